@@ -1,0 +1,103 @@
+#include "base/arena.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_BLOCK = 512, LARGEST_BLOCK = 256 * 1024 };
+
+struct arena_block {
+    struct arena_block *next;
+    max_align_t data[];
+};
+
+void *mem_resize(void *memory, size_t size)
+{
+    void *resized = realloc(memory, size ? size : 1);
+    if (!resized) {
+        (void)fputs("bmi: out of memory\n", stderr);
+        abort();
+    }
+    return resized;
+}
+
+void *mem_alloc(size_t size)
+{
+    return memset(mem_resize(NULL, size), 0, size);
+}
+
+static char *add_block(arena *a, size_t size)
+{
+    struct arena_block *block = mem_resize(NULL, sizeof *block + size);
+    block->next = a->blocks;
+    a->blocks = block;
+    a->size += size;
+    return (char *)block->data;
+}
+
+static char *take(arena *a, size_t size, size_t align)
+{
+    size_t pad = -(uintptr_t)a->next & (align - 1);
+    if (!a->next || size + pad > (size_t)(a->end - a->next)) {
+        size_t block = a->size < FIRST_BLOCK ? FIRST_BLOCK : a->size;
+        if (block > LARGEST_BLOCK)
+            block = LARGEST_BLOCK;
+        if (size > block / 2)
+            return add_block(a, size);
+        a->next = add_block(a, block);
+        a->end = a->next + block;
+        pad = 0;
+    }
+    char *memory = a->next + pad;
+    a->next = memory + size;
+    return memory;
+}
+
+void *arena_alloc(arena *a, size_t size)
+{
+    return memset(take(a, size, _Alignof(max_align_t)), 0, size);
+}
+
+char *arena_bytes(arena *a, size_t size)
+{
+    return take(a, size, 1);
+}
+
+void *arena_copy(arena *a, const void *from, size_t size)
+{
+    void *copy = take(a, size, _Alignof(max_align_t));
+    return size ? memcpy(copy, from, size) : copy;
+}
+
+void *arena_grow(arena *a, void *items, size_t len, size_t *cap, size_t item_size)
+{
+    if (items && len < *cap)
+        return items;
+    *cap = len ? len * 2 : 4;
+    void *grown = take(a, *cap * item_size, _Alignof(max_align_t));
+    return items ? memcpy(grown, items, len * item_size) : grown;
+}
+
+void arena_adopt(arena *to, arena *from)
+{
+    struct arena_block **last = &from->blocks;
+    while (*last)
+        last = &(*last)->next;
+    *last = to->blocks;
+    to->blocks = from->blocks;
+    to->size += from->size;
+    *from = (arena){0};
+}
+
+void arena_free(arena *a)
+{
+    /* The arena itself may live in one of its blocks. */
+    struct arena_block *block = a->blocks;
+    *a = (arena){0};
+    while (block) {
+        struct arena_block *next = block->next;
+        free(block);
+        block = next;
+    }
+}

@@ -1,0 +1,27 @@
+/* Files and folders. Everything here blocks, and opens its descriptors close-on-exec. */
+#ifndef BASE_FILE_H
+#define BASE_FILE_H
+
+#include "base/error.h"
+
+#include <sys/stat.h>
+
+/* open, stat and unlink for a str. They leave errno set. */
+int file_open(str path, int flags, mode_t mode);
+bool file_stat(str path, struct stat *st);
+bool file_remove(str path);
+
+/* The whole content, with a NUL after it. */
+bool file_read(arena *a, str path, str *content, error *err);
+bool file_read_fd(arena *a, int fd, str *content);
+/* Writes all of it, through interruptions. */
+bool file_write_fd(int fd, str content);
+/* Replaces the file in one step, with exactly this mode. Makes missing folders. */
+bool file_write(str path, str content, mode_t mode, error *err);
+bool file_rename(str from, str to, error *err);
+/* Makes the folder and those above it. */
+bool file_make_dirs(str path, mode_t mode, error *err);
+/* Removes a file or a whole folder, following no links. What is absent counts as removed. */
+bool file_remove_tree(str path);
+
+#endif
