@@ -1,0 +1,78 @@
+/* What the daemon knows of the file system: a cache of paths, digests and listings that events
+ * keep true. Any absolute path may be asked about, as it is spelt: links and ".." are followed as
+ * the kernel follows them. A path is watched from its first use. What cannot be watched is
+ * checked with stat instead.
+ *
+ * Every answer includes all changes that finished before the last files_sync. Apart from opening
+ * and closing, every call is safe on any thread, and may block. */
+#ifndef DAEMON_WATCH_FILES_H
+#define DAEMON_WATCH_FILES_H
+
+#include "base/digest.h"
+#include "base/error.h"
+
+struct uv_loop_s;
+typedef struct files files;
+
+typedef enum file_kind { FILE_ABSENT, FILE_REGULAR, FILE_FOLDER, FILE_OTHER } file_kind;
+
+typedef struct file_info {
+    file_kind kind; /* of a link's target */
+    uint64_t size;  /* size and times are kept true for regular files alone */
+    int64_t mtime_ns;
+    uint64_t device, inode;
+    bool executable;
+} file_info;
+
+typedef struct file_entry {
+    str name;
+    file_kind kind; /* of a link's target */
+    bool is_link;
+} file_entry;
+typedef VEC(file_entry) file_entries;
+
+/* A moment, to ask later whether a file has changed since. */
+typedef struct files_mark {
+    uint64_t tick;
+    int64_t wall_ns;
+} files_mark;
+
+typedef struct files_status {
+    uint64_t known;   /* paths in the cache */
+    uint64_t watches; /* kernel watches held */
+    uint64_t polled;  /* paths checked with stat */
+    str why_polled;   /* the reason and the remedy, where watching failed; else empty */
+} files_status;
+
+/* Never fails: without events, everything is checked with stat. `loop` may be NULL; with one,
+ * events are also drained between requests. Both run on the loop's thread. */
+files *files_open(struct uv_loop_s *loop);
+void files_close(files *f);
+
+/* Takes in every change so far, and returns the generation. If two calls return the same one,
+ * every answer given between them still holds. It is cheap when nothing has changed. */
+uint64_t files_sync(files *f);
+
+file_info files_stat(files *f, str path);
+/* The digest of a regular file's content. False if there is none, or it cannot be read. */
+bool files_digest(files *f, str path, digest *content);
+/* Reads a regular file. `content` is the digest of just these bytes. */
+bool files_read(files *f, arena *a, str path, str *bytes, digest *content, error *err);
+/* A folder's entries, sorted by name, without "." and "..". */
+bool files_list(files *f, arena *a, str path, file_entries *entries);
+/* The path without links, "." and "..". Empty if it does not exist. */
+str files_real_path(files *f, arena *a, str path);
+
+/* Syncs, and marks the moment. */
+files_mark files_mark_now(files *f);
+/* Whether `path` has surely named the same content, or nothing, from the mark to the last sync.
+ * An edit that was undone is a change. A path first seen after the mark is judged by its times. */
+bool files_unchanged_since(files *f, str path, files_mark mark);
+
+/* Has the loop call `changed(arg)` whenever the generation moves. One listener; NULL for none. */
+void files_on_change(files *f, void (*changed)(void *), void *arg);
+/* Forgets what is deleted or long unused, and frees its watches. For idle moments. */
+void files_trim(files *f);
+files_status files_report(files *f, arena *a);
+
+#endif
