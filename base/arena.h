@@ -38,7 +38,7 @@ void arena_free(arena *a);
                                                sizeof(__typeof__(*(v)->at))),                      \
      (v)->at[(v)->len] = (__VA_ARGS__), (void)(v)->len++)
 #define VEC_EACH(item, v)                                                                          \
-    for (__typeof__((v).at) item = (v).at; (item) && (item) < (v).at + (v).len; (item)++)
+    for (__typeof__(*(v).at) *(item) = (v).at; (item) && (item) < (v).at + (v).len; (item)++)
 /* Room for one more item; serves VEC_PUSH. */
 void *arena_grow(arena *a, void *items, size_t len, size_t *cap, size_t item_size);
 
