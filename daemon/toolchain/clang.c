@@ -1,0 +1,125 @@
+/* Clang: every BMI that a compile may read, directly or not, is named on its command line. */
+#include "base/path.h"
+#include "base/shell.h"
+#include "daemon/toolchain/depfile.h"
+#include "daemon/toolchain/toolchain.h"
+
+static const char *language_options(const invocation *run)
+{
+    switch (run->command->language) {
+    case LANGUAGE_C:
+        return "-x c";
+    case LANGUAGE_BMI:
+        return "";
+    case LANGUAGE_USER_HEADER_UNIT:
+        return run->preprocess ? "-x c++"
+                               : "-Wno-pragma-once-outside-header -x c++-header-unit-header";
+    case LANGUAGE_SYSTEM_HEADER_UNIT:
+        return run->preprocess ? "-x c++"
+                               : "-Wno-pragma-system-header-outside-header -x c++-system-header";
+    default:
+        return unit_provides(run->unit) ? "-x c++-module" : "-x c++";
+    }
+}
+
+static void add_imports(arena *a, const invocation *run, job *j)
+{
+    VEC_EACH (file, run->imports) {
+        str path = path_join(a, run->repository, file->path);
+        strs_push(a, &j->args, str_format(a, "-fmodule-file=%.*s=%.*s", SA(file->name), SA(path)));
+    }
+    VEC_EACH (file, run->header_units) {
+        str path = path_join(a, run->repository, file->path);
+        strs_push(a, &j->args, str_concat(a, S("-fmodule-file="), path));
+    }
+    if (run->header_units.len && !run->command->names.given)
+        strs_push(a, &j->args, S("-Wno-experimental-header-units"));
+}
+
+static void add_unit(arena *a, const toolchain *t, const invocation *run, job *j)
+{
+    (void)t;
+    const command *c = run->command;
+    add_imports(a, run, j);
+    str output = run->output;
+    if (!run->preprocess && run->bmi_output.len) {
+        /* Clang would else read the sources again for an importer's debug info and diagnostics,
+         * and a kept BMI outlives the text that it was made from. */
+        shell_split(a, S("-Xclang -fmodules-embed-all-files"), &j->args);
+        if (c->product >= PRODUCT_BMI) {
+            strs_push(a, &j->args, S("--precompile"));
+            output = run->bmi_output;
+        } else {
+            strs_push(a, &j->args, str_concat(a, S("-fmodule-output="), run->bmi_output));
+        }
+    }
+    if (!run->preprocess && c->product == PRODUCT_OBJECT)
+        strs_push(a, &j->args, S("-c"));
+    if (output.len) {
+        strs_push(a, &j->args, S("-o"));
+        strs_push(a, &j->args, output);
+    }
+    shell_split(a, str_of(language_options(run)), &j->args);
+    bool by_name = c->language == LANGUAGE_SYSTEM_HEADER_UNIT && !run->preprocess;
+    strs_push(a, &j->args, by_name ? c->header_name : c->source);
+}
+
+/* The text in `line` between `before` and the first `after` that follows it. */
+static bool between(str line, str before, str after, str *inner)
+{
+    size_t start = str_find(line, before);
+    if (start == STR_NONE)
+        return false;
+    str rest = str_tail(line, start + before.len);
+    *inner = str_head(rest, str_find(rest, after));
+    return inner->len < rest.len;
+}
+
+static unit_imports find_unknown(arena *a, const job_result *result)
+{
+    unit_imports imports = {0};
+    str text = toolchain_present(a, result->err, false);
+    for (str line; str_next(&text, '\n', &line);) {
+        unit_import import = {0};
+        if (between(line, S("(aka '"), S("') cannot be imported because"), &import.name)) {
+            import.kind = IMPORT_QUOTE;
+            import.header = import.name;
+        } else if (!between(line, S("error: module '"), S("' not found"), &import.name)) {
+            continue;
+        }
+        VEC_PUSH(a, &imports, import);
+    }
+    return imports;
+}
+
+/* Clang lists the BMIs that it is given without a name, and no others. */
+static void add_depfile_rules(arena *a, const toolchain *t, const invocation *run, buf *out)
+{
+    (void)a;
+    (void)t;
+    if (run->command->names.nameless.len)
+        depfile_add_rule(out, run->command->depfile.targets, run->command->names.nameless);
+}
+
+static strs editor_flags(arena *a, const unit *u, str dir)
+{
+    strs flags = {0};
+    strs_push(a, &flags, str_concat(a, S("-fprebuilt-module-path="), dir));
+    shell_split(a, unit_provides(u) ? S("-x c++-module") : S("-x c++"), &flags);
+    return flags;
+}
+
+static const char *const libraries[] = {"libclang-cpp.so", "libLLVM", NULL};
+
+const family family_clang = {
+    .name = "Clang",
+    .bmi_suffix = ".pcm",
+    .oldest = 19,
+    .bmis_hold_paths = true,
+    .checks_pch_times = true,
+    .libraries = libraries,
+    .add_unit = add_unit,
+    .find_unknown = find_unknown,
+    .add_depfile_rules = add_depfile_rules,
+    .editor_flags = editor_flags,
+};

@@ -1,0 +1,112 @@
+/* One run of the preprocessor on an empty file tells all that we need to know of a compiler. */
+#include "base/path.h"
+#include "base/shell.h"
+#include "daemon/toolchain/toolchain.h"
+
+static const char *const variables[] = {
+    "CPATH",           "C_INCLUDE_PATH",          "CPLUS_INCLUDE_PATH",   "COMPILER_PATH",
+    "GCC_EXEC_PREFIX", "GCC_COMPARE_DEBUG",       "CCC_OVERRIDE_OPTIONS", "SOURCE_DATE_EPOCH",
+    "SDKROOT",         "CLANG_NO_DEFAULT_CONFIG",
+};
+
+strs toolchain_environment(arena *a, strs env)
+{
+    strs found = {0};
+    for (size_t i = 0; i < COUNT_OF(variables); i++) {
+        str value = env_get(env, variables[i]);
+        if (value.ptr)
+            strs_push(a, &found, str_format(a, "%s=%.*s", variables[i], SA(value)));
+    }
+    return found;
+}
+
+job toolchain_probe_job(arena *a, const setup *s, bool cxx)
+{
+    const uint32_t unseen = ROLE_BIT(ROLE_MACRO) | ROLE_BIT(ROLE_FORCED_INCLUDE) |
+                            ROLE_BIT(ROLE_WARNING) | ROLE_BIT(ROLE_PREFIX_MAP) |
+                            ROLE_BIT(ROLE_SPLIT_DWARF) | ROLE_BIT(ROLE_COVERAGE) |
+                            ROLE_BIT(ROLE_SIDE_EFFECT);
+    job j = {.cwd = s->cwd};
+    strs_append(a, &j.args, s->driver);
+    VEC_EACH (flag, s->flags) {
+        bool deprecation = str_is(flag->value, "no-deprecated"); /* it defines a macro */
+        if ((!(unseen & ROLE_BIT(flag->role)) || deprecation) &&
+            !str_is(flag->name, "-include-pch"))
+            strs_append(a, &j.args, flag->words);
+    }
+    shell_split(a, cxx ? S("-w -E -dM -v -x c++ /dev/null") : S("-w -E -dM -v -x c /dev/null"),
+                &j.args);
+    strs_push(a, &j.env, S("LC_ALL=C"));
+    return j;
+}
+
+static uint64_t macro_number(str predefined, str definition)
+{
+    size_t at = str_find(predefined, definition);
+    if (at == STR_NONE)
+        return 0;
+    str digits = str_tail(predefined, at + definition.len);
+    size_t len = 0;
+    while (len < digits.len && digits.ptr[len] >= '0' && digits.ptr[len] <= '9')
+        len++;
+    uint64_t value;
+    return str_to_u64(str_head(digits, len), &value) ? value : 0;
+}
+
+static void read_front_end(arena *a, str line, toolchain *t)
+{
+    strs words = {0};
+    shell_split(a, line, &words);
+    VEC_EACH (word, words) {
+        if (str_has(*word, S("-compilation-dir=")))
+            continue;
+        strs_push(a, &t->front_end, *word);
+        if (str_is(*word, "-g0"))
+            t->debug_info = false;
+        else if (str_starts(*word, S("-debug-info-kind=")) || str_is(*word, "-fworking-directory"))
+            t->debug_info = true;
+    }
+}
+
+static void read_report(arena *a, str report, toolchain *t)
+{
+    strs *list = NULL;
+    for (str line; str_next(&report, '\n', &line);) {
+        if (str_starts(line, S("#include \"...\""))) {
+            list = &t->quote_dirs;
+        } else if (str_starts(line, S("#include <...>"))) {
+            list = &t->angle_dirs;
+        } else if (str_skip(&line, S("ignoring nonexistent directory \""))) {
+            strs_push(a, &t->absent_dirs, str_head(line, line.len - 1));
+        } else if (str_skip(&line, S("Configuration file: ")) ||
+                   str_skip(&line, S("Reading specs from "))) {
+            strs_push(a, &t->config_files, line);
+        } else if (!str_skip(&line, S(" "))) {
+            list = NULL;
+        } else if (list) {
+            strs_push(a, list, line);
+            t->libcxx |= str_ends(line, S("/c++/v1"));
+        } else if (!t->front_end.len && str_has(line, S(" -E "))) {
+            read_front_end(a, line, t);
+        }
+    }
+}
+
+bool toolchain_parse(arena *a, str out, str err, toolchain *t)
+{
+    *t = (toolchain){.predefined = out, .standard = macro_number(out, S("#define __cplusplus "))};
+    uint64_t clang = macro_number(out, S("#define __clang_major__ "));
+    t->family = clang ? &family_clang : &family_gcc;
+    t->major = (unsigned)(clang ? clang : macro_number(out, S("#define __GNUC__ ")));
+    read_report(a, err, t);
+    return t->major && t->front_end.len &&
+           (clang || str_starts(path_base(t->front_end.at[0]), S("cc1")));
+}
+
+bool toolchain_check_version(const toolchain *t, const setup *s, error *err)
+{
+    return t->major >= t->family->oldest ||
+           fail(err, "%.*s is %s %u, but modules need GCC %u or Clang %u or later; set CXX",
+                SA(s->driver.at[0]), t->family->name, t->major, family_gcc.oldest,
+                family_clang.oldest);
+}

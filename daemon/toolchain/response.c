@@ -1,0 +1,138 @@
+#include "daemon/toolchain/response.h"
+
+#include "base/path.h"
+
+enum { MOST_DEPTH = 32, MOST_FILES = 2000, MOST_WORDS = 1 << 20 };
+
+static bool is_blank(char c)
+{
+    return c == ' ' || (c >= '\t' && c <= '\r');
+}
+
+/* Unlike in the shell, a backslash escapes any character, in either kind of quotes too. */
+void response_split(arena *a, str text, strs *words)
+{
+    str_skip(&text, S("\xef\xbb\xbf"));
+    buf word = {0};
+    for (size_t i = 0; i < text.len; i++) {
+        if (is_blank(text.ptr[i]))
+            continue;
+        for (char quote = 0; i < text.len && (quote || !is_blank(text.ptr[i])); i++) {
+            char c = text.ptr[i];
+            if (c == '\\' && i + 1 < text.len)
+                buf_add_char(&word, text.ptr[++i]);
+            else if (quote && c == quote)
+                quote = 0;
+            else if (!quote && (c == '\'' || c == '"'))
+                quote = c;
+            else
+                buf_add_char(&word, c);
+        }
+        strs_push(a, words, buf_finish(&word, a));
+    }
+}
+
+typedef struct expansion {
+    arena *arena;
+    str cwd;
+    const command_reader *reader;
+    strs *words;
+    size_t files;
+    bool saw_modmap;
+} expansion;
+
+static bool expand(expansion *x, strs args, unsigned depth)
+{
+    VEC_EACH (arg, args) {
+        str path = *arg;
+        if (!str_skip(&path, S("@"))) {
+            strs_push(x->arena, x->words, *arg);
+            continue;
+        }
+        if (str_ends(path, S(".modmap"))) {
+            x->saw_modmap = true;
+            if (x->reader->ignore_names)
+                continue;
+        }
+        str text;
+        if (depth == MOST_DEPTH || ++x->files > MOST_FILES || x->words->len > MOST_WORDS ||
+            !x->reader->read(x->reader->context, x->arena, path_join(x->arena, x->cwd, path),
+                             &text) ||
+            memchr(str_chars(text), '\0', text.len))
+            return false;
+        strs inner = {0};
+        response_split(x->arena, text, &inner);
+        if (!expand(x, inner, depth + 1))
+            return false;
+    }
+    return true;
+}
+
+bool response_expand(arena *a, strs args, str cwd, const command_reader *reader, strs *expanded,
+                     bool *saw_modmap)
+{
+    expansion x = {.arena = a, .cwd = cwd, .reader = reader, .words = expanded};
+    bool ok = expand(&x, args, 0);
+    *saw_modmap = x.saw_modmap;
+    return ok;
+}
+
+bool mapping_is_header(str name)
+{
+    return str_starts(name, S("/")) || str_starts(name, S("./"));
+}
+
+str mapping_default_file(arena *a, str name)
+{
+    if (!mapping_is_header(name))
+        return str_concat(a, str_replace(a, name, S(":"), S("-")), S(".gcm"));
+    buf file = {0};
+    buf_add_char(&file, path_is_absolute(name) ? '.' : ',');
+    str rest = str_tail(name, path_is_absolute(name) ? 1 : 2);
+    for (str part; str_next(&rest, '/', &part);) {
+        buf_add_char(&file, '/');
+        buf_add(&file, str_is(part, "..") ? S(",,") : part);
+    }
+    buf_add(&file, S(".gcm"));
+    return buf_finish(&file, a);
+}
+
+static void skip_blanks(str *line)
+{
+    while (line->len && (line->ptr[0] == ' ' || line->ptr[0] == '\t'))
+        *line = str_tail(*line, 1);
+}
+
+static str take_word(str *line)
+{
+    skip_blanks(line);
+    size_t len = 0;
+    while (len < line->len && line->ptr[len] != ' ' && line->ptr[len] != '\t')
+        len++;
+    str word = str_head(*line, len);
+    *line = str_tail(*line, len);
+    skip_blanks(line);
+    return word;
+}
+
+bool mapping_file_parse(arena *a, str text, str ident, bmi_names *names)
+{
+    /* GCC ignores a last line that has no newline. */
+    size_t last = str_find_last(text, '\n');
+    text.len = last == STR_NONE ? 0 : last;
+    for (str line; str_next(&text, '\n', &line);) {
+        while (ident.len && line.len && !str_eq(take_word(&line), ident)) {
+        }
+        str name = take_word(&line);
+        if (str_is(name, "$root")) {
+            if (!names->repository.len)
+                names->repository = line;
+        } else if (str_starts(name, S("$"))) {
+            return false;
+        } else if (name.len) {
+            module_file file = {name, line.len ? line : mapping_default_file(a, name)};
+            VEC_PUSH(a, &names->files, file);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,24 @@
+/* Files that hold part of a command line: response files, and GCC's mapping files. */
+#ifndef DAEMON_TOOLCHAIN_RESPONSE_H
+#define DAEMON_TOOLCHAIN_RESPONSE_H
+
+#include "daemon/toolchain/command.h"
+
+/* Appends the words of a response file, split as GCC and Clang both split them. */
+void response_split(arena *a, str text, strs *words);
+
+/* Appends `args` with each @FILE replaced by its words, nested ones too. False if one cannot be
+ * read, or they nest or multiply past all reason. Sets `*saw_modmap` on one of CMake's maps. */
+bool response_expand(arena *a, strs args, str cwd, const command_reader *reader, strs *expanded,
+                     bool *saw_modmap);
+
+/* Reads a mapping file's lines for `ident`. False where GCC would refuse the file. */
+bool mapping_file_parse(arena *a, str text, str ident, bmi_names *names);
+
+/* The file that GCC gives a module or a header when nobody names one. */
+str mapping_default_file(arena *a, str name);
+
+/* Whether GCC's name stands for a header. */
+bool mapping_is_header(str name);
+
+#endif

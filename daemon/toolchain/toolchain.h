@@ -1,0 +1,85 @@
+/* A compiler under a set of flags, and the jobs that drive it. All that differs between GCC and
+ * Clang is behind `family`. Nothing here runs a process or reads a file. */
+#ifndef DAEMON_TOOLCHAIN_TOOLCHAIN_H
+#define DAEMON_TOOLCHAIN_TOOLCHAIN_H
+
+#include "base/digest.h"
+#include "daemon/toolchain/command.h"
+#include "schema/unit.h"
+
+/* What the probe shows. */
+typedef struct toolchain {
+    const struct family *family;
+    unsigned major;    /* its version */
+    uint64_t standard; /* __cplusplus, or 0 for C */
+    str predefined;    /* the output of -dM */
+    strs front_end;    /* the words that the driver runs, so flags that a wrapper adds show */
+    strs quote_dirs, angle_dirs;
+    strs absent_dirs;  /* on the search path, were they to exist */
+    strs config_files; /* that the driver read */
+    bool debug_info;   /* it emits some */
+    bool libcxx;       /* the standard library is libc++ */
+} toolchain;
+
+/* One run of the compiler on one unit. Output paths are absolute, or relative to the setup's. */
+typedef struct invocation {
+    const command *command;
+    const unit *unit;
+    bool modules;    /* the unit needs them turned on */
+    bool preprocess; /* only write the preprocessor's output */
+    str output;
+    str bmi_output; /* set for every unit that provides a BMI */
+    str depfile;
+    str repository;            /* the folder that the BMI paths below are relative to */
+    module_files imports;      /* named modules: every one that it may read */
+    module_files header_units; /* by the header's path; only those it imports itself */
+    bool translate;            /* an #include of one of these headers becomes an import */
+} invocation;
+
+typedef struct family {
+    const char *name;
+    const char *bmi_suffix;
+    unsigned oldest;           /* the first version whose modules we support */
+    bool needs_modules_flag;   /* modules are off unless asked for, whatever the standard */
+    bool mapper_names_bmis;    /* BMIs are named in a mapping file, the output among them */
+    bool bmis_hold_paths;      /* a BMI holds the absolute paths of sources and of header units */
+    bool checks_pch_times;     /* a precompiled header is void once its inputs' times change */
+    const char *modules_macro; /* a -D for what the modules flag defines, or NULL */
+    /* Starts of the names of libraries, in ../lib from the front end, that hold its code. */
+    const char *const *libraries;
+
+    /* Adds the source, its language and all that concerns modules to the job. */
+    void (*add_unit)(arena *a, const toolchain *t, const invocation *run, job *j);
+    /* The imports for which a failed job lacked a BMI. */
+    unit_imports (*find_unknown)(arena *a, const job_result *result);
+    /* Adds to the caller's depfile what this compiler says there of BMIs that the build names.
+     * `bmis` are the direct imports. */
+    void (*add_depfile_rules)(arena *a, const toolchain *t, const invocation *run, buf *out);
+    /* The flags with which an editor's compiler finds BMIs that are named NAME.suffix in `dir`. */
+    strs (*editor_flags)(arena *a, const unit *u, str dir);
+} family;
+
+extern const family family_gcc, family_clang;
+
+job toolchain_probe_job(arena *a, const setup *s, bool cxx);
+/* False if the output is not that of a compiler that we know. */
+bool toolchain_parse(arena *a, str out, str err, toolchain *t);
+/* False, with a message, if it is too old to build modules. */
+bool toolchain_check_version(const toolchain *t, const setup *s, error *err);
+/* The variables that can change what a compiler makes, as NAME=VALUE. */
+strs toolchain_environment(arena *a, strs env);
+
+job toolchain_job(arena *a, const toolchain *t, const invocation *run);
+/* The files that the command may write beside its output, by their extensions. */
+strs toolchain_side_outputs(arena *a, const setup *s);
+/* Whether lines and columns reach the compiler's output. */
+bool toolchain_emits_positions(const toolchain *t, const setup *s);
+/* Whether a member defined in its class is inline even when attached to a named module. */
+bool toolchain_members_inline(const setup *s);
+
+/* The working directory as the jobs of a portable setup see it: the same in every checkout. */
+#define PORTABLE_CWD "/proc/self/cwd"
+/* Diagnostics as the user should see them. */
+str toolchain_present(arena *a, str text, bool colour);
+
+#endif

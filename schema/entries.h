@@ -1,0 +1,131 @@
+/* What the planner keeps in the store and the index. docs/formats.md gives each one's key. */
+#ifndef SCHEMA_ENTRIES_H
+#define SCHEMA_ENTRIES_H
+
+#include "base/digest.h"
+#include "schema/fields.h"
+
+/* Part of every key, and the first field of what is kept under no key. It rises when an entry's
+ * meaning changes; a new field alone needs no new version. */
+enum { ENTRIES_VERSION = 1 };
+
+/* One thing about a path that held when a job ran. These numbers are stored. */
+enum fact_kind {
+    FACT_READ = 0,        /* a regular file with this content, which the job's depfile lists */
+    FACT_READ_SYSTEM = 1, /* the same, in a system folder */
+    FACT_CONTENT = 2,     /* a regular file with this content */
+    FACT_PROGRAM = 3,     /* a program or library with this stamp */
+    FACT_FILE = 4,        /* a regular file */
+    FACT_NO_FILE = 5,
+    FACT_NO_FOLDER = 6,
+};
+
+typedef struct fact {
+    uint64_t kind;
+    str path;    /* absolute, or relative to the job's working directory */
+    str content; /* a digest's bytes, where the kind has one */
+} fact;
+
+typedef struct facts_entry {
+    VEC(fact) facts;
+} facts_entry;
+
+/* What a probe, a query or a link gave while its facts held. */
+typedef struct run_entry {
+    digest facts;
+    str out, err;
+    digest output; /* the file that it made */
+} run_entry;
+
+/* One set of headers that a source has been preprocessed with. */
+typedef struct inputs_entry {
+    digest facts;
+    str unit; /* as schema/unit.h encodes it */
+} inputs_entry;
+
+typedef struct manifest_entry {
+    VEC(inputs_entry) inputs; /* newest first */
+} manifest_entry;
+
+/* A summary, by the digests of its blobs. */
+typedef struct summary_entry {
+    digest blob;
+    digest traits;
+    digest interface; /* what summary_digest gave */
+} summary_entry;
+
+typedef struct bmi_import_entry {
+    str name;
+    str path; /* as the build system named it; empty for a BMI of our own */
+} bmi_import_entry;
+
+/* A kept BMI. */
+typedef struct bmi_entry {
+    digest blob;
+    str name;
+    str source;
+    digest setup;   /* the compiler and flags */
+    digest summary; /* of the text that it was made from; none if there is no summary */
+    digest traits;
+    digest interface;
+    VEC(bmi_import_entry) imports;
+} bmi_entry;
+
+typedef struct side_output_entry {
+    str extension;
+    digest blob;
+} side_output_entry;
+
+/* A compile that succeeded. */
+typedef struct result_entry {
+    digest output;
+    VEC(side_output_entry) side_outputs;
+    str out, err;
+    digest interface_key; /* none if no BMI was kept */
+    digest summary;       /* of this text */
+    uint64_t defines_main;
+    uint64_t milliseconds;
+} result_entry;
+
+/* One BMI that a compile could read. */
+typedef struct import_entry {
+    str name;
+    digest bmi;
+    digest setup;
+    digest summary;
+} import_entry;
+typedef VEC(import_entry) import_entries;
+
+/* A result, and the imports it was compiled against: what sparing compares with. */
+typedef struct baseline_entry {
+    digest compile_key;
+    import_entries imports;
+} baseline_entry;
+
+/* All that went into an output, to explain the next compile. */
+typedef struct state_entry {
+    uint64_t version;
+    digest compile_key;
+    digest compiler;
+    strs flags;
+    digest source;
+    digest facts;
+    digest summary;
+    import_entries imports;
+} state_entry;
+
+/* A command that the launcher has run. */
+typedef struct command_entry {
+    uint64_t version;
+    str cwd;
+    strs words; /* the compiler and its flags */
+    str source; /* as the command spells it */
+    str output; /* absolute */
+    str make_variables;
+    uint64_t portable;
+} command_entry;
+
+extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,
+    result_layout, baseline_layout, state_layout, command_layout;
+
+#endif
