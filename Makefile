@@ -17,7 +17,17 @@ $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) $(WARNINGS) -MMD -MP -c $< -o $@
 
-$(BUILD)/libbmi.a: $(SOURCES:%.c=$(BUILD)/obj/%.o)
+$(BUILD)/obj/sql.c: $(sort $(wildcard schema/*.sql schema/migrations/*.sql))
+	@mkdir -p $(@D)
+	@{ echo '#include "schema/sql.h"'; echo 'const sql_file sql_files[] = {'; \
+	  for file in $^; do echo "{\"$${file#schema/}\","; \
+	    sed 's/[\\"?]/\\&/g; s/.*/"&\\n"/' "$$file"; echo '},'; done; \
+	  echo '}; const size_t sql_file_count = $(words $^);'; } >$@
+
+$(BUILD)/obj/sql.o: $(BUILD)/obj/sql.c
+	$(CC) $(ALL_CFLAGS) -c $< -o $@
+
+$(BUILD)/libbmi.a: $(SOURCES:%.c=$(BUILD)/obj/%.o) $(BUILD)/obj/sql.o
 	@rm -f $@
 	$(AR) qcs $@ $^
 

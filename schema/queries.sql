@@ -1,0 +1,93 @@
+-- Every statement that the daemon runs on the index. A "-- name:" line starts each.
+
+-- name: configure
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = OFF;
+PRAGMA foreign_keys = ON;
+
+-- name: version
+PRAGMA user_version;
+
+-- name: check
+PRAGMA quick_check(1);
+
+-- name: begin
+BEGIN IMMEDIATE;
+
+-- name: commit
+COMMIT;
+
+-- name: source_stamps
+SELECT path, stamp FROM source WHERE root = ?;
+
+-- name: source_stamp
+SELECT path, stamp FROM source WHERE root = ? AND path = ?;
+
+-- name: source_remove
+DELETE FROM source WHERE root = ? AND path = ?;
+
+-- name: source_add
+INSERT INTO source (root, path, digest, stamp, language, kind, name, line, finding)
+VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), nullif(?, 0), nullif(?, '')) RETURNING id;
+
+-- name: import_add
+INSERT INTO import VALUES (?, ?, ?, nullif(?, ''), nullif(?, ''), ?, ?, ?);
+
+-- name: include_add
+INSERT INTO include VALUES (?, ?, nullif(?, ''), ?);
+
+-- name: workspaces
+SELECT root, sum(units) FROM (
+    SELECT root, count(*) AS units FROM source GROUP BY root
+    UNION ALL SELECT DISTINCT root, 0 FROM command
+    UNION ALL SELECT DISTINCT root, 0 FROM outcome
+) GROUP BY root;
+
+-- name: forget_sources
+DELETE FROM source WHERE root = ?;
+
+-- name: forget_commands
+DELETE FROM command WHERE root = ?;
+
+-- name: forget_outcomes
+DELETE FROM outcome WHERE root = ?;
+
+-- name: command_put
+INSERT INTO command VALUES (?, ?, ?, ?, ?, ?)
+ON CONFLICT DO UPDATE SET root = ?2, source = ?3, directory = ?4, line = ?5, entry = ?6;
+
+-- name: command_for_output
+SELECT entry FROM command WHERE output = ?;
+
+-- name: commands_for_source
+SELECT entry FROM command WHERE source = ? ORDER BY rowid DESC;
+
+-- name: borrowings_remove
+DELETE FROM borrowing WHERE output = ?;
+
+-- name: borrowing_add
+INSERT OR REPLACE INTO borrowing VALUES (?, ?, ?, ?, ?);
+
+-- name: borrowings_of_module
+SELECT entry, borrowing.source, setup, interface
+FROM borrowing JOIN command USING (output) WHERE module = ? AND root = ?;
+
+-- name: outcome_put
+INSERT OR REPLACE INTO outcome
+VALUES (?, ?, ?, ?, ?, ?, (julianday('now') - 2440587.5) * 86400, ?);
+
+-- name: outcome_get
+SELECT state, milliseconds FROM outcome WHERE source = ? AND output = ?;
+
+-- name: outcomes_of_source
+SELECT state, milliseconds, output, outcome, reason, CAST(time AS INTEGER)
+FROM outcome WHERE source = ? ORDER BY time DESC;
+
+-- name: counter_add
+INSERT INTO counter VALUES (?, ?) ON CONFLICT DO UPDATE SET value = value + ?2;
+
+-- name: counters
+SELECT name, value FROM counter ORDER BY name;
+
+-- name: counters_clear
+DELETE FROM counter;
