@@ -4,6 +4,11 @@
 
 #include "base/buf.h"
 
+/* Which file a path names, for one process. */
+typedef struct wire_inode {
+    uint64_t device, inode;
+} wire_inode;
+
 /* What a client wants. The daemon does the work of every command. */
 typedef struct request {
     strs args; /* a command and its arguments, as schema/cli.h reads them */
@@ -14,6 +19,7 @@ typedef struct request {
     bool colour_stdout; /* whether escape sequences are welcome there */
     bool colour_stderr;
     str program; /* the absolute path of the running bmi */
+    wire_inode root_inode, cwd_inode; /* as the client sees "/" and `cwd` */
 } request;
 
 /* A module, or a header unit by its path, and its BMI. */
@@ -51,5 +57,90 @@ typedef struct job_result {
     bool exported; /* the mapper saw MODULE-COMPILED */
     uint64_t milliseconds;
 } job_result;
+
+typedef enum stream { STREAM_OUT = 1, STREAM_ERR = 2 } stream;
+
+/* What `bmi mapper` passes on from GCC during a "mapper" request. */
+typedef enum question_kind {
+    QUESTION_REPOSITORY = 1,
+    QUESTION_EXPORT = 2,
+    QUESTION_IMPORT = 3,
+    QUESTION_IMPORT_NAME = 4, /* GCC wants the path and will not open the file */
+} question_kind;
+
+typedef struct question {
+    question_kind kind;
+    str name;
+} question;
+
+typedef enum hello_verdict {
+    HELLO_ACCEPTED = 1, /* the request that follows the client's hello will be served */
+    HELLO_LEAVING = 2,  /* it will not; the connection closes when the daemon has gone */
+    HELLO_REFUSED = 3,  /* it will not, for `reason` */
+} hello_verdict;
+
+/* The first message each way. Every release reads and writes it alike: it must never change. */
+typedef struct hello {
+    uint32_t protocol;
+    str release;
+    bool stop;             /* from the client: the daemon is to leave */
+    hello_verdict verdict; /* this and the rest are from the daemon */
+    uint32_t pid;
+    str reason;
+} hello;
+
+typedef enum message_kind {
+    MESSAGE_HELLO = 1,
+    /* From the client. */
+    MESSAGE_REQUEST = 2,
+    MESSAGE_RESULT = 3,
+    MESSAGE_QUESTION = 4,
+    MESSAGE_NO_MORE_QUESTIONS = 5,
+    /* From the daemon. The last three each end a request. */
+    MESSAGE_JOB = 6,
+    MESSAGE_PRINT = 7,
+    MESSAGE_PROGRESS = 8,
+    MESSAGE_ANSWER = 9,
+    MESSAGE_EXIT = 10,
+    MESSAGE_HAND_BACK = 11,
+    MESSAGE_REFUSAL = 12,
+} message_kind;
+
+/* Each kind uses the fields that name it, and leaves the others zero. */
+typedef struct message {
+    message_kind kind;
+    hello hello;          /* HELLO */
+    request request;      /* REQUEST */
+    uint64_t id;          /* JOB, and its RESULT */
+    job job;              /* JOB */
+    job_result result;    /* RESULT */
+    question question;    /* QUESTION */
+    stream to;            /* PRINT */
+    str text;             /* PRINT, PROGRESS, ANSWER, REFUSAL */
+    uint64_t done, total; /* PROGRESS */
+    bool ok;              /* ANSWER */
+    int status;           /* EXIT */
+    strs args;            /* HAND_BACK */
+} message;
+
+enum {
+    WIRE_PROTOCOL = 1,
+    WIRE_HEADER_SIZE = 5,
+    WIRE_MAX_OUTPUT = 1 << 30, /* of what one job prints */
+};
+
+typedef enum wire_status { WIRE_OK, WIRE_INCOMPLETE, WIRE_MALFORMED } wire_status;
+
+/* Appends the message's frame. */
+void wire_put(buf *out, const message *m);
+/* Copies the first message of `in` to the arena, and moves `in` past it. A frame of an unknown
+ * kind, or too long for its kind, is malformed as soon as its header is there. */
+wire_status wire_take(arena *a, str *in, message *m);
+
+/* This program's protocol and release. */
+hello wire_own_hello(void);
+bool wire_is_own_version(const hello *h);
+/* All zeroes if there is no such file. */
+wire_inode wire_inode_of(str path);
 
 #endif

@@ -2,15 +2,21 @@
 #ifndef DAEMON_TASK_SESSION_H
 #define DAEMON_TASK_SESSION_H
 
+#include "daemon/task/task.h"
 #include "schema/wire.h"
 
 typedef struct session session;
-typedef enum stream { STREAM_OUT = 1, STREAM_ERR = 2 } stream;
 
 /* Valid until the request's handler returns. */
 const request *session_request(const session *s);
 /* Whether the client has left. Nothing here then waits or has any effect. */
 bool session_is_gone(const session *s);
+
+/* task_wait, but the client's leaving ends the wait too. False if it has left. */
+bool session_wait(session *s, task_queue *queue);
+/* The same for a request with no end of its own, between its rounds of work. It is also false
+ * once the daemon wants to leave; the handler must then return. */
+bool session_idle(session *s, task_queue *queue);
 
 /* Has the client run a job, and waits for it. Any number of tasks may call this at once; jobs
  * start in the order of the calls, within the request's slots. False if the client has left. */
@@ -26,20 +32,7 @@ void session_progress(session *s, uint64_t done, uint64_t total, str label);
 /* Makes the client exec `args` when the handler returns, in place of exiting with its status. */
 void session_hand_back(session *s, strs args);
 
-/* What `bmi mapper` passes on from GCC during a "mapper" request. */
-typedef enum question_kind {
-    QUESTION_REPOSITORY = 1,
-    QUESTION_EXPORT = 2,
-    QUESTION_IMPORT = 3,
-    QUESTION_IMPORT_NAME = 4, /* GCC wants the path and will not open the file */
-} question_kind;
-
-typedef struct question {
-    question_kind kind;
-    str name;
-} question;
-
-/* Waits for the next question. False once the client has no more. */
+/* Waits for the next question of a "mapper" request. False once the client has no more. */
 bool session_question(session *s, arena *a, question *q);
 /* Answers it with a path, or with a message for GCC to print. */
 void session_answer(session *s, bool ok, str text);

@@ -44,4 +44,8 @@ bool task_wait_for(task_queue *queue, uint64_t milliseconds);
 void task_wake_one(task_queue *queue);
 void task_wake_all(task_queue *queue);
 
+struct task *task_current(void);
+/* Takes a task out of the queue that it waits in, if any, and marks it as ready. */
+void task_interrupt(struct task *t);
+
 #endif
