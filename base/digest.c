@@ -70,10 +70,16 @@ bool digest_from_hex(str hex, digest *d)
     return true;
 }
 
-hasher hasher_start(const char *purpose)
+hasher hasher_start_plain(void)
 {
     hasher h = {0};
     SHA256_Init(context(&h));
+    return h;
+}
+
+hasher hasher_start(const char *purpose)
+{
+    hasher h = hasher_start_plain();
     hasher_add(&h, str_of(purpose));
     return h;
 }

@@ -30,6 +30,8 @@ bool digest_from_hex(str hex, digest *d);
 
 /* `purpose` keeps apart the hashes made for different uses. */
 hasher hasher_start(const char *purpose);
+/* With hasher_add_raw alone, this gives what digest_of does. */
+hasher hasher_start_plain(void);
 void hasher_add_raw(hasher *h, str bytes);
 /* These frame what they add, so that no two sequences give the same input. */
 void hasher_add(hasher *h, str s);

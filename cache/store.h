@@ -26,6 +26,10 @@ void store_flush(store *s);
 strs store_take_notices(store *s, arena *a);
 /* The server that a BMI_REMOTE value names. It belongs to the store. NULL if it is malformed. */
 remote *store_remote(store *s, str setting, error *err);
+/* Its address and mode, without credentials. */
+str remote_describe(const remote *r, arena *a);
+/* Asks the server one question, and says why if it gives no sound answer. */
+bool remote_check(remote *r, error *err);
 
 /* One request's use of the store. Reads fall back to the remote, and writes go there too, in the
  * background and in order. Whatever it unpacks or adopts stays on disk until it is closed. */
@@ -44,6 +48,8 @@ bool store_put_blob(store_view *v, store_label label, str bytes, digest *id, err
 bool store_get_blob(store_view *v, arena *a, digest id, str *bytes);
 /* Whether it is held here, packed or unpacked. That counts as a use. */
 bool store_has_blob(store_view *v, digest id);
+/* Queues an upload of a blob that is held here, if the view has a writable remote. */
+void store_share_blob(store_view *v, digest id);
 
 /* Blobs as files, for programs to read. Each is named by its digest in hex and a suffix. */
 str store_unpacked_dir(const store *s);

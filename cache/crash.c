@@ -1,0 +1,45 @@
+#include "cache/crash.h"
+
+#include "base/arena.h"
+
+#include <signal.h>
+#include <stdio.h>
+
+static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
+static struct sigaction earlier[COUNT_OF(fatal_signals)];
+static _Thread_local const crash_marker *volatile current;
+
+static void on_crash(int number)
+{
+    struct sigaction next = {.sa_handler = SIG_DFL};
+    if (current) {
+        (void)rename(current->armed, current->marker);
+    } else {
+        for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
+            if (fatal_signals[i] == number)
+                next = earlier[i];
+        }
+    }
+    sigaction(number, &next, NULL);
+    (void)raise(number);
+}
+
+void crash_watch(void)
+{
+    struct sigaction ours = {.sa_handler = on_crash, .sa_flags = SA_ONSTACK};
+    for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
+        struct sigaction found;
+        if (sigaction(fatal_signals[i], &ours, &found) == 0 && found.sa_handler != on_crash)
+            earlier[i] = found;
+    }
+}
+
+void crash_enter(const crash_marker *marker)
+{
+    current = marker;
+}
+
+void crash_leave(void)
+{
+    current = NULL;
+}
