@@ -14,6 +14,8 @@ typedef struct scan_files {
     bool (*is_folder)(void *context, str path);
     bool (*identify)(void *context, str path, digest *content);
     bool (*read)(void *context, arena *a, str path, str *bytes, digest *content, error *err);
+    /* The path without links, or the empty string. If NULL, ".." is folded as text. */
+    str (*real_path)(void *context, arena *a, str path);
 } scan_files;
 
 /* Remembers each file's directives by content. */
@@ -75,6 +77,7 @@ typedef struct scan_lookups {
     strs no_file;   /* must not be regular files */
     strs no_folder; /* must not be folders; each stands for all look-ups below it */
     strs present;   /* must be regular files, though they were not read */
+    strs also_read; /* their content counts too: #pragma once hid them, as copies of files read */
     bool uses_time; /* a file or a -D mentions __DATE__, __TIME__ or __TIMESTAMP__ in code */
     str unknown;    /* if not empty, why there may be inputs that none of this covers */
 } scan_lookups;

@@ -1,0 +1,144 @@
+#include "daemon/scan/memo.h"
+
+#include "base/map.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+enum {
+    LARGEST_FILE_MB = 1024,
+    PATH_BITS = 1 << 20,
+    IDLE_TRIMS = 4, /* an outline outlives this many trims after its last use */
+};
+
+typedef struct remembered {
+    digest content;
+    outline *outline;
+    unsigned idle;
+} remembered;
+
+struct scanner {
+    scan_files files;
+    pthread_mutex_t lock;
+    map by_content;
+    bool used; /* since the last trim */
+    /* A bit for the hash of each path met. A new path is read at once, as asking for its digest
+     * first would read it twice. */
+    atomic_uchar paths_met[PATH_BITS / 8];
+};
+
+scanner *scanner_new(scan_files files)
+{
+    scanner *s = mem_alloc(sizeof *s);
+    s->files = files;
+    pthread_mutex_init(&s->lock, NULL);
+    return s;
+}
+
+static void forget(remembered *r)
+{
+    free(r->outline);
+    free(r);
+}
+
+void scanner_free(scanner *s)
+{
+    if (!s)
+        return;
+    MAP_EACH (entry, &s->by_content)
+        forget(entry->value);
+    map_free(&s->by_content);
+    pthread_mutex_destroy(&s->lock);
+    free(s);
+}
+
+void scanner_trim(scanner *s)
+{
+    if (!s->used)
+        return;
+    map kept = {0};
+    MAP_EACH (entry, &s->by_content) {
+        remembered *r = entry->value;
+        if (r->idle++ < IDLE_TRIMS)
+            map_put(&kept, entry->key, r);
+        else
+            forget(r);
+    }
+    map_free(&s->by_content);
+    s->by_content = kept;
+    s->used = false;
+}
+
+const scan_files *scanner_files(const scanner *s)
+{
+    return &s->files;
+}
+
+/* Without a byte order mark, wide text shows by the zero bytes in its first characters. */
+static const char *wide_encoding(str bytes)
+{
+    if (str_starts(bytes, S("\xff\xfe\0\0")) || str_starts(bytes, S("\0\0\xfe\xff")))
+        return "UTF-32";
+    if (str_starts(bytes, S("\xff\xfe")) || str_starts(bytes, S("\xfe\xff")))
+        return "UTF-16";
+    const char *p = bytes.ptr;
+    return bytes.len >= 4 && !p[0] == !p[2] && !p[1] == !p[3] && !p[0] != !p[1] ? "UTF-16" : NULL;
+}
+
+bool scanner_read(scanner *s, arena *a, str path, str *bytes, digest *content, error *err)
+{
+    if (!s->files.read(s->files.context, a, path, bytes, content, err))
+        return false;
+    if (bytes->len > (size_t)LARGEST_FILE_MB << 20)
+        return fail(err, "%.*s is larger than %d MB, the limit for a source; split it", SA(path),
+                    LARGEST_FILE_MB);
+    const char *encoding = wide_encoding(*bytes);
+    return !encoding || fail(err, "%.*s is in %s, which compilers do not read; save it as UTF-8",
+                             SA(path), encoding);
+}
+
+/* The content's outline. If there is none yet, `fresh` becomes it, unless that is NULL. */
+static const outline *recall(scanner *s, digest content, outline *fresh)
+{
+    pthread_mutex_lock(&s->lock);
+    remembered *r = map_get(&s->by_content, digest_str(&content));
+    if (!r && fresh) {
+        r = mem_alloc(sizeof *r);
+        *r = (remembered){.content = content, .outline = fresh};
+        map_put(&s->by_content, digest_str(&r->content), r);
+    } else {
+        free(fresh);
+    }
+    if (r)
+        r->idle = 0;
+    s->used = true;
+    pthread_mutex_unlock(&s->lock);
+    return r ? r->outline : NULL;
+}
+
+const outline *scanner_outline_of(scanner *s, str bytes, digest content)
+{
+    const outline *o = recall(s, content, NULL);
+    return o ? o : recall(s, content, scan_outline_new(bytes, false));
+}
+
+static bool met_before(scanner *s, str path)
+{
+    size_t bit = str_hash(path) % PATH_BITS;
+    unsigned char mask = (unsigned char)(1U << bit % 8);
+    return atomic_fetch_or_explicit(&s->paths_met[bit / 8], mask, memory_order_relaxed) & mask;
+}
+
+const outline *scanner_outline(scanner *s, str path, digest *content, error *err)
+{
+    const outline *o = NULL;
+    if (met_before(s, path) && s->files.identify(s->files.context, path, content))
+        o = recall(s, *content, NULL);
+    arena scratch = {0};
+    str bytes;
+    if (!o && scanner_read(s, &scratch, path, &bytes, content, err))
+        o = scanner_outline_of(s, bytes, *content);
+    arena_free(&scratch);
+    return o;
+}

@@ -1,0 +1,125 @@
+#include "daemon/scan/draft.h"
+#include "daemon/scan/token.h"
+
+static directive *directive_at(scan_draft *d, size_t index)
+{
+    return (directive *)(void *)d->directives.ptr + index;
+}
+
+static void link_branch(scan_draft *d, uint32_t index)
+{
+    const directive *added = directive_at(d, index);
+    if (added->kind > DIRECTIVE_IFNDEF) {
+        directive *previous =
+            d->branches.len ? directive_at(d, d->branches.at[--d->branches.len]) : NULL;
+        if (previous)
+            previous->next = index;
+        bool misplaced =
+            !previous || (previous->kind == DIRECTIVE_ELSE && added->kind != DIRECTIVE_ENDIF);
+        if (misplaced && !d->unbalanced)
+            d->unbalanced = added->at.line;
+    }
+    if (added->kind != DIRECTIVE_ENDIF)
+        VEC_PUSH(&d->arena, &d->branches, index);
+}
+
+directive *scan_draft_add(scan_draft *d, directive_kind kind, const char *at, str text)
+{
+    uint32_t index = (uint32_t)(d->directives.len / sizeof(directive));
+    buf_reserve(&d->directives, sizeof(directive));
+    d->directives.len += sizeof(directive);
+    *directive_at(d, index) = (directive){.kind = (uint8_t)kind,
+                                          .at = scan_text_locate(&d->source, at),
+                                          .start = (uint32_t)d->text.len,
+                                          .len = (uint32_t)text.len};
+    buf_add(&d->text, text);
+    if (kind <= DIRECTIVE_ENDIF)
+        link_branch(d, index);
+    return directive_at(d, index);
+}
+
+str scan_directive_name(const outline *o, const directive *d, str *rest)
+{
+    str text = scan_directive_text(o, d);
+    pp_token name = scan_token_next(&text);
+    if (rest)
+        *rest = text;
+    return name.kind == PP_NAME ? name.text : S("");
+}
+
+/* X, for `#ifndef X` and `#if !defined(X)`. */
+static str name_tested_undefined(const outline *o, const directive *d)
+{
+    if (d->kind == DIRECTIVE_IFNDEF)
+        return scan_directive_name(o, d, NULL);
+    str text = scan_directive_text(o, d);
+    if (d->kind != DIRECTIVE_IF || !scan_token_take(&text, "!") ||
+        !scan_token_take(&text, "defined"))
+        return S("");
+    bool open = scan_token_take(&text, "(");
+    str name = scan_token_next(&text).text;
+    bool whole = open == scan_token_take(&text, ")") && scan_token_peek(text).kind == PP_END;
+    return whole ? name : S("");
+}
+
+static str find_guard(const outline *o)
+{
+    const directive *first = o->directives;
+    if (o->count < 3 || o->unbalanced || first->next != o->count - 1 ||
+        first[1].kind != DIRECTIVE_DEFINE)
+        return S("");
+    str name = name_tested_undefined(o, first);
+    return str_eq(name, scan_directive_name(o, first + 1, NULL)) ? name : S("");
+}
+
+bool scan_outline_changes(const outline *o, uint32_t hash)
+{
+    for (uint32_t i = 0; i < o->changed_count; i++) {
+        if (o->changed[i] == hash)
+            return true;
+    }
+    return false;
+}
+
+static void take_stock(outline *o, uint32_t *changed)
+{
+    o->changed = changed;
+    o->guard = find_guard(o);
+    for (const directive *d = o->directives; d < o->directives + o->count; d++) {
+        o->has_modules |= d->kind >= DIRECTIVE_MODULE && d->kind <= DIRECTIVE_STRAY;
+        o->has_once |= d->kind == DIRECTIVE_ONCE;
+        o->probes |= d->probes;
+        o->changes_any_macro |= d->kind == DIRECTIVE_UNTRACKED && !d->len;
+        if (scan_directive_changes_macro(d))
+            changed[o->changed_count++] = scan_macro_hash(scan_directive_name(o, d, NULL));
+    }
+}
+
+outline *scan_draft_finish(scan_draft *d)
+{
+    uint32_t count = (uint32_t)(d->directives.len / sizeof(directive));
+    VEC_EACH (open, d->branches) {
+        directive_at(d, *open)->next = count;
+        if (!d->unbalanced)
+            d->unbalanced = directive_at(d, *open)->at.line;
+    }
+    size_t changes = 0;
+    for (uint32_t i = 0; i < count; i++)
+        changes += scan_directive_changes_macro(directive_at(d, i));
+    outline *o = mem_resize(NULL, sizeof(outline) + d->directives.len + changes * sizeof(uint32_t) +
+                                      d->text.len);
+    uint32_t *changed = (uint32_t *)(o->directives + count);
+    char *text = (char *)(changed + changes);
+    *o = (outline){.text = {text, d->text.len},
+                   .hidden_read = d->hidden_read,
+                   .unbalanced = d->unbalanced,
+                   .uses_time = d->uses_time,
+                   .count = count};
+    memcpy(o->directives, str_chars(buf_str(&d->directives)), d->directives.len);
+    memcpy(text, str_chars(buf_str(&d->text)), d->text.len);
+    take_stock(o, changed);
+    buf_free(&d->directives);
+    buf_free(&d->text);
+    arena_free(&d->arena);
+    return o;
+}
