@@ -14,6 +14,8 @@ bool varint_take(str *in, uint64_t *value)
     *value = 0;
     for (size_t i = 0; i < in->len && i < 10; i++) {
         unsigned char byte = (unsigned char)in->ptr[i];
+        if (i == 9 && byte > 1)
+            return false;
         *value |= (uint64_t)(byte & 0x7f) << (7 * i);
         if (byte < 0x80) {
             *in = (str){in->ptr + i + 1, in->len - i - 1};

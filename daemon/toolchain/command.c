@@ -191,9 +191,9 @@ static void take_input(parser *p, size_t at)
 static void read_mapper(parser *p, const command_reader *reader)
 {
     command *c = p->command;
-    size_t question = str_find_last(p->mapper, '?');
-    str path = str_head(p->mapper, question);
-    str ident = question == STR_NONE ? S("") : str_tail(p->mapper, question + 1);
+    size_t mark = str_find_last(p->mapper, '?');
+    str path = str_head(p->mapper, mark);
+    str ident = mark == STR_NONE ? S("") : str_tail(p->mapper, mark + 1);
     if (!path.len || str_ends(path, S("bmi mapper")))
         return;
     c->names.given = true;
@@ -208,6 +208,18 @@ static str with_extension(arena *a, str path, const char *extension)
     return str_concat(a, path_without_extension(path), str_of(extension));
 }
 
+static const char *default_extension(const command *c)
+{
+    bool bitcode = false;
+    VEC_EACH (flag, c->setup->flags)
+        bitcode |= str_is(flag->name, "-emit-llvm");
+    if (c->product == PRODUCT_FULL_BMI)
+        return ".pcm";
+    if (c->product == PRODUCT_ASSEMBLY)
+        return bitcode ? ".ll" : ".s";
+    return bitcode ? ".bc" : ".o";
+}
+
 static void fill_defaults(parser *p)
 {
     arena *a = p->arena;
@@ -215,18 +227,16 @@ static void fill_defaults(parser *p)
     bool header = c->language == LANGUAGE_C_HEADER || c->language == LANGUAGE_CXX_HEADER;
     if (header && c->product == PRODUCT_PROGRAM)
         c->product = PRODUCT_OBJECT;
+    /* Whatever the product, a depfile's target is the -o, or else the source's object. */
+    str target = c->output.len ? c->output : with_extension(a, path_base(c->source), ".o");
+    if (!c->depfile.path.len)
+        c->depfile.path = with_extension(a, target, ".d");
+    if (!c->depfile.targets.len)
+        strs_push(a, &c->depfile.targets, depfile_escape(a, target));
     if (!c->output.len && header)
         c->output = str_concat(a, c->source, S(".gch"));
-    if (!c->output.len && c->product != PRODUCT_PROGRAM) {
-        const char *extension = c->product == PRODUCT_ASSEMBLY   ? ".s"
-                                : c->product == PRODUCT_FULL_BMI ? ".pcm"
-                                                                 : ".o";
-        c->output = with_extension(a, path_base(c->source), extension);
-    }
-    if (!c->depfile.path.len)
-        c->depfile.path = with_extension(a, c->output, ".d");
-    if (!c->depfile.targets.len)
-        strs_push(a, &c->depfile.targets, depfile_escape(a, c->output));
+    if (!c->output.len && c->product != PRODUCT_PROGRAM)
+        c->output = with_extension(a, path_base(c->source), default_extension(c));
     if (c->names.wants_output && !c->names.output.len)
         c->names.output = with_extension(a, c->output, ".pcm");
     if (c->product == PRODUCT_FULL_BMI) {
@@ -323,8 +333,11 @@ strs setup_words(arena *a, const setup *s, uint32_t without)
 static str make_relative(arena *a, str path, str cwd, str base)
 {
     /* Folding ".." could step through a link. */
-    bool movable = path_is_under(path, base) && !str_has(path, S("/../"));
-    return movable ? path_relative(a, cwd, path_clean(a, path)) : path;
+    if (!path_is_under(path, base) || str_has(path, S("/../")) || str_ends(path, S("/..")))
+        return path;
+    str relative = path_relative(a, cwd, path_clean(a, path));
+    /* These would start an option, a response file, or a path under the sysroot. */
+    return strchr("-@=$", relative.ptr[0]) ? str_concat(a, S("./"), relative) : relative;
 }
 
 void command_make_portable(arena *a, command *c, str base)

@@ -83,6 +83,15 @@ static const option_row table[] = {
     {"-fsearch-include-path", JOINED, ROLE_FOREIGN},
     {"-fpreprocessed", ALONE, ROLE_FOREIGN},
     {"-working-directory", JOINED, ROLE_FOREIGN},
+    /* Long spellings of -S, -E, -M, -MD, -MM, -MMD, -v and -x. */
+    {"--assemble", ALONE, ROLE_FOREIGN},
+    {"--preprocess", ALONE, ROLE_FOREIGN},
+    {"--dependencies", ALONE, ROLE_FOREIGN},
+    {"--write-dependencies", ALONE, ROLE_FOREIGN},
+    {"--user-dependencies", ALONE, ROLE_FOREIGN},
+    {"--write-user-dependencies", ALONE, ROLE_FOREIGN},
+    {"--verbose", ALONE, ROLE_FOREIGN},
+    {"--language", JOINED, ROLE_FOREIGN},
 
     {"-fdiagnostics-color", JOINED, ROLE_COLOUR},
     {"-fno-diagnostics-color", ALONE, ROLE_COLOUR},
@@ -148,6 +157,14 @@ static const option_row table[] = {
 
     {"-fprofile-instr-use=", JOINED, ROLE_INPUT_FILE},
     {"-fprofile-sample-use=", JOINED, ROLE_INPUT_FILE},
+    {"-fprofile-remapping-file=", JOINED, ROLE_INPUT_FILE},
+    {"-fprofile-list=", JOINED, ROLE_INPUT_FILE},
+    {"-fmemory-profile-use=", JOINED, ROLE_INPUT_FILE},
+    {"-fsanitize-coverage-allowlist=", JOINED, ROLE_INPUT_FILE},
+    {"-fsanitize-coverage-ignorelist=", JOINED, ROLE_INPUT_FILE},
+    {"-fbasic-block-sections=list=", JOINED, ROLE_INPUT_FILE},
+    {"-frandomize-layout-seed-file=", JOINED, ROLE_INPUT_FILE},
+    {"--warning-suppression-mappings=", JOINED, ROLE_INPUT_FILE},
     {"-specs=", JOINED, ROLE_INPUT_FILE},
     {"--specs=", JOINED, ROLE_INPUT_FILE},
     {"-specs", SEPARATE, ROLE_INPUT_FILE},
@@ -267,6 +284,10 @@ bool option_read(strs args, size_t *at, option *o)
         o->value = args.at[(*at)++];
         o->words.len++;
     }
+    /* After a comma, -Wp and -Wa pass on another option, which may be anything. */
+    if ((str_starts(word, S("-Wp,")) || str_starts(word, S("-Wa,"))) && o->role != ROLE_DEPFILE &&
+        str_has(o->value, S(",")))
+        o->role = ROLE_SIDE_EFFECT;
     if (str_is(o->name, "-Xclang"))
         refine_front_end_option(args, at, o);
     return true;

@@ -63,7 +63,8 @@ static void read_front_end(arena *a, str line, toolchain *t)
         strs_push(a, &t->front_end, *word);
         if (str_is(*word, "-g0"))
             t->debug_info = false;
-        else if (str_starts(*word, S("-debug-info-kind=")) || str_is(*word, "-fworking-directory"))
+        else if (str_starts(*word, S("-debug-info-kind=")) ||
+                 (str_starts(*word, S("-g")) && !str_starts(*word, S("-gno-"))))
             t->debug_info = true;
     }
 }

@@ -72,10 +72,11 @@ bool toolchain_members_inline(const setup *s)
 static size_t escape_length(str text)
 {
     if (str_starts(text, S("\033]8;"))) {
-        size_t bell = str_find(text, S("\a"));
-        size_t terminator = str_find(text, S("\033\\"));
-        if (bell != STR_NONE || terminator != STR_NONE)
-            return bell < terminator ? bell + 1 : terminator + 2;
+        size_t end = 1;
+        while (end < text.len && text.ptr[end] != '\a' && text.ptr[end] != '\033')
+            end++;
+        if (end < text.len)
+            return end + (text.ptr[end] == '\a' ? 1 : 2);
     }
     if (!str_starts(text, S("\033[")))
         return 1;
