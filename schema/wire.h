@@ -18,7 +18,7 @@ typedef struct request {
     uint32_t slots;     /* how many jobs the client runs at once; at least 1 */
     bool colour_stdout; /* whether escape sequences are welcome there */
     bool colour_stderr;
-    str program; /* the absolute path of the running bmi */
+    str program;                      /* the absolute path of the running bmi */
     wire_inode root_inode, cwd_inode; /* as the client sees "/" and `cwd` */
 } request;
 

@@ -398,9 +398,10 @@ static void serve_until_left(bool foreground)
 
 static int print_usage(int fd, int status)
 {
-    (void)file_write_fd(fd, S("usage: bmid --foreground | --version\n\n"
-                              "bmi starts this daemon when it needs it. With --foreground, it "
-                              "serves BMI_DIR\nuntil it is stopped, and logs to standard error.\n"));
+    (void)file_write_fd(fd,
+                        S("usage: bmid --foreground | --version\n\n"
+                          "bmi starts this daemon when it needs it. With --foreground, it "
+                          "serves BMI_DIR\nuntil it is stopped, and logs to standard error.\n"));
     return status;
 }
 

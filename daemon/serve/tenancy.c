@@ -134,7 +134,8 @@ void tenancy_give_up(tenancy *t)
 
 static void attach_log(tenancy *t)
 {
-    int fd = openat(t->endpoint.dir_fd, ENDPOINT_LOG, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
+    int fd =
+        openat(t->endpoint.dir_fd, ENDPOINT_LOG, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
     t->logging = fd >= 0;
     if (fd < 0)
         return;
