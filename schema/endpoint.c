@@ -84,13 +84,18 @@ struct sockaddr_un endpoint_address(const endpoint *e)
     return address;
 }
 
+void endpoint_limit_sends(int fd)
+{
+    struct timeval patience = {.tv_sec = SEND_SECONDS};
+    (void)setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+}
+
 int endpoint_connect(const endpoint *e)
 {
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (fd < 0)
         return -1;
-    struct timeval patience = {.tv_sec = SEND_SECONDS};
-    (void)setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    endpoint_limit_sends(fd);
     struct sockaddr_un address = endpoint_address(e);
     while (connect(fd, (struct sockaddr *)&address, sizeof address) != 0) {
         int code = errno;

@@ -28,7 +28,9 @@ void endpoint_close(endpoint *e);
 
 /* The socket's address, however long the folder's path. It lasts while `e` is open. */
 struct sockaddr_un endpoint_address(const endpoint *e);
-/* A blocking connection, or -1 with errno set. */
+/* Makes a send on a blocking socket fail once the other end has long taken nothing. */
+void endpoint_limit_sends(int fd);
+/* A blocking connection with that limit, or -1 with errno set. */
 int endpoint_connect(const endpoint *e);
 /* Whether the other end of a Unix socket is this user's. `pid` may be NULL. */
 bool endpoint_peer_is_user(int fd, int *pid);
