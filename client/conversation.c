@@ -1,6 +1,7 @@
 #include "client/conversation.h"
 
 #include "client/clock.h"
+#include "client/refuge.h"
 #include "client/self.h"
 #include "client/signals.h"
 #include "client/terminal.h"
@@ -14,6 +15,8 @@ enum {
     MAX_LOSSES = 4,
     HEALTHY_MS = 60 * 1000, /* a daemon that served this long did not die of being asked */
 };
+
+#define REFUGE_IDLE_SECONDS "60"
 
 enum { WATCH_DAEMON, WATCH_ASKER, WATCHED };
 
@@ -74,6 +77,26 @@ static outcome lose_daemon(conversation *c)
     return OUTCOME_FAILED;
 }
 
+/* `err` says why the state folder is of no use, and still does if the refuge is none either. */
+static outcome take_refuge(conversation *c)
+{
+    connection_close(&c->connection);
+    c->asked = c->answered = 0;
+    if (signals_pending())
+        return OUTCOME_INTERRUPTED;
+    str refuge = c->may_take_refuge ? refuge_find(c->arena, c->dir, true) : S("");
+    c->may_take_refuge = false;
+    if (!refuge.len)
+        return OUTCOME_FAILED;
+    setenv("BMI_IDLE_SECONDS", REFUGE_IDLE_SECONDS, 0);
+    if (!connection_open(&c->connection, refuge, &c->request, &(error){.arena = c->arena}))
+        return OUTCOME_FAILED;
+    terminal_say("warning: using %.*s for the cache: %.*s", SA(refuge), SA(c->err.message));
+    c->dir = refuge;
+    c->connected_at = clock_ms();
+    return OUTCOME_NONE;
+}
+
 static outcome take_answer(conversation *c, const message *m)
 {
     if (c->answered == c->asked)
@@ -109,7 +132,7 @@ static outcome obey(conversation *c, const message *m, arena *a)
         return OUTCOME_HAND_BACK;
     case MESSAGE_REFUSAL:
         fail(&c->err, "%.*s", SA(m->text));
-        return OUTCOME_FAILED;
+        return take_refuge(c);
     default:
         return lose_daemon(c);
     }
@@ -142,7 +165,7 @@ static outcome find_daemon(conversation *c)
 {
     if ((!c->dir.len && !endpoint_locate(c->arena, &c->dir, &c->err)) ||
         !connection_open(&c->connection, c->dir, &c->request, &c->err))
-        return signals_pending() ? OUTCOME_INTERRUPTED : OUTCOME_FAILED;
+        return take_refuge(c);
     c->connected_at = clock_ms();
     return OUTCOME_NONE;
 }

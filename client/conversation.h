@@ -27,8 +27,9 @@ typedef struct conversation {
     request request;
     runner runner;
     delivery delivery;
-    str dir;   /* the state folder; empty for the one that the environment names */
-    int asker; /* the descriptor of whoever waits for the answers, or -1 */
+    str dir;              /* the state folder; empty for the one that the environment names */
+    bool may_take_refuge; /* if that folder is of no use; see refuge.h */
+    int asker;            /* the descriptor of whoever waits for the answers, or -1 */
 
     int status;
     strs hand_back;

@@ -39,44 +39,44 @@ static bool invent_path(arena *a, str name, str *path)
     return true;
 }
 
-static bool resolve_export(const job_mapper *m, arena *a, const mapper_request *request, str *text)
+static bool resolve_export(const job_mapper *m, arena *a, const mapper_request *asked, str *text)
 {
     *text = m->job->export_path;
     if (text->len)
         return true;
-    if (request->name_only)
-        return invent_path(a, request->name, text);
-    *text = str_format(a, "bmi did not expect this file to provide '%.*s'", SA(request->name));
+    if (asked->name_only)
+        return invent_path(a, asked->name, text);
+    *text = str_format(a, "bmi did not expect this file to provide '%.*s'", SA(asked->name));
     return false;
 }
 
-static bool resolve_import(job_mapper *m, arena *a, const mapper_request *request, str *text)
+static bool resolve_import(job_mapper *m, arena *a, const mapper_request *asked, str *text)
 {
-    if (find_path(m, a, &m->imports, request->name, text))
+    if (find_path(m, a, &m->imports, asked->name, text))
         return true;
-    if (request->name_only)
-        return invent_path(a, request->name, text);
-    strs_push(m->arena, &m->result->unknown, str_copy(m->arena, request->name));
-    *text = str_format(a, "bmi has no BMI for '%.*s'", SA(request->name));
+    if (asked->name_only)
+        return invent_path(a, asked->name, text);
+    strs_push(m->arena, &m->result->unknown, str_copy(m->arena, asked->name));
+    *text = str_format(a, "bmi has no BMI for '%.*s'", SA(asked->name));
     return false;
 }
 
-static bool resolve(void *arg, arena *a, const mapper_request *request, str *text)
+static bool resolve(void *arg, arena *a, const mapper_request *asked, str *text)
 {
     job_mapper *m = arg;
-    switch (request->verb) {
+    switch (asked->verb) {
     case MAPPER_REPO:
         *text = m->job->repository;
         break;
     case MAPPER_EXPORT:
-        return resolve_export(m, a, request, text);
+        return resolve_export(m, a, asked, text);
     case MAPPER_IMPORT:
-        return resolve_import(m, a, request, text);
+        return resolve_import(m, a, asked, text);
     case MAPPER_COMPILED:
         m->result->exported = true;
         break;
     case MAPPER_TRANSLATE:
-        (void)find_path(m, a, &m->translated, request->name, text);
+        (void)find_path(m, a, &m->translated, asked->name, text);
         break;
     }
     return true;

@@ -5,6 +5,7 @@
 #include "client/launcher.h"
 #include "client/machine.h"
 #include "client/mapper.h"
+#include "client/refuge.h"
 #include "client/self.h"
 #include "client/terminal.h"
 #include "schema/cli.h"
@@ -76,6 +77,7 @@ static int ask_daemon(strs args, const cli_call *call)
     conversation c;
     bool ready = conversation_open(&c, &memory, args) && choose_slots(&c, call);
     c.delivery = str_is(call->command, "build") ? DELIVER_AT_ONCE : DELIVER_AT_END;
+    c.may_take_refuge = !str_starts(call->command, S("cache"));
     outcome result = ready ? conversation_run(&c) : OUTCOME_FAILED;
     conversation_close(&c);
     if (result == OUTCOME_HAND_BACK)
@@ -96,8 +98,11 @@ static int run_help(const cli_call *call)
 static int run_stop(const cli_call *call)
 {
     (void)call;
-    str dir;
+    str dir = {0};
     bool ok = endpoint_locate(&memory, &dir, &err) && connection_stop_daemon(dir, &err);
+    str refuge = refuge_find(&memory, dir, false);
+    if (refuge.len)
+        ok = connection_stop_daemon(refuge, &err);
     return ok ? EXIT_DONE : report(EXIT_FAILED);
 }
 

@@ -117,6 +117,7 @@ static int serve(arena *a, str dir, int in, int out)
     if (!conversation_open(c, a, args))
         r.last = OUTCOME_FAILED;
     c->dir = dir;
+    c->may_take_refuge = true;
     c->delivery = DELIVER_TO_OWNER;
     c->asker = out;
     c->request.colour_stderr &= r.shares_stderr;

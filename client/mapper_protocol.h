@@ -23,7 +23,7 @@ typedef struct mapper_request {
 
 /* Gives a path in `text`, or else false and a message. MAPPER_COMPILED needs no path, and
  * MAPPER_TRANSLATE without one leaves the header as text. */
-typedef bool mapper_resolver(void *arg, arena *a, const mapper_request *request, str *text);
+typedef bool mapper_resolver(void *arg, arena *a, const mapper_request *asked, str *text);
 
 /* One compiler's connection. Set the first two fields, and zero the rest. */
 typedef struct mapper_peer {

@@ -5,6 +5,7 @@
 #include "client/job_mapper.h"
 
 #include <poll.h>
+#include <sys/types.h>
 
 /* Set for every job, so that a launcher inside it just runs the compiler. */
 #define PROCESS_INSIDE "BMI_INSIDE"
