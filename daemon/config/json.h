@@ -26,7 +26,12 @@ str json_finish(arena *a, json_t *value);
 /* Parses `text`, which may start with a byte-order mark. NULL on failure, with a message that
  * starts with "NAME:LINE: ". */
 json_t *json_parse(str name, str text, error *err);
-/* A copy of a JSON string. Its `ptr` is NULL if `value` is NULL or not a string. */
+/* The two steps of json_parse, for a long text that is read one value at a time. json_next parses
+ * the value at `*offset` of a prepared text, and moves the offset past it. */
+bool json_prepare(arena *a, str name, str *text, error *err);
+json_t *json_next(str name, str text, size_t *offset, error *err);
+/* A copy of a JSON string, with any bytes that were not UTF-8 as the text had them.
+ * Its `ptr` is NULL if `value` is NULL or not a string. */
 str json_to_str(arena *a, const json_t *value);
 /* Appends copies of an array's strings. False if `value` is anything else. */
 bool json_to_strs(arena *a, const json_t *value, strs *list);

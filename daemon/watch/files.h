@@ -69,7 +69,8 @@ files_mark files_mark_now(files *f);
  * An edit that was undone is a change. A path first seen after the mark is judged by its times. */
 bool files_unchanged_since(files *f, str path, files_mark mark);
 
-/* Has the loop call `changed(arg)` whenever the generation moves. One listener; NULL for none. */
+/* Has the loop call `changed(arg)` whenever the generation moves. One listener; NULL for none.
+ * While there is one, what cannot be watched is polled twice a second. For the loop's thread. */
 void files_on_change(files *f, void (*changed)(void *), void *arg);
 /* Forgets what is deleted or long unused, and frees its watches. For idle moments. */
 void files_trim(files *f);

@@ -1,0 +1,31 @@
+/* Questions put to the disk itself, with nothing remembered. */
+#ifndef DAEMON_WATCH_DISK_H
+#define DAEMON_WATCH_DISK_H
+
+#include "base/digest.h"
+
+/* What stat says of a name. All zeroes for one that is absent. */
+typedef struct stamp {
+    uint64_t device, inode, size;
+    int64_t mtime_ns, ctime_ns;
+    uint32_t mode, links;
+} stamp;
+
+/* Follows no final link, and asks a network file system's server. On failure errno is set. */
+bool disk_stamp(const char *path, stamp *s);
+bool stamp_eq(const stamp *x, const stamp *y);
+/* Whether any change after `wall_ns` must give another ctime. `foreign` allows for a file system
+ * with a clock of its own. */
+bool stamp_is_before(const stamp *s, int64_t wall_ns, bool foreign);
+/* The clock that stamps files, which lags the precise one by up to a tick. */
+int64_t disk_clock_ns(void);
+
+/* These fail, with errno set, on all but a regular file. */
+bool disk_digest(const char *path, digest *content);
+bool disk_read(arena *a, const char *path, str *bytes);
+/* Empty on failure. */
+str disk_link_target(arena *a, const char *path);
+/* A folder's entries, sorted: for each, a DT_ type byte other than DT_UNKNOWN, the name, a NUL. */
+bool disk_list(arena *a, const char *path, str *listing);
+
+#endif
