@@ -1,0 +1,36 @@
+# Manual pages, installation and packages. `make dist` and `make deb` write to OUT.
+
+PREFIX ?= /usr/local
+OUT ?= $(BUILD)
+VERSION := $(shell sed -n 's/.*BMI_VERSION "\(.*\)"/\1/p' schema/version.h)
+MAN_PAGES := $(patsubst contrib/man/%.in,$(BUILD)/man/%,$(wildcard contrib/man/*.in))
+INSTALLER = BUILD='$(BUILD)' PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' contrib/package/install
+
+.PHONY: install uninstall dist deb
+
+# With these in `all`, `sudo make install` leaves no file of root's in the build folder.
+all: $(MAN_PAGES)
+
+$(BUILD)/man/commands: $(BUILD)/obj/contrib/man/commands.o $(BUILD)/libbmi.a
+	$(call step,link) $(LINK) $^ -o $@
+
+$(BUILD)/man/commands.roff: $(BUILD)/man/commands
+	$(call step,man) $< >$@
+
+$(BUILD)/man/%.1: contrib/man/%.1.in $(BUILD)/man/commands.roff schema/version.h
+	$(call step,man) sed -e 's/@VERSION@/$(VERSION)/' \
+	  -e '/^@COMMANDS@$$/{r $(BUILD)/man/commands.roff' -e 'd}' $< >$@
+
+install: all
+	@$(INSTALLER) install
+
+uninstall:
+	@$(INSTALLER) uninstall
+
+dist:
+	@mkdir -p '$(OUT)'
+	@git diff --quiet HEAD || echo 'The archive holds the last commit, without the changes since.'
+	git archive --prefix=bmid-$(VERSION)/ -o '$(OUT)/bmid-$(VERSION).tar.gz' HEAD
+
+deb: all
+	@BUILD='$(BUILD)' contrib/package/deb $(VERSION) '$(OUT)'
