@@ -26,9 +26,8 @@ void scan_set_merge(arena *a, header_set *set, header_set more)
         set->at[i] |= more.at[i];
 }
 
-bool scan_set_changes(scan_context *c, header_set set, str name)
+bool scan_set_changes(scan_context *c, header_set set, uint32_t hash)
 {
-    uint32_t hash = scan_macro_hash(name);
     if (!set.len || !scan_context_may_change(c, hash))
         return false;
     /* The list only grows, and leaves its old items in place when it moves. */

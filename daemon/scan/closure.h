@@ -15,8 +15,8 @@ typedef struct closure {
 /* Adds the header, and says whether it was new. */
 bool scan_set_add(arena *a, header_set *set, const header *h);
 void scan_set_merge(arena *a, header_set *set, header_set more);
-/* Whether a directive in these loaded headers may change the macro. */
-bool scan_set_changes(scan_context *c, header_set set, str name);
+/* Whether a directive in these loaded headers changes a macro with this hash. */
+bool scan_set_changes(scan_context *c, header_set set, uint32_t hash);
 
 /* NULL if anything in it is loud. */
 const closure *scan_quiet_closure(scan_context *c, header *h);

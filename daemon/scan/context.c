@@ -2,7 +2,7 @@
 
 #include "base/buf.h"
 #include "base/path.h"
-#include "daemon/scan/token.h"
+#include "daemon/scan/expand.h"
 
 #include <stdlib.h>
 
@@ -211,12 +211,32 @@ str scan_spelling(const scan_context *c, arena *a, str includer, str name, const
     return path_join(a, folder, str_copy(a, name));
 }
 
+static bool is_not_cplusplus(void *context, str name, bool never_defined)
+{
+    (void)context, (void)never_defined;
+    return !str_is(name, "__cplusplus");
+}
+
+/* Half of libc++ is a copy for C++03, so it pays to settle the conditions on the standard. */
+static truth standard_allows(const scan_context *c, arena *a, const outline *o, const directive *d)
+{
+    if (d->kind != DIRECTIVE_IF || !str_has(scan_directive_text(o, d), S("__cplusplus")))
+        return TRUTH_MAYBE;
+    macro_table macros = {.arena = a,
+                          .predefined = &c->first_macros,
+                          .macros.arena = a,
+                          .is_hidden = is_not_cplusplus};
+    return scan_condition(&(scan_expander){.macros = &macros, .scratch = a}, o, d);
+}
+
 /* A header that a system header lacks is left to the compiler: nearly all are for other systems. */
 static header_list find_includes(scan_context *c, arena *a, header *h)
 {
     header_list found = {0};
     const outline *o = h->outline;
-    for (const directive *d = o->directives; d < o->directives + o->count; d++) {
+    for (uint32_t i = 0; i < o->count;) {
+        const directive *d = &o->directives[i];
+        i = standard_allows(c, a, o, d) == TRUTH_NO ? d->next : i + 1;
         if (!scan_directive_includes(d))
             continue;
         str text = scan_directive_text(o, d);
@@ -230,18 +250,33 @@ static header_list find_includes(scan_context *c, arena *a, header *h)
     return found;
 }
 
+static bool changes_standard(const outline *o)
+{
+    return scan_outline_changes(o, scan_macro_hash(S("__cplusplus"), true)) ||
+           scan_outline_changes(o, scan_macro_hash(S("__cplusplus"), false));
+}
+
+/* Each hash has both its bits in one word. */
+static uint64_t filter_bits(uint32_t hash)
+{
+    return (uint64_t)1 << (hash & 63) | (uint64_t)1 << (hash >> 6 & 63);
+}
+
+static size_t filter_word(uint32_t hash)
+{
+    return (hash >> 12) % SCAN_FILTER_WORDS;
+}
+
 static void load(scan_context *c, header *h)
 {
     arena scratch = {0};
     error err = {.arena = &scratch};
     const outline *o = h->outline = scanner_outline(c->scanner, h->path, &h->content, &err);
-    h->loud = !o || (o->has_modules && !c->is_c) || o->changes_any_macro;
+    h->loud = !o || (o->has_modules && !c->is_c) || o->changes_any_macro || changes_standard(o);
     header_list found = o ? find_includes(c, &scratch, h) : (header_list){0};
-    for (uint32_t i = 0; o && i < o->changed_count; i++) {
-        uint32_t bit = o->changed[i] % SCAN_MACRO_BITS;
-        atomic_fetch_or_explicit(&c->changed[bit / 8], (unsigned char)(1U << bit % 8),
-                                 memory_order_relaxed);
-    }
+    for (uint32_t i = 0; o && i < o->changed_count; i++)
+        atomic_fetch_or_explicit(&c->changed[filter_word(o->changed[i])],
+                                 filter_bits(o->changed[i]), memory_order_relaxed);
     pthread_mutex_lock(&c->lock);
     h->problem = str_copy(&c->arena, err.message);
     h->includes.at =
@@ -264,8 +299,8 @@ void scan_header_load(scan_context *c, header *h)
 
 bool scan_context_may_change(const scan_context *c, uint32_t hash)
 {
-    uint32_t bit = hash % SCAN_MACRO_BITS;
-    return atomic_load_explicit(&c->changed[bit / 8], memory_order_relaxed) >> bit % 8 & 1;
+    uint64_t word = atomic_load_explicit(&c->changed[filter_word(hash)], memory_order_relaxed);
+    return (word & filter_bits(hash)) == filter_bits(hash);
 }
 
 str scan_find_header(scan_context *c, arena *a, str name, import_kind kind)

@@ -11,7 +11,7 @@
 /* The `dir` of a file that was not found in a folder of the search path. */
 #define SCAN_OFF_PATH SIZE_MAX
 
-enum { SCAN_MACRO_BITS = 1 << 19 };
+enum { SCAN_FILTER_WORDS = 8192 };
 
 typedef VEC(struct header *) header_list;
 
@@ -27,7 +27,7 @@ typedef struct header {
     const outline *outline; /* NULL if it cannot be read */
     digest content;
     str problem;          /* why not */
-    header_list includes; /* all that its directives name, under any condition */
+    header_list includes; /* all that its directives name, unless __cplusplus rules them out */
     bool loud;            /* it may matter to a scan in some way other than by its macros */
     _Atomic(const struct closure *) closure;
 } header;
@@ -38,6 +38,7 @@ struct scan_context {
     strs dirs; /* the quote folders, then the angle ones */
     outline *predefined, *options;
     macro_table first_macros; /* after both of those */
+
     bool is_c;
     bool elifdef_unsure;
     pthread_mutex_t lock; /* for the four fields below */
@@ -45,8 +46,8 @@ struct scan_context {
     map searches; /* from a search to its header */
     map by_place; /* from a header's `dir` and `path` to it */
     header_list headers;
-    /* A bit for the hash of each macro that a loaded header changes. */
-    atomic_uchar changed[SCAN_MACRO_BITS / 8];
+    /* Two bits for the hash of each macro that a loaded header changes. */
+    _Atomic(uint64_t) changed[SCAN_FILTER_WORDS];
 };
 
 /* An #include, or the like. */

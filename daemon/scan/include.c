@@ -103,9 +103,16 @@ static void enter(walk *w, header *h, str name, uint32_t line, truth reached)
     }
 }
 
-static void include_header(walk *w, header *h, str name, uint32_t line, truth reached)
+/* Closures take __cplusplus as the compiler defines it. */
+static const closure *quiet_closure(walk *w, header *h)
 {
     const closure *quiet = scan_quiet_closure(w->context, h);
+    return w->changed_standard ? NULL : quiet;
+}
+
+static void include_header(walk *w, header *h, str name, uint32_t line, truth reached)
+{
+    const closure *quiet = quiet_closure(w, h);
     if (quiet && (w->reach == ENTER_NONE || (w->reach == ENTER_OWN && h->system))) {
         scan_set_merge(&w->arena, &w->passed, quiet->members);
         return;

@@ -51,7 +51,7 @@ macro *scan_macro(macro_table *t, str name)
     macro *m = map_get(&t->macros, name);
     if (!m) {
         m = NEW(t->arena, macro);
-        m->value = first_value(t, name);
+        m->value = m->ever = first_value(t, name);
         map_put(&t->macros, name, m);
     }
     return m;
@@ -100,9 +100,10 @@ static macro_value either(macro_value x, macro_value y)
 macro_value scan_macro_value(const macro_table *t, str name)
 {
     const macro *m = map_get(&t->macros, name);
-    if (t->blind || (m && m->untracked) || (t->is_hidden && t->is_hidden(t->context, name)))
+    macro_value ever = m ? m->ever : first_value(t, name);
+    if (t->blind || (t->is_hidden && t->is_hidden(t->context, name, ever.defined == TRUTH_NO)))
         return anything;
-    return m ? m->value : first_value(t, name);
+    return m && !m->untracked ? m->value : ever;
 }
 
 static void push_or_pop(macro_table *t, macro *m, bool push, truth reached)
@@ -111,7 +112,7 @@ static void push_or_pop(macro_table *t, macro *m, bool push, truth reached)
     if (push)
         VEC_PUSH(t->arena, &m->pushed, m->value);
     else if (m->stack_unknown)
-        m->value = anything;
+        m->value = m->ever;
     else if (m->pushed.len)
         m->value = m->pushed.at[--m->pushed.len];
 }
@@ -133,5 +134,6 @@ void scan_macros_follow(macro_table *t, const outline *o, const directive *d, tr
         if (d->kind == DIRECTIVE_DEFINE)
             v = (macro_value){.defined = TRUTH_YES, .body = body};
         m->value = reached == TRUTH_YES ? v : either(m->value, v);
+        m->ever = either(m->ever, v);
     }
 }

@@ -37,9 +37,10 @@ typedef struct macro_value {
 
 typedef struct macro {
     macro_value value;       /* as of the last directive that was followed */
+    macro_value ever;        /* stands for each value that it has had */
     VEC(macro_value) pushed; /* by #pragma push_macro */
     bool stack_unknown;      /* a push or pop may or may not have happened */
-    bool untracked;          /* code may change it at any point */
+    bool untracked;          /* code may push or pop it at any point */
     bool expanding;          /* its replacement is being rescanned */
 } macro;
 
@@ -48,8 +49,9 @@ typedef struct macro_table {
     const struct macro_table *predefined; /* may be NULL */
     map macros;                           /* from name to macro */
     bool blind;                           /* anything may have happened to any macro */
-    /* If set, says whether a header that was passed over may have changed the macro. */
-    bool (*is_hidden)(void *context, str name);
+    /* If set, says whether a header that was passed over may have changed the macro. Only a
+     * #define can change one that was never defined. */
+    bool (*is_hidden)(void *context, str name, bool never_defined);
     void *context;
 } macro_table;
 

@@ -1,6 +1,8 @@
 #include "daemon/scan/draft.h"
 #include "daemon/scan/token.h"
 
+#include <wchar.h>
+
 static directive *directive_at(scan_draft *d, size_t index)
 {
     return (directive *)(void *)d->directives.ptr + index;
@@ -74,11 +76,8 @@ static str find_guard(const outline *o)
 
 bool scan_outline_changes(const outline *o, uint32_t hash)
 {
-    for (uint32_t i = 0; i < o->changed_count; i++) {
-        if (o->changed[i] == hash)
-            return true;
-    }
-    return false;
+    _Static_assert(sizeof(wchar_t) == sizeof hash, "wmemchr searches the hashes");
+    return wmemchr((const wchar_t *)o->changed, (wchar_t)hash, o->changed_count);
 }
 
 static void take_stock(outline *o, uint32_t *changed)
@@ -91,7 +90,8 @@ static void take_stock(outline *o, uint32_t *changed)
         o->probes |= d->probes;
         o->changes_any_macro |= d->kind == DIRECTIVE_UNTRACKED && !d->len;
         if (scan_directive_changes_macro(d))
-            changed[o->changed_count++] = scan_macro_hash(scan_directive_name(o, d, NULL));
+            changed[o->changed_count++] =
+                scan_macro_hash(scan_directive_name(o, d, NULL), d->kind == DIRECTIVE_DEFINE);
     }
 }
 

@@ -76,9 +76,10 @@ static inline bool scan_directive_changes_macro(const directive *d)
            (d->kind >= DIRECTIVE_PUSH_MACRO && d->kind <= DIRECTIVE_UNTRACKED);
 }
 
-static inline uint32_t scan_macro_hash(str name)
+/* A #define has one hash, and the other ways to change the macro share another. */
+static inline uint32_t scan_macro_hash(str name, bool defines)
 {
-    return (uint32_t)str_hash(name);
+    return (uint32_t)str_hash(name) ^ defines;
 }
 
 /* Whether any directive changes a macro with this hash. */

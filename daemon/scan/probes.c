@@ -42,7 +42,7 @@ static void give_up(finder *f, const read_file *file, const directive *d)
 static strs definitions_of(const finder *f, str name)
 {
     strs bodies = {0};
-    uint32_t hash = scan_macro_hash(name);
+    uint32_t hash = scan_macro_hash(name, true);
     VEC_EACH (file, f->files) {
         const outline *o = file->outline;
         for (uint32_t i = scan_outline_changes(o, hash) ? 0 : o->count; i < o->count; i++) {

@@ -43,7 +43,7 @@ bool scan_unit(scan_context *c, arena *a, str source, scan_result *result, error
     if (!o)
         return false;
     walk w;
-    scan_walk(&w, c, source, o, ENTER_NONE);
+    scan_walk(&w, c, source, o, false);
     bool ok = !w.failure.len || fail(err, "%.*s", SA(w.failure));
     if (ok)
         *result = copy_result(a, &w.result);

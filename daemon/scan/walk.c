@@ -1,7 +1,7 @@
 #include "daemon/scan/walk.h"
 
 #include "base/path.h"
-#include "daemon/scan/declaration.h"
+
 #include "daemon/scan/include.h"
 
 enum { MOST_STEPS = 2 * 1000 * 1000, SCRATCH_BYTES = 32 * 1024 };
@@ -36,12 +36,19 @@ bool scan_walk_spend(walk *w, size_t steps)
     return false;
 }
 
-static bool is_hidden(void *context, str name)
+static bool changes(const walk *w, header_set set, str name, bool never_defined)
+{
+    return set.len &&
+           (scan_set_changes(w->context, set, scan_macro_hash(name, true)) ||
+            (!never_defined && scan_set_changes(w->context, set, scan_macro_hash(name, false))));
+}
+
+static bool is_hidden(void *context, str name, bool never_defined)
 {
     walk *w = context;
-    bool passed = scan_set_changes(w->context, w->passed, name);
+    bool passed = changes(w, w->passed, name, never_defined);
     w->met_hidden |= passed;
-    return passed || scan_set_changes(w->context, w->imported, name);
+    return passed || changes(w, w->imported, name, never_defined);
 }
 
 static bool has_macro(const walk *w, pp_tokens tokens)
@@ -113,6 +120,9 @@ static void follow_module_directive(walk *w, const directive *d, truth reached)
         be_unsure(w, d, "a name in a module directive may be a macro");
     else if (!valid)
         scan_walk_doubt(w, d->at.line, "a module directive has an unusual form");
+    if (w->notes && !w->frame->includer && valid && known && reached == TRUTH_YES &&
+        !redefines_keyword(w, d))
+        w->notes[d - w->frame->file->outline->directives] = (walk_note){reached, true, parsed};
     if (d->kind == DIRECTIVE_IMPORT) {
         if (valid && known)
             follow_import(w, d, parsed, reached);
@@ -120,6 +130,7 @@ static void follow_module_directive(walk *w, const directive *d, truth reached)
         w->macros.blind |= !known;
     } else if (w->frame->includer) {
         scan_walk_doubt(w, d->at.line, "a module declaration is in a header");
+        w->declared_in_header = true;
     } else if (valid && reached == TRUTH_YES) {
         scan_unit_declare(&w->arena, &w->result.unit, parsed.name, d->exported, d->at);
     }
@@ -130,7 +141,9 @@ static void follow(walk *w, const directive *d, truth reached)
     if (scan_directive_includes(d)) {
         scan_walk_include(w, d, reached);
     } else if (scan_directive_changes_macro(d)) {
-        scan_macros_follow(&w->macros, w->frame->file->outline, d, reached);
+        const outline *o = w->frame->file->outline;
+        scan_macros_follow(&w->macros, o, d, reached);
+        w->changed_standard |= str_starts(scan_directive_text(o, d), S("__cplusplus"));
     } else if (d->kind == DIRECTIVE_ONCE) {
         scan_walk_once(w, w->frame->file, reached);
     } else if (d->kind == DIRECTIVE_MAIN) {
@@ -147,6 +160,17 @@ static void follow(walk *w, const directive *d, truth reached)
     }
 }
 
+static truth condition(walk *w, const directive *d)
+{
+    bool wary = w->notes && !w->frame->includer;
+    bool blind = w->macros.blind;
+    w->macros.blind |= wary && w->lost;
+    truth holds = scan_condition(&w->expander, w->frame->file->outline, d);
+    w->macros.blind = blind;
+    w->unsure |= wary && holds == TRUTH_MAYBE && !w->lost;
+    return holds;
+}
+
 /* Returns whether the text after a conditional directive is reached. */
 static truth follow_conditional(walk *w, conditionals *open, const directive *d, truth reached)
 {
@@ -161,7 +185,7 @@ static truth follow_conditional(walk *w, conditionals *open, const directive *d,
     }
     if (top->taken == TRUTH_YES)
         return TRUTH_NO;
-    truth holds = scan_condition(&w->expander, w->frame->file->outline, d);
+    truth holds = condition(w, d);
     truth chosen = truth_and(holds, truth_not(top->taken));
     top->taken = truth_or(top->taken, holds);
     return truth_and(top->outer, chosen);
@@ -184,8 +208,8 @@ void scan_walk_file(walk *w, const header *file, str spelling, truth reached)
             reached = follow_conditional(w, &open, d, reached);
         else
             follow(w, d, reached);
-        if (!includer)
-            w->reached_after[i] = (uint8_t)reached;
+        if (w->notes && !includer)
+            w->notes[i].reached = reached;
         i = reached == TRUTH_NO ? d->next : i + 1;
         if (w->scratch.size > SCRATCH_BYTES)
             arena_free(&w->scratch);
@@ -193,9 +217,9 @@ void scan_walk_file(walk *w, const header *file, str spelling, truth reached)
     w->frame = includer;
 }
 
-static void walk_once(walk *w, scan_context *c, str source, const outline *o, walk_reach reach)
+static void walk_once(walk *w, str source, const outline *o, bool wary)
 {
-    *w = (walk){.context = c, .reach = reach};
+    scan_context *c = w->context;
     w->once.arena = w->reported.arena = &w->arena;
     w->macros = (macro_table){.arena = &w->arena,
                               .predefined = &c->first_macros,
@@ -208,17 +232,18 @@ static void walk_once(walk *w, scan_context *c, str source, const outline *o, wa
                                   .has_include = scan_walk_has_include,
                                   .context = w,
                                   .elifdef_unsure = c->elifdef_unsure};
-    w->reached_after = NEW_ARRAY(&w->arena, uint8_t, o->count);
+    w->notes = wary ? NEW_ARRAY(&w->arena, walk_note, o->count + 1) : NULL;
     header file = {
         .path = path_join(&w->arena, c->config->cwd, source), .dir = SCAN_OFF_PATH, .outline = o};
     scan_walk_forced_includes(w);
     scan_walk_file(w, &file, source, TRUTH_YES);
 }
 
-void scan_walk(walk *w, scan_context *c, str source, const outline *o, walk_reach reach)
+void scan_walk(walk *w, scan_context *c, str source, const outline *o, bool wary)
 {
-    for (;; reach++) {
-        walk_once(w, c, source, o, reach);
+    for (walk_reach reach = ENTER_NONE;; reach++) {
+        *w = (walk){.context = c, .reach = reach};
+        walk_once(w, source, o, wary);
         if (reach == ENTER_ALL || !w->unsure || !w->met_hidden || w->failure.len)
             return;
         scan_walk_free(w);

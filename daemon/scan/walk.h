@@ -3,11 +3,19 @@
 #define DAEMON_SCAN_WALK_H
 
 #include "daemon/scan/closure.h"
+#include "daemon/scan/declaration.h"
 #include "daemon/scan/expand.h"
 
 /* Which headers with a quiet closure a walk enters. It passes over the others, and from then on
  * knows nothing of the macros that they may change. */
 typedef enum walk_reach { ENTER_NONE, ENTER_OWN, ENTER_ALL } walk_reach;
+
+/* What a walk made of one directive in the unit's own source. */
+typedef struct walk_note {
+    truth reached;      /* of the text after it */
+    bool settled;       /* it is a module directive that is certain, and well formed */
+    module_name parsed; /* if so */
+} walk_note;
 
 typedef struct walk_frame {
     const header *file;
@@ -22,25 +30,27 @@ typedef struct walk {
     arena arena;   /* holds the result, and all that lasts as long as the walk */
     arena scratch; /* for one directive */
     scan_result result;
-    str failure; /* why the unit cannot be scanned, or empty */
-    /* For each directive of the source, the `truth` of whether the text after it is reached. */
-    uint8_t *reached_after;
-    bool unsure;         /* it has a doubt that more knowledge of macros might settle */
-    bool met_hidden;     /* it asked about a macro that a header passed over may change */
-    bool lost;           /* a header that it could not read may have been included */
-    size_t steps;        /* the work done in headers */
-    header_set passed;   /* the headers passed over */
-    header_set imported; /* the files of header units */
-    map once;            /* by content, the files that are included only once */
-    map reported;        /* the missing includes in the result */
+    str failure;             /* why the unit cannot be scanned, or empty */
+    walk_note *notes;        /* for each directive of the source, in a wary walk; else NULL */
+    bool unsure;             /* it has a doubt that more knowledge of macros might settle */
+    bool met_hidden;         /* it asked about a macro that a header passed over may change */
+    bool lost;               /* a header that it could not read may have been included */
+    bool changed_standard;   /* it met a #define or #undef of __cplusplus */
+    bool declared_in_header; /* it met a module declaration there */
+    size_t steps;            /* the work done in headers */
+    header_set passed;       /* the headers passed over */
+    header_set imported;     /* the files of header units */
+    map once;                /* by content, the files that are included only once */
+    map reported;            /* the missing includes in the result */
     const walk_frame *frame;
     macro_table macros;
     scan_expander expander;
 } walk;
 
-/* Walks the source, entering no more headers than its module directives need, but at least those
- * of `reach`. `w` must not move until it is freed. */
-void scan_walk(walk *w, scan_context *c, str source, const outline *o, walk_reach reach);
+/* Walks the source, entering no more headers than its module directives need. A `wary` walk tries
+ * to settle all of the source's conditions, and lets a missing header define anything in them.
+ * `w` must not move until it is freed. */
+void scan_walk(walk *w, scan_context *c, str source, const outline *o, bool wary);
 void scan_walk_free(walk *w);
 
 /* For the walk's own files. */
