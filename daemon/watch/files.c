@@ -198,7 +198,7 @@ static void end_reading(files *f, reading r, const digest *content, int code)
     node *n = map_get(&f->nodes, r.path);
     if (!content) {
         /* The failure may pass with no event, so no answer may rest on it. */
-        f->generation += code != EACCES;
+        f->generation += code != EACCES && code != EPERM;
     } else if (n && n->loaded && digest_is_set(n->content)) {
         if (!digest_eq(n->content, *content))
             node_change(f, n);

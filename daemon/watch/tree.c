@@ -56,7 +56,14 @@ bool tree_is_c(str path)
 
 bool tree_matches(str pattern, str relative_path)
 {
-    return pattern.len && glob_covers_path(pattern, relative_path);
+    if (!str_has(pattern, S("**.")))
+        return pattern.len && glob_covers_path(pattern, relative_path);
+    /* Other build tools spell "at any depth" like this. */
+    arena scratch = {0};
+    str usual = str_replace(&scratch, pattern, S("**."), S("**/*."));
+    bool matches = glob_covers_path(usual, relative_path);
+    arena_free(&scratch);
+    return matches;
 }
 
 static bool holds(files *f, arena *a, str folder, const char *name)
