@@ -40,4 +40,13 @@ need_root() {
     }
 }
 
-as_nobody() { setpriv --reuid=65534 --regid=65534 --clear-groups "$@"; }
+# as_nobody PROGRAM ARG...: runs a copy, since the build folder may be closed to others.
+as_nobody() {
+    local copy=$SCRATCH/public/${1##*/}
+    chmod 755 "$SCRATCH"
+    install -D "$1" "$copy"
+    shift
+    setpriv --reuid=65534 --regid=65534 --clear-groups "$copy" "$@"
+}
+
+rude_client_as_nobody() { as_nobody "$BUILD/tests/peer/rude_client" "$@"; }
