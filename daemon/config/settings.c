@@ -189,6 +189,14 @@ static str advise_on_key(arena *a, const key *keys, str name)
                        : str_concat(a, S("the keys here are "), strs_join(a, names, S(", ")));
 }
 
+/* Some put a whole list of flags in quotes, which makes it one word. */
+static bool is_quoted_list(const key *k, str value)
+{
+    str inner = unquote(value);
+    return (k->parse == parse_words || k->parse == parse_program) && inner.len < value.len &&
+           !str_has(inner, str_head(value, 1)) && str_has(inner, S(" -"));
+}
+
 static bool take_pair(loader *l, const ini_item *item)
 {
     settings *s = l->settings;
@@ -206,6 +214,11 @@ static bool take_pair(loader *l, const ini_item *item)
         return fail(l->err, "%.*s:%u: line %u already sets %s; keep one, or join them", SA(s->file),
                     item->line, *set_on, k->name);
     *set_on = item->line;
+    if (is_quoted_list(k, item->value))
+        return fail(l->err,
+                    "%.*s:%u: quotes around all of %s make it one word; drop them, or quote just "
+                    "the part with a space, as in -DNAME='a b'",
+                    SA(s->file), item->line, k->name);
     const char *wanted = assign(l, k, record, item->value);
     return !wanted || fail(l->err, "%.*s:%u: %s takes %s, not '%.*s'", SA(s->file), item->line,
                            k->name, wanted, SA(item->value));

@@ -122,6 +122,7 @@ FILES_TEST(a_mistake_is_reported_with_its_line)
         {S("cxx = a\r\nCXX = b"), "2: line 1 already sets cxx"},
         {S("cxxflags = -g\n-O2"), "2: expected KEY = VALUE"},
         {S("cxxflags = \"-O2"), "1: cxxflags takes words whose quotes are closed"},
+        {S("cxxflags = \"-O2 -g\""), "1: quotes around all of cxxflags make it one word"},
         {S("cxx = ''"), "1: cxx takes a program"},
         {S("exact = maybe"), "1: exact takes on or off, not 'maybe'"},
         {S("lines = tight"), "1: lines takes exact or loose"},
