@@ -11,7 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { SPARE_MAP = 64 << 20, LARGEST_VALUE = 64 << 10, KEEP_DAMAGED_SECONDS = 24 * 60 * 60 };
+enum { SPARE_MAP = 16 << 20, LARGEST_VALUE = 64 << 10, KEEP_DAMAGED_SECONDS = 24 * 60 * 60 };
 
 static const char *const table_names[TABLE_COUNT] = {"rows", "chunks", "bases", "totals"};
 
@@ -260,6 +260,16 @@ void database_renew(database *d)
     if (folder_mend(d->folder))
         start_again(d);
     d->renewals++;
+    pthread_rwlock_unlock(&d->lock);
+}
+
+void database_discard(database *d)
+{
+    pthread_rwlock_wrlock(&d->lock);
+    if (file_remove(d->path)) {
+        close_file(d);
+        start_again(d);
+    }
     pthread_rwlock_unlock(&d->lock);
 }
 

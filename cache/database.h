@@ -35,7 +35,9 @@ bool database_check(database *d);
 bool database_is_damaged(const database *d);
 /* Sets the damaged file aside, and starts an empty one. */
 void database_renew(database *d);
-/* How often that has happened. */
+/* The same for a sound file, which is deleted. */
+void database_discard(database *d);
+/* How often a damaged file was set aside. */
 uint64_t database_renewals(const database *d);
 /* Rewrites the file without its free pages. */
 bool database_compact(database *d, error *err);

@@ -69,15 +69,16 @@ static void evict_some(transaction *t, totals *sums, void *context)
     }
 }
 
-static void evict_entries(local *l, uint64_t target)
+static void evict_entries(local *l, uint64_t target, size_t first_batch)
 {
     if (l->used <= target)
         return;
     arena scratch = {0};
-    eviction e = {eviction_order(l, &scratch), target, 0, local_batch_rows(l), 0};
-    while (e.from < e.order.len && l->used > target && !local_write(l, evict_some, &e) &&
-           e.to > e.from)
+    eviction e = {.order = eviction_order(l, &scratch), .target = target, .most = first_batch};
+    while (l->used > target && !local_write(l, evict_some, &e) && e.to > e.from) {
         e.from = e.to;
+        e.most += e.most < local_batch_rows(l);
+    }
     arena_free(&scratch);
 }
 
@@ -93,7 +94,8 @@ static void evict(local *l, uint64_t target, uint64_t more)
     uint64_t room = less(target, l->used + more);
     unpacked_trim(l->files, room > target / 4 ? room : target / 4);
     uint64_t files = unpacked_measure(l->files).size;
-    evict_entries(l, less(target - (files < target / 2 ? files : target / 2), more));
+    evict_entries(l, less(target - (files < target / 2 ? files : target / 2), more),
+                  local_batch_rows(l));
     unpacked_trim(l->files, less(target, l->used + more));
 }
 
@@ -107,11 +109,26 @@ void local_make_room(local *l, uint64_t more)
     evict(l, limit - limit / 10, more);
 }
 
+static void change_nothing(transaction *t, totals *sums, void *context)
+{
+    (void)t;
+    (void)sums;
+    (void)context;
+}
+
+/* Deleting copies pages too, so it starts with a few rows, whose pages then serve the rest. LMDB
+ * hands a page out again two transactions after it was freed. */
 void local_retreat(local *l)
 {
     database_drop_damaged(l->database);
     unpacked_trim(l->files, 0);
-    evict_entries(l, l->used - l->used / 4);
+    uint64_t before = l->used;
+    evict_entries(l, before - before / 4, 1);
+    if (l->used >= before) {
+        database_discard(l->database);
+        l->used = 0;
+    }
+    local_write(l, change_nothing, NULL);
 }
 
 typedef struct summary {
@@ -122,13 +139,6 @@ typedef struct summary {
 static void read_summary(transaction *t, void *context)
 {
     *(summary *)context = (summary){totals_get(t), transaction_count(t, TABLE_ROWS)};
-}
-
-static void change_nothing(transaction *t, totals *sums, void *context)
-{
-    (void)t;
-    (void)sums;
-    (void)context;
 }
 
 void local_settle(local *l)

@@ -2,6 +2,7 @@
 #include "cache/local_state.h"
 
 #include <endian.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -190,8 +191,10 @@ static void write_batch(local *l, batch *b, uint64_t bytes)
                     "cannot write to the cache in %.*s: %s; free some space, or lower BMI_MAX_SIZE",
                     SA(l->folder->dir), mdb_strerror(status));
     }
-    local_retreat(l);
-    local_write(l, apply_batch, b);
+    if (status == ENOSPC || status == EDQUOT || status == EFBIG) {
+        local_retreat(l);
+        local_write(l, apply_batch, b);
+    }
 }
 
 /* Whether `c` must see the batch written: it has the same key, or could be a patch on a member. */

@@ -25,7 +25,9 @@ bool remote_get(remote *r, arena *a, entry *e);
 /* These do nothing in read-only mode. A blob that the server has is not sent again. */
 void remote_put(remote *r, const entry *e);
 void remote_share(remote *r, digest blob);
-/* Offers a record. True if the server has an earlier one, which then replaces the content. */
-bool remote_put_first(remote *r, arena *a, entry *e);
+/* Sends a record unless the server has one under its key. */
+void remote_offer(remote *r, const entry *e);
+/* Offers it, and replaces its content if the server is found to have an earlier one. */
+void remote_put_first(remote *r, arena *a, entry *e);
 
 #endif

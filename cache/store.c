@@ -310,6 +310,8 @@ bool store_put_first(store_view *v, arena *a, store_label label, digest key, str
         return false;
     entry earlier = {.key = e.key};
     if (local_get(v->store->local, a, &earlier)) {
+        if (v->remote)
+            remote_offer(v->remote, &earlier);
         *value = earlier.content;
         return true;
     }
