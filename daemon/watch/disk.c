@@ -124,7 +124,8 @@ static char entry_type(DIR *folder, const struct dirent *entry)
     struct stat st;
     if (entry->d_type != DT_UNKNOWN)
         return (char)entry->d_type;
-    if (fstatat(dirfd(folder), entry->d_name, &st, AT_SYMLINK_NOFOLLOW) != 0)
+    int fd = dirfd(folder);
+    if (fd < 0 || fstatat(fd, entry->d_name, &st, AT_SYMLINK_NOFOLLOW) != 0)
         return DT_UNKNOWN;
     return (char)IFTODT(st.st_mode);
 }

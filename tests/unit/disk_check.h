@@ -32,7 +32,7 @@
 /* The absolute path of a name in the test's folder; of the folder itself for "". */
 static inline str here(arena *a, const char *name)
 {
-    char *cwd = getcwd(NULL, 0);
+    char *cwd = realpath(".", NULL);
     assert_non_null(cwd);
     str path = str_format(a, "%s%s%s", cwd, *name ? "/" : "", name);
     free(cwd);

@@ -74,8 +74,7 @@ FILES_TEST(files_as_people_save_them_read_the_same)
 {
     static const char *const texts[] = {
         "cxxflags = -O2 '-DA=b ;c #d'\n[executable App]\nsources = a b\n",
-        "\xef\xbb\xbf"
-        "cxxflags=-O2 '-DA=b ;c #d'\r\n\r\n[executable App]\r\nsources=a b",
+        "\357\273\277cxxflags=-O2 '-DA=b ;c #d'\r\n\r\n[executable App]\r\nsources=a b",
         "cxxflags: -O2 '-DA=b ;c #d'\r[executable App]\rsources: a, b\r",
         "  CXXFLAGS\t=\t-O2  '-DA=b ;c #d' \n  [ Executable\t\"App\" ] \n    Sources = a b\n",
         "# caf\xe9's\ncxxflags = -O2 '-DA=b ;c #d' ; it's\n[executable App] # x\nsources = a b #",
