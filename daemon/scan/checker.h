@@ -18,6 +18,7 @@ typedef enum rule {
     RULE_FRAGMENT_EXPORTED,
     RULE_FRAGMENT_UNENDED,
     RULE_CODE_IN_FRAGMENT,
+    RULE_EXTERN_IN_FRAGMENT,
     RULE_IMPORT_IN_FRAGMENT,
     RULE_PRIVATE_OUTSIDE_PRIMARY,
     RULE_PRIVATE_TWICE,
@@ -46,7 +47,7 @@ typedef struct checker {
     truth reached;    /* of the text being read */
     scan_position any_code, any_directive, any_include;
     scan_position fragment, declaration, private_fragment;
-    scan_position fragment_code;
+    scan_position fragment_code, fragment_extern; /* declarations in the global fragment */
     scan_position part_code; /* since the declaration, or the start of the private fragment */
     findings found;
     findings if_balanced; /* that hold only if the braces are what they seem */

@@ -96,8 +96,10 @@ static void read_module_directive(reader *r, const directive *d, pp_token first)
 static void read_code(reader *r, pp_token t)
 {
     checker *k = &r->checker;
-    if (k->reached == TRUTH_YES && k->fragment.line && !k->declaration.line)
-        note_first(&k->fragment_code, scan_text_locate(&r->text, t.text.ptr));
+    if (k->reached == TRUTH_YES && k->fragment.line && !k->declaration.line &&
+        scan_scopes_between_declarations(&r->scopes) && !scan_token_is(t, ";"))
+        note_first(scan_token_is(t, "extern") ? &k->fragment_extern : &k->fragment_code,
+                   scan_text_locate(&r->text, t.text.ptr));
     if (k->reached != TRUTH_NO)
         scan_scopes_read(&r->scopes, t);
 }

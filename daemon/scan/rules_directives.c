@@ -96,6 +96,8 @@ static void check_declaration(checker *k, scan_position at, str name)
         check_start(k, RULE_DECLARATION_NOT_FIRST, at, name);
     if (k->fragment_code.line)
         scan_report(k, RULE_CODE_IN_FRAGMENT, k->fragment_code, k->fragment, S(""));
+    if (k->fragment_extern.line)
+        scan_report(k, RULE_EXTERN_IN_FRAGMENT, k->fragment_extern, k->fragment, S(""));
     k->declaration = at;
     k->part_code = nowhere;
 }

@@ -186,6 +186,11 @@ void scan_scopes_import(scope_reader *s, scan_position at, str name)
         report_if_balanced(s, RULE_IMPORT_NESTED, at, scope->at, name);
 }
 
+bool scan_scopes_between_declarations(const scope_reader *s)
+{
+    return s->open.len == 1 && s->head.previous.kind == PP_END;
+}
+
 bool scan_scopes_balance(const scope_reader *s)
 {
     return !s->lost && s->open.len == 1;

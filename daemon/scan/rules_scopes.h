@@ -47,6 +47,8 @@ void scan_scopes_branch(scope_reader *s);
 /* For each #include that may be reached. */
 void scan_scopes_include(scope_reader *s);
 void scan_scopes_import(scope_reader *s, scan_position at, str name);
+/* Whether the next token starts a declaration outside all braces. */
+bool scan_scopes_between_declarations(const scope_reader *s);
 /* At the end, whether the findings that depend on braces hold. */
 bool scan_scopes_balance(const scope_reader *s);
 

@@ -1,4 +1,5 @@
-/* What each rule says. A * stands for the name concerned. */
+/* What each rule says. A * stands for the name concerned. A warning is for a breach that
+ * working code commonly has, as compilers let it pass. */
 #include "daemon/scan/checker.h"
 
 static const struct {
@@ -51,10 +52,15 @@ static const struct {
          "move the code to a header and include that, or put it after the module declaration "
          "within extern \"C++\"",
          FINDING_ERROR},
+    [RULE_EXTERN_IN_FRAGMENT] = {"module.global.frag",
+                                 "an 'extern' declaration is written in the global module "
+                                 "fragment, where the standard allows only directives",
+                                 "the fragment starts here",
+                                 "move it to a header, and include that", FINDING_WARNING},
     [RULE_IMPORT_IN_FRAGMENT] = {"module.global.frag",
                                  "the import of '*' is written in the global module fragment",
                                  "the fragment starts here", "move it after the module declaration",
-                                 FINDING_ERROR},
+                                 FINDING_WARNING},
     [RULE_PRIVATE_OUTSIDE_PRIMARY] =
         {"module.private.frag", "only a primary module interface unit may have a private fragment",
          "the unit is declared here", "remove 'module :private;'", FINDING_ERROR},
