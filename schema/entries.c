@@ -36,7 +36,7 @@ const layout manifest_layout = LAYOUT(manifest_entry, manifest_fields);
 
 static const field summary_fields[] = {
     {FIELD_DIGEST, offsetof(summary_entry, blob), NULL},
-    {FIELD_DIGEST, offsetof(summary_entry, traits), NULL},
+    {FIELD_STR, offsetof(summary_entry, traits), NULL},
     {FIELD_DIGEST, offsetof(summary_entry, interface), NULL},
 };
 const layout summary_layout = LAYOUT(summary_entry, summary_fields);
@@ -53,7 +53,7 @@ static const field bmi_fields[] = {
     {FIELD_STR, offsetof(bmi_entry, source), NULL},
     {FIELD_DIGEST, offsetof(bmi_entry, setup), NULL},
     {FIELD_DIGEST, offsetof(bmi_entry, summary), NULL},
-    {FIELD_DIGEST, offsetof(bmi_entry, traits), NULL},
+    {FIELD_STR, offsetof(bmi_entry, traits), NULL},
     {FIELD_DIGEST, offsetof(bmi_entry, interface), NULL},
     {FIELD_LIST, offsetof(bmi_entry, imports), &bmi_import_layout},
 };

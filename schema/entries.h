@@ -18,6 +18,7 @@ enum fact_kind {
     FACT_FILE = 4,        /* a regular file */
     FACT_NO_FILE = 5,
     FACT_NO_FOLDER = 6,
+    FACT_LISTING = 7, /* a folder with these names in it */
 };
 
 typedef struct fact {
@@ -47,10 +48,10 @@ typedef struct manifest_entry {
     VEC(inputs_entry) inputs; /* newest first */
 } manifest_entry;
 
-/* A summary, by the digests of its blobs. */
+/* A summary, and what is needed of it without reading its blob. */
 typedef struct summary_entry {
     digest blob;
-    digest traits;
+    str traits;
     digest interface; /* what summary_digest gave */
 } summary_entry;
 
@@ -66,8 +67,8 @@ typedef struct bmi_entry {
     str source;
     digest setup;   /* the compiler and flags */
     digest summary; /* of the text that it was made from; none if there is no summary */
-    digest traits;
-    digest interface;
+    str traits;
+    digest interface; /* what importers see, apart from flags that do not concern them */
     VEC(bmi_import_entry) imports;
 } bmi_entry;
 

@@ -58,6 +58,12 @@ language language_of(str path, bool cxx_driver)
     return cxx_driver && l == LANGUAGE_C_HEADER ? LANGUAGE_CXX_HEADER : l;
 }
 
+bool language_is_module_extension(str path)
+{
+    str extension = path_extension(path);
+    return str_starts(extension, S(".m")) || str_ends(extension, S("m")) || str_is(extension, ".ixx");
+}
+
 bool language_is_header_unit(language l)
 {
     return l == LANGUAGE_USER_HEADER_UNIT || l == LANGUAGE_SYSTEM_HEADER_UNIT;

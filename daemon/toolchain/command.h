@@ -103,6 +103,8 @@ strs setup_words(arena *a, const setup *s, uint32_t without);
 void command_make_portable(arena *a, command *c, str base);
 
 language language_of(str path, bool cxx_driver);
+/* Whether the file is named as only module units are. */
+bool language_is_module_extension(str path);
 bool language_is_header_unit(language l);
 
 #endif

@@ -102,6 +102,20 @@ static void add_depfile_rules(arena *a, const toolchain *t, const invocation *ru
         buf_format(out, "CXX_IMPORTS += %.*s\n", SA(names));
 }
 
+/* A BMI has a section for people, whose strings include "import: NAME PATH" for each import. */
+static module_files read_imports(arena *a, str bmi)
+{
+    module_files imports = {0};
+    str rest = str_tail(bmi, str_find(bmi, S("GNU C++ ")));
+    for (str line; str_next(&rest, '\0', &line) && line.len;) {
+        str name;
+        if ((str_skip(&line, S("import: ")) || str_skip(&line, S("export: "))) &&
+            str_next(&line, ' ', &name))
+            VEC_PUSH(a, &imports, (module_file){str_copy(a, name), str_copy(a, line)});
+    }
+    return imports;
+}
+
 /* No editor reads GCC's BMIs; clangd makes its own from the database. */
 static strs editor_flags(arena *a, const unit *u, str dir)
 {
@@ -120,9 +134,11 @@ const family family_gcc = {
     .needs_modules_flag = true,
     .mapper_names_bmis = true,
     .modules_macro = "-D__cpp_modules=201810L",
+    .assembler = "as",
     .libraries = libraries,
     .add_unit = add_unit,
     .find_unknown = find_unknown,
     .add_depfile_rules = add_depfile_rules,
+    .read_imports = read_imports,
     .editor_flags = editor_flags,
 };

@@ -82,6 +82,8 @@ static void read_report(arena *a, str report, toolchain *t)
         } else if (str_skip(&line, S("Configuration file: ")) ||
                    str_skip(&line, S("Reading specs from "))) {
             strs_push(a, &t->config_files, line);
+        } else if (str_skip(&line, S("Selected GCC installation: "))) {
+            strs_push(a, &t->installation_dirs, path_dir(line));
         } else if (!str_skip(&line, S(" "))) {
             list = NULL;
         } else if (list) {
@@ -110,4 +112,22 @@ bool toolchain_check_version(const toolchain *t, const setup *s, error *err)
            fail(err, "%.*s is %s %u, but modules need GCC %u or Clang %u or later; set CXX",
                 SA(s->driver.at[0]), t->family->name, t->major, family_gcc.oldest,
                 family_clang.oldest);
+}
+
+digest toolchain_dialect(const toolchain *t)
+{
+    /* These show every option that compilers compare when they load a BMI. */
+    static const char *const macros[] = {"__cpp_",          "__cplusplus",        "__VERSION__",
+                                         "__STRICT_ANSI__", "__SIZEOF_POINTER__", "_OPENMP"};
+    hasher h = hasher_start("dialect");
+    hasher_add_u64(&h, t->libcxx);
+    str rest = t->predefined;
+    for (str line; str_next(&rest, '\n', &line);) {
+        str_skip(&line, S("#define "));
+        for (size_t i = 0; i < COUNT_OF(macros); i++) {
+            if (str_starts(line, str_of(macros[i])))
+                hasher_add(&h, line);
+        }
+    }
+    return hasher_finish(&h);
 }

@@ -87,7 +87,10 @@ bool stdlib_setup(arena *a, const toolchain *t, const setup *s, const stdlib_mod
         words.at[0] = path_join(a, s->cwd, words.at[0]);
     bool relative = false;
     VEC_EACH (flag, s->flags) {
-        bool of_the_tree = flag->role == ROLE_USER_DIR && !own_library;
+        /* Only a reserved name, or NDEBUG, configures the library. */
+        bool own_macro = flag->role == ROLE_MACRO && !str_starts(flag->value, S("_")) &&
+                         !str_starts(flag->value, S("NDEBUG"));
+        bool of_the_tree = own_macro || (flag->role == ROLE_USER_DIR && !own_library);
         if (of_the_tree || flag->role == ROLE_WARNING || flag->role == ROLE_FORCED_INCLUDE ||
             flag->role == ROLE_PREFIX_MAP || flag->role == ROLE_SIDE_EFFECT ||
             str_is(flag->name, "-include-pch"))

@@ -49,6 +49,16 @@ strs toolchain_side_outputs(arena *a, const setup *s)
     return extensions;
 }
 
+bool toolchain_has_side_effect(const toolchain *t, const setup *s)
+{
+    VEC_EACH (flag, s->flags) {
+        /* To Clang, this means modules of its own kind, with a cache of their own. */
+        if (t->family == &family_clang && str_is(flag->name, "-fmodules"))
+            return true;
+    }
+    return setup_has(s, ROLE_SIDE_EFFECT);
+}
+
 bool toolchain_emits_positions(const toolchain *t, const setup *s)
 {
     VEC_EACH (word, t->front_end) {

@@ -17,6 +17,7 @@ typedef struct toolchain {
     strs quote_dirs, angle_dirs;
     strs absent_dirs;  /* on the search path, were they to exist */
     strs config_files; /* that the driver read */
+    strs installation_dirs; /* where a newly installed library would be preferred */
     bool debug_info;   /* it emits some */
     bool libcxx;       /* the standard library is libc++ */
 } toolchain;
@@ -45,6 +46,7 @@ typedef struct family {
     bool bmis_hold_paths;      /* a BMI holds the absolute paths of sources and of header units */
     bool checks_pch_times;     /* a precompiled header is void once its inputs' times change */
     const char *modules_macro; /* a -D for what the modules flag defines, or NULL */
+    const char *assembler;     /* the program that it runs to make objects, or NULL */
     /* Starts of the names of libraries, in ../lib from the front end, that hold its code. */
     const char *const *libraries;
 
@@ -55,6 +57,8 @@ typedef struct family {
     /* Adds to the caller's depfile what this compiler says there of BMIs that the build names.
      * `bmis` are the direct imports. */
     void (*add_depfile_rules)(arena *a, const toolchain *t, const invocation *run, buf *out);
+    /* The BMIs that one names as its imports, from its bytes. NULL where we cannot read that. */
+    module_files (*read_imports)(arena *a, str bmi);
     /* The flags with which an editor's compiler finds BMIs that are named NAME.suffix in `dir`. */
     strs (*editor_flags)(arena *a, const unit *u, str dir);
 } family;
@@ -66,12 +70,16 @@ job toolchain_probe_job(arena *a, const setup *s, bool cxx);
 bool toolchain_parse(arena *a, str out, str err, toolchain *t);
 /* False, with a message, if it is too old to build modules. */
 bool toolchain_check_version(const toolchain *t, const setup *s, error *err);
+/* Equal for two toolchains if one can read the BMIs of the other. */
+digest toolchain_dialect(const toolchain *t);
 /* The variables that can change what a compiler makes, as NAME=VALUE. */
 strs toolchain_environment(arena *a, strs env);
 
 job toolchain_job(arena *a, const toolchain *t, const invocation *run);
 /* The files that the command may write beside its output, by their extensions. */
 strs toolchain_side_outputs(arena *a, const setup *s);
+/* Whether the flags read or write something that we cannot follow. */
+bool toolchain_has_side_effect(const toolchain *t, const setup *s);
 /* Whether lines and columns reach the compiler's output. */
 bool toolchain_emits_positions(const toolchain *t, const setup *s);
 /* Whether a member defined in its class is inline even when attached to a named module. */

@@ -1,0 +1,59 @@
+#include "daemon/plan/answers.h"
+
+#include "daemon/toolchain/toolchain.h"
+
+enum { MOST_BYTES = 16 << 20 };
+
+/* The starts of the variables that settings and links depend on. */
+static const char *const variables[] = {"BMI_", "CXX",  "CC=",  "CPPFLAGS=",    "CFLAGS=",
+                                        "LD",   "PATH", "PWD=", "LIBRARY_PATH", "AR="};
+
+digest answers_key(const request *r)
+{
+    arena scratch = {0};
+    hasher h = hasher_start("answer");
+    hasher_add_list(&h, r->args);
+    hasher_add(&h, r->cwd);
+    hasher_add(&h, r->program);
+    hasher_add_u64(&h, r->colour_stdout * 2U + r->colour_stderr);
+    hasher_add_list(&h, toolchain_environment(&scratch, r->env));
+    VEC_EACH (entry, r->env) {
+        for (size_t i = 0; i < COUNT_OF(variables); i++) {
+            if (str_starts(*entry, str_of(variables[i])))
+                hasher_add(&h, *entry);
+        }
+    }
+    arena_free(&scratch);
+    return hasher_finish(&h);
+}
+
+const answer *answers_find(answers *all, digest key, uint64_t generation)
+{
+    if (generation != all->generation) {
+        answers_forget(all);
+        all->generation = generation;
+    }
+    return map_get(&all->known, digest_str(&key));
+}
+
+void answers_keep(answers *all, digest key, answer given)
+{
+    if (all->arena.size > MOST_BYTES)
+        answers_forget(all);
+    arena *a = all->known.arena = &all->arena;
+    answer *kept = NEW(a, answer);
+    *kept = (answer){str_copy(a, given.out), str_copy(a, given.err), given.status};
+    map_put(&all->known, str_copy(a, digest_str(&key)), kept);
+}
+
+void answers_forget(answers *all)
+{
+    answers_free(all);
+    all->epoch++;
+}
+
+void answers_free(answers *all)
+{
+    arena_free(&all->arena);
+    all->known = (map){0};
+}

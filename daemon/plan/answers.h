@@ -1,0 +1,32 @@
+/* Answers that can be given again while no file that went into them changes. This is why a build
+ * with nothing to do costs the same at any size of tree. For tasks. */
+#ifndef DAEMON_PLAN_ANSWERS_H
+#define DAEMON_PLAN_ANSWERS_H
+
+#include "base/digest.h"
+#include "base/map.h"
+#include "schema/wire.h"
+
+typedef struct answer {
+    str out, err;
+    int status;
+} answer;
+
+/* Zeroed, it is empty. */
+typedef struct answers {
+    arena arena;
+    map known;
+    uint64_t generation; /* of the files, when these were given */
+    uint64_t epoch;      /* how often they have been forgotten */
+} answers;
+
+/* Covers all of a request that can change its answer. */
+digest answers_key(const request *r);
+/* NULL if there is none for the files' present generation. It lasts until the next call here. */
+const answer *answers_find(answers *all, digest key, uint64_t generation);
+void answers_keep(answers *all, digest key, answer given);
+/* For when the store or the index has changed. */
+void answers_forget(answers *all);
+void answers_free(answers *all);
+
+#endif

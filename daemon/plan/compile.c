@@ -1,0 +1,324 @@
+#include "daemon/plan/compile.h"
+
+#include "base/file.h"
+#include "base/path.h"
+#include "daemon/index/counters.h"
+#include "daemon/plan/discover.h"
+#include "daemon/plan/explain.h"
+#include "daemon/plan/interface.h"
+#include "daemon/plan/jobs.h"
+#include "daemon/plan/keys.h"
+#include "daemon/plan/lookup.h"
+#include "daemon/plan/manifest.h"
+#include "daemon/plan/outputs.h"
+#include "daemon/plan/spare.h"
+#include "daemon/toolchain/object.h"
+
+#include <errno.h>
+#include <sys/statvfs.h>
+
+/* Clang names one missing import at a time. */
+enum { MOST_RETRIES = 1000 };
+/* With less room than this, a failed compile is put down to the store's disk. */
+enum { LITTLE_ROOM = 64 << 20 };
+
+typedef struct attempt {
+    node *node;
+    arena arena;
+    nodes closure;
+    const char *cause; /* the kind of miss */
+    outcome outcome;
+    bool lost_bmi, store_full;
+    files_mark mark;
+    str object, bmi, depfile; /* where the job writes */
+    bool in_place;            /* the object goes straight to the output */
+    interface interface;
+    job_result result;
+} attempt;
+
+static bool store_is_full(const work *w, arena *a)
+{
+    struct statvfs disk;
+    return statvfs(str_c(a, store_scratch_dir(w->store)), &disk) == 0 &&
+           (uint64_t)disk.f_bavail * disk.f_frsize < LITTLE_ROOM;
+}
+
+static void fail_with(attempt *t, const error *err)
+{
+    t->outcome = outputs_fail(t->node, err);
+    t->store_full = store_is_full(t->node->plan->work, &t->arena);
+}
+
+static void look_again(void *arg)
+{
+    attempt *t = arg;
+    t->outcome = lookup_node(t->node);
+    if (t->outcome != OUTCOME_PENDING)
+        return;
+    t->closure = node_closure(t->node, &t->arena);
+    t->cause = explain_miss(t->node, t->closure);
+}
+
+static void prepare(void *arg)
+{
+    attempt *t = arg;
+    node *n = t->node;
+    const work *w = n->plan->work;
+    error err = {.arena = &t->arena};
+    VEC_EACH (provider, t->closure) {
+        if (jobs_unpack(*provider, &err))
+            continue;
+        t->lost_bmi = err.code == ENOENT && !n->plan->verify_bmis;
+        t->outcome = OUTCOME_BLOCKED;
+        if (!t->lost_bmi)
+            fail_with(t, &err);
+        return;
+    }
+    const command *c = &n->command;
+    /* Side outputs are named after the object, and the object names them. */
+    t->in_place = c->output.len && !n->borrowed &&
+                  (toolchain_side_outputs(&t->arena, c->setup).len ||
+                   toolchain_has_side_effect(&n->compiler->toolchain, c->setup));
+    if (t->in_place) {
+        t->object = c->output;
+        file_make_dirs(path_dir(path_join(&t->arena, c->setup->cwd, c->output)), 0777, NULL);
+    } else if (c->product == PRODUCT_OBJECT || c->product == PRODUCT_ASSEMBLY) {
+        t->object = work_scratch(w, &t->arena, ".o");
+    }
+    if (node_makes_bmi(n))
+        t->bmi = work_scratch(w, &t->arena, n->compiler->toolchain.family->bmi_suffix);
+    if (c->language != LANGUAGE_BMI)
+        t->depfile = work_scratch(w, &t->arena, ".d");
+    t->mark = files_mark_now(w->services->files);
+}
+
+static void clean_up(attempt *t)
+{
+    str made[] = {t->bmi, t->depfile, t->in_place ? S("") : t->object};
+    for (size_t i = 0; i < COUNT_OF(made); i++) {
+        if (made[i].len)
+            file_remove(made[i]);
+    }
+    strs sides = toolchain_side_outputs(&t->arena, t->node->command.setup);
+    for (size_t i = 0; i < sides.len && !t->in_place && t->object.len; i++)
+        file_remove(str_concat(&t->arena, path_without_extension(t->object), sides.at[i]));
+}
+
+static bool store_outputs(attempt *t, str object)
+{
+    node *n = t->node;
+    const work *w = n->plan->work;
+    if (t->object.len && !store_put_blob(w->view, (store_label){S("object"), n->command.source},
+                                         object, &n->result.output, NULL))
+        return false;
+    strs sides = toolchain_side_outputs(&t->arena, n->command.setup);
+    for (size_t i = 0; i < sides.len && t->in_place; i++) {
+        side_output_entry side = {.extension = sides.at[i]};
+        str bytes;
+        if (!file_read(&t->arena, outputs_side_path(n, &t->arena, side.extension), &bytes, NULL))
+            continue;
+        if (!store_put_blob(w->view, (store_label){S("side-output"), n->command.source}, bytes,
+                            &side.blob, NULL))
+            return false;
+        VEC_PUSH(&n->arena, &n->result.side_outputs, side);
+    }
+    return true;
+}
+
+/* Returns why the result cannot be stored, or NULL with the node's facts and key set. */
+static const char *record_inputs(attempt *t)
+{
+    node *n = t->node;
+    inputs read = manifest_observe(n, n->plan->launched ? &n->arena : &t->arena, t->depfile, t->mark);
+    if (n->plan->launched)
+        n->inputs = read.facts.entry;
+    n->compile_key = (digest){0};
+    if (!lookup_is_cached(n))
+        return "side output";
+    if (read.uncacheable)
+        return read.uncacheable;
+    manifest_add(n, &read);
+    if (!interface_is_current(&t->interface))
+        return "inputs changed during the compile";
+    n->compile_key = key_compile(n);
+    return NULL;
+}
+
+static void count(const attempt *t, const char *uncacheable)
+{
+    const node *n = t->node;
+    db *index = n->plan->work->services->db;
+    if (n->plan->uncached)
+        return;
+    counter_add(index, t->outcome == OUTCOME_FAILED ? COUNTER_FAILURES : COUNTER_COMPILES, 1);
+    if (uncacheable)
+        counter_add_reason(index, COUNTER_UNCACHED, uncacheable);
+    else if (t->outcome != OUTCOME_FAILED)
+        counter_add_reason(index, COUNTER_MISSES, t->cause);
+    if (n->bmi_kept)
+        counter_add(index, COUNTER_BMIS_KEPT, 1);
+}
+
+static void amend_reason(attempt *t, const char *uncacheable)
+{
+    node *n = t->node;
+    if (n->bmi_kept)
+        n->reason = str_concat(&n->arena, n->reason,
+                               S("; its interface is unchanged, so its BMI is kept"));
+    if (uncacheable)
+        n->reason = str_format(&n->arena, "%.*s; its result is not stored (%s)", SA(n->reason),
+                               uncacheable);
+}
+
+static void conclude(void *arg)
+{
+    attempt *t = arg;
+    node *n = t->node;
+    const work *w = n->plan->work;
+    error err = {.arena = &t->arena};
+    const char *uncacheable = record_inputs(t);
+    str object = {0};
+    bool ok = (!t->object.len ||
+               file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
+                         &err)) &&
+              (!interface_is_wanted(n) || interface_keep(&t->interface, t->bmi, !uncacheable, &err));
+    n->result.defines_main = object_defines_main(object, n->unit.defines_main);
+    n->result.interface_key = t->interface.key;
+    n->result.summary = t->interface.summary.blob;
+    /* Only the compile that is asked for the side outputs can make them. */
+    bool complete = t->in_place || !toolchain_side_outputs(&t->arena, n->command.setup).len ||
+                    !n->command.output.len;
+    if (ok && !uncacheable && complete && store_outputs(t, object)) {
+        work_put(w, STORE_SHARED, (store_label){S("result"), n->command.source}, n->compile_key,
+                 &result_layout, &n->result);
+        spare_record(n, t->closure);
+    } else {
+        n->result.output = digest_of(object);
+    }
+    clean_up(t);
+    if (!ok || !outputs_place(n, object, &err)) {
+        fail_with(t, &err);
+        return;
+    }
+    t->outcome = OUTCOME_COMPILED;
+    amend_reason(t, uncacheable);
+    count(t, uncacheable);
+    explain_record(n, t->outcome);
+}
+
+static void discard(void *arg)
+{
+    clean_up(arg);
+}
+
+static void note_failure(void *arg)
+{
+    attempt *t = arg;
+    node *n = t->node;
+    t->store_full = store_is_full(n->plan->work, &t->arena);
+    clean_up(t);
+    /* As with the plain compiler, no older output is left to pass for this one's. */
+    str output = node_output(n, &t->arena);
+    if (output.len)
+        file_remove(output);
+    t->outcome = OUTCOME_FAILED;
+    count(t, NULL);
+    explain_record(n, t->outcome);
+}
+
+/* False if the client has left. */
+static bool run_compiler(attempt *t)
+{
+    node *n = t->node;
+    work *w = n->plan->work;
+    invocation run = jobs_invocation(n, &t->arena, t->closure);
+    run.output = t->object;
+    run.bmi_output = t->bmi;
+    run.depfile = t->depfile;
+    job j = toolchain_job(&t->arena, &n->compiler->toolchain, &run);
+    if (t->object.len)
+        strs_push(&t->arena, &j.outputs, path_join(&t->arena, j.cwd, t->object));
+
+    /* The summary may find a kept BMI, which lets importers go on long before the compile ends. */
+    task_group summarizing = {0};
+    if (interface_is_wanted(n) && session_free_slots(w->session) > 1)
+        task_spawn(&summarizing, interface_summarize, &t->interface);
+    else if (interface_is_wanted(n))
+        interface_summarize(&t->interface);
+    n->started_us = work_clock(w);
+    bool ran = session_run(w->session, &t->arena, &j, &t->result);
+    n->ended_us = work_clock(w);
+    task_join(&summarizing);
+
+    if (cli_has(&w->call, "verbose"))
+        n->args = strs_copy(&n->arena, j.args);
+    n->status = t->result.status;
+    n->result = (result_entry){.out = str_copy(&n->arena, t->result.out),
+                               .err = str_copy(&n->arena, t->result.err),
+                               .milliseconds = t->result.milliseconds};
+    return ran;
+}
+
+static bool is_imagined(const attempt *t)
+{
+    const node *n = t->node;
+    bool real = !n->plan->dry_run || node_is_header_unit(n);
+    VEC_EACH (provider, t->closure)
+        real &= !(*provider)->imagined;
+    return !real;
+}
+
+static void try_compile(attempt *t, lease *held)
+{
+    node *n = t->node;
+    if (is_imagined(t)) {
+        if (interface_is_wanted(n))
+            interface_imagine(&t->interface);
+        amend_reason(t, NULL);
+        t->outcome = OUTCOME_COMPILED;
+        return;
+    }
+    if (n->compiler->cxx && (n->unit.kind != UNIT_PLAIN || n->unit.imports.len)) {
+        error err = {.arena = &t->arena};
+        if (!toolchain_check_version(&n->compiler->toolchain, n->command.setup, &err)) {
+            t->outcome = outputs_fail(n, &err);
+            return;
+        }
+    }
+    task_offload(prepare, t);
+    if (t->outcome != OUTCOME_PENDING)
+        return;
+    if (!run_compiler(t)) {
+        task_offload(discard, t);
+        t->outcome = OUTCOME_BLOCKED;
+    } else if (n->status == 0) {
+        task_offload(conclude, t);
+    } else {
+        lease_release(held);
+        unit_imports unknown = n->compiler->toolchain.family->find_unknown(&t->arena, &t->result);
+        bool retry = !n->published && n->retries++ < MOST_RETRIES && discover_more(n, unknown);
+        task_offload(retry ? discard : note_failure, t);
+    }
+}
+
+bool compile_node(node *n)
+{
+    work *w = n->plan->work;
+    attempt t = {.node = n, .interface = {.node = n}};
+    lease held = {0};
+    if (!n->plan->dry_run && lookup_is_cached(n))
+        lease_take(&w->services->leases, n->source_key, w->session, &held);
+    /* Another request may have done the work since the look-up. */
+    task_offload(look_again, &t);
+    if (t.outcome == OUTCOME_PENDING)
+        t.outcome = spare_try(n, t.closure);
+    if (t.outcome == OUTCOME_PENDING)
+        try_compile(&t, &held);
+    lease_release(&held);
+    n->plan->lost_bmi |= t.lost_bmi;
+    w->store_full |= t.store_full;
+    n->outcome = t.outcome;
+    arena_adopt(&n->arena, &t.interface.arena);
+    arena_free(&t.arena);
+    return n->outcome != OUTCOME_PENDING;
+}

@@ -1,0 +1,21 @@
+/* Discovery: what each unit provides and imports, and which unit each import names. For tasks. */
+#ifndef DAEMON_PLAN_DISCOVER_H
+#define DAEMON_PLAN_DISCOVER_H
+
+#include "daemon/plan/graph.h"
+
+/* Finds what the units provide and import: from the store, by the native scanner, or failing both
+ * by the preprocessor, for which header units may be built. It updates the index. */
+void discover_units(plan *p, nodes units);
+/* That, and then the same for all that they import, and an edge for each import. A missing module
+ * or a cycle becomes the `problem` of the importer. */
+void discover_imports(plan *p, nodes units);
+/* Adds imports that only the compiler saw. False if none is new, or one cannot be resolved. */
+bool discover_more(node *n, unit_imports imports);
+
+/* Adds an edge, unless there is one. */
+void discover_edge(node *n, const unit_import *import, node *provider);
+/* Adds a line to the node's problem. */
+void discover_problem(node *n, str place, str message);
+
+#endif

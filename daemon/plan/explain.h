@@ -1,0 +1,20 @@
+/* Reasons: what went into each output is kept in the index, to tell what has changed since.
+ * Everything here may block. */
+#ifndef DAEMON_PLAN_EXPLAIN_H
+#define DAEMON_PLAN_EXPLAIN_H
+
+#include "daemon/plan/graph.h"
+
+/* The BMIs in a closure, as they are stored. */
+import_entries explain_imports(nodes closure, arena *a);
+
+/* Sets the node's reason for a compile, and returns the kind under which it is counted. */
+const char *explain_miss(node *n, nodes closure);
+/* Notes the outcome, the reason and, unless it failed, all that went into it. */
+void explain_record(const node *n, outcome o);
+/* Whether its outputs were last made against the same BMIs. */
+bool explain_same_imports(const node *n);
+/* The blob of the summary of a source's text at its last compile; none if that is unknown. */
+digest explain_last_summary(const work *w, str source);
+
+#endif

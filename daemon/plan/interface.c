@@ -1,0 +1,197 @@
+#include "daemon/plan/interface.h"
+
+#include "base/file.h"
+#include "base/path.h"
+#include "daemon/plan/jobs.h"
+#include "daemon/plan/keys.h"
+#include "daemon/plan/lookup.h"
+#include "daemon/plan/schedule.h"
+
+bool interface_is_wanted(const node *n)
+{
+    return node_needs_bmi(n) || (n->plan->launched && node_makes_bmi(n));
+}
+
+static bool can_summarize(const node *n)
+{
+    /* The launcher compares summaries to check the flags that it guessed, even with --exact. */
+    if (n->plan->exact && !n->plan->launched)
+        return false;
+    VEC_EACH (e, n->imports) {
+        if (!digest_is_set(e->provider->bmi.summary))
+            return false;
+    }
+    return true;
+}
+
+/* An object may be made from a full BMI, and a header unit has macros, so all their text counts. */
+static bool is_keyed_by_summary(const interface *i)
+{
+    const node *n = i->node;
+    return digest_is_set(i->summary.blob) && !n->plan->exact && !node_is_header_unit(n) &&
+           n->command.product != PRODUCT_FULL_BMI && lookup_is_cached(n);
+}
+
+static void find_kept(interface *i)
+{
+    node *n = i->node;
+    if (!is_keyed_by_summary(i))
+        return;
+    i->key = key_interface(n, i->summary.interface);
+    bmi_entry kept;
+    if (work_get(n->plan->work, &i->arena, STORE_SHARED, i->key, &bmi_layout, &kept) &&
+        lookup_bmi_is_there(n, &kept)) {
+        n->bmi = kept;
+        n->has_bmi = n->bmi_kept = true;
+    }
+}
+
+static void recall(void *arg)
+{
+    interface *i = arg;
+    const node *n = i->node;
+    if (!work_get(n->plan->work, &i->arena, STORE_SHARED, key_summary(n), &summary_layout,
+                  &i->summary)) {
+        i->summary = (summary_entry){0};
+        return;
+    }
+    i->recalled_for = n->facts;
+    find_kept(i);
+}
+
+static bool read_marked_file(void *context, arena *a, str path, str *bytes)
+{
+    const node *n = context;
+    str_skip(&path, S(PORTABLE_CWD "/"));
+    digest content;
+    return files_read(n->plan->work->services->files, a, path_join(a, n->command.setup->cwd, path),
+                      bytes, &content, NULL);
+}
+
+static void summarize(void *arg)
+{
+    interface *i = arg;
+    node *n = i->node;
+    arena scratch = {0};
+    strs traits = {0};
+    VEC_EACH (e, n->imports)
+        strs_push(&scratch, &traits, e->provider->bmi.traits);
+    summary_input input = {.text = i->text,
+                           .source = n->command.source,
+                           .options = key_summary_options(n),
+                           .import_traits = traits.at,
+                           .import_count = traits.len,
+                           .is_header_unit = node_is_header_unit(n),
+                           .read = read_marked_file,
+                           .context = n};
+    const summary *made = summary_make(&scratch, &input);
+    buf encoded = {0};
+    summary_encode(&encoded, made);
+    store_put_blob(n->plan->work->view, (store_label){S("summary"), node_name(n)},
+                   buf_str(&encoded), &i->summary.blob, NULL);
+    i->summary.traits = str_copy(&i->arena, summary_traits(made));
+    i->summary.interface = summary_digest(made);
+    buf_free(&encoded);
+    arena_free(&scratch);
+    find_kept(i);
+}
+
+void interface_summarize(void *arg)
+{
+    interface *i = arg;
+    node *n = i->node;
+    if (!can_summarize(n))
+        return;
+    if (digest_is_set(n->facts))
+        task_offload(recall, i);
+    arena scratch = {0};
+    preprocessed output;
+    if (!digest_is_set(i->summary.blob) && jobs_preprocess(n, &scratch, S(""), &output)) {
+        i->text = output.text;
+        task_offload(summarize, i);
+    }
+    arena_free(&scratch);
+    n->text_summary = i->summary.blob;
+    if (n->has_bmi)
+        schedule_publish(n);
+}
+
+static bmi_entry describe(interface *i, digest blob)
+{
+    const node *n = i->node;
+    bmi_entry entry = {.blob = blob,
+                       .name = n->unit.name,
+                       .source = n->command.source,
+                       .setup = key_setup(n),
+                       .summary = i->summary.blob,
+                       .traits = i->summary.traits,
+                       .interface = key_meaning(n, i->summary.interface)};
+    VEC_EACH (e, n->imports) {
+        bmi_import_entry import = {e->provider->unit.name, e->provider->named_bmi};
+        VEC_PUSH(&i->arena, &entry.imports, import);
+    }
+    return entry;
+}
+
+static void imagine(void *arg)
+{
+    interface *i = arg;
+    node *n = i->node;
+    n->bmi = describe(i, key_interface(n, i->summary.interface));
+    n->has_bmi = n->imagined = true;
+}
+
+void interface_imagine(interface *i)
+{
+    interface_summarize(i);
+    if (!i->node->has_bmi)
+        task_offload(imagine, i);
+}
+
+bool interface_is_current(const interface *i)
+{
+    return !digest_is_set(i->recalled_for) || digest_eq(i->recalled_for, i->node->facts);
+}
+
+/* Another request or machine may have got there first; then all use its BMI. */
+static void compete(interface *i)
+{
+    node *n = i->node;
+    const work *w = n->plan->work;
+    store_label label = {S("interface"), node_name(n)};
+    str value = fields_encode(&i->arena, &bmi_layout, &n->bmi);
+    bmi_entry first;
+    if (!store_put_first(w->view, &i->arena, label, i->key, &value, NULL))
+        return;
+    if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !lookup_bmi_is_there(n, &first))
+        work_put(w, STORE_SHARED, label, i->key, &bmi_layout, &n->bmi);
+    else
+        n->bmi = first;
+}
+
+bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
+{
+    node *n = i->node;
+    const work *w = n->plan->work;
+    if (cacheable && digest_is_set(i->summary.blob) && !digest_is_set(i->recalled_for))
+        work_put(w, STORE_SHARED, (store_label){S("summary-key"), node_name(n)}, key_summary(n),
+                 &summary_layout, &i->summary);
+    if (n->has_bmi) {
+        file_remove(bmi_file);
+        return true;
+    }
+    /* A text that may have changed under the compiler may not be the one that was summarized. */
+    if (!cacheable && lookup_is_cached(n))
+        i->summary = (summary_entry){0};
+    digest blob;
+    if (!store_adopt(cacheable ? w->view : w->local_view, (store_label){S("bmi"), node_name(n)},
+                     bmi_file, str_of(n->compiler->toolchain.family->bmi_suffix), &blob, err))
+        return false;
+    n->bmi = describe(i, blob);
+    n->has_bmi = true;
+    if (cacheable) {
+        i->key = key_interface(n, is_keyed_by_summary(i) ? i->summary.interface : (digest){0});
+        compete(i);
+    }
+    return true;
+}

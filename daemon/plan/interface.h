@@ -1,0 +1,33 @@
+/* A unit's interface: its summary, and the BMI that is kept under it. */
+#ifndef DAEMON_PLAN_INTERFACE_H
+#define DAEMON_PLAN_INTERFACE_H
+
+#include "daemon/plan/graph.h"
+
+typedef struct interface {
+    node *node;
+    arena arena;
+    summary_entry summary; /* zeroed if there is none */
+    digest recalled_for;   /* the facts under which it was stored, if it came from the store */
+    digest key;
+    str text;
+} interface;
+
+/* Whether the node's BMI is of any use once it is compiled. */
+bool interface_is_wanted(const node *n);
+
+/* Gets the summary, from the store or through the preprocessor. If a BMI is kept under it, that
+ * becomes the node's, and its importers go on at once. A task, whose argument is an interface. */
+void interface_summarize(void *arg);
+/* For a dry run: gives the node a BMI that stands for the one a compile would make. A task. */
+void interface_imagine(interface *i);
+
+/* These follow a compile, and may block. */
+
+/* Whether the summary is of the text that the node's facts now describe. */
+bool interface_is_current(const interface *i);
+/* Takes the BMI that the compiler wrote, unless an older one is kept. With `cacheable`, stores the
+ * summary and the BMI. */
+bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err);
+
+#endif

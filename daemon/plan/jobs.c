@@ -1,0 +1,98 @@
+#include "daemon/plan/jobs.h"
+
+#include "base/file.h"
+#include "base/path.h"
+
+static str suffix_of(const node *n)
+{
+    return str_of(n->compiler->toolchain.family->bmi_suffix);
+}
+
+static str file_name(const node *n, arena *a)
+{
+    return n->named_bmi.len ? n->named_bmi : str_concat(a, digest_hex(a, n->bmi.blob), suffix_of(n));
+}
+
+str jobs_bmi_path(const node *n, arena *a)
+{
+    if (n->named_bmi.len)
+        return n->path;
+    return path_join(a, store_unpacked_dir(n->plan->work->store), file_name(n, a));
+}
+
+bool jobs_unpack(const node *n, error *err)
+{
+    return n->named_bmi.len || store_unpack(n->plan->work->view, n->bmi.blob, suffix_of(n), err);
+}
+
+invocation jobs_invocation(const node *n, arena *a, nodes closure)
+{
+    const command *c = &n->command;
+    bool named = n->plan->host->names_bmis;
+    invocation run = {
+        .command = c,
+        .unit = &n->unit,
+        .modules = n->compiler->modules_flag || n->unit.kind != UNIT_PLAIN ||
+                   n->unit.imports.len || node_is_header_unit(n),
+        .repository = named ? c->names.repository
+                            : store_unpacked_dir(n->plan->work->store),
+        .translate = named,
+    };
+    VEC_EACH (provider, closure) {
+        if (!node_is_header_unit(*provider))
+            VEC_PUSH(a, &run.imports, (module_file){node_name(*provider), file_name(*provider, a)});
+    }
+    VEC_EACH (e, n->imports) {
+        if (node_is_header_unit(e->provider))
+            VEC_PUSH(a, &run.header_units,
+                     (module_file){node_name(e->provider), file_name(e->provider, a)});
+    }
+    return run;
+}
+
+typedef struct preprocessing {
+    const node *node;
+    arena *arena;
+    str output;
+    preprocessed *made;
+    bool ok;
+} preprocessing;
+
+static void unpack_header_units(void *arg)
+{
+    preprocessing *p = arg;
+    nodes roots = {0};
+    VEC_EACH (e, p->node->imports) {
+        if (node_is_header_unit(e->provider))
+            VEC_PUSH(p->arena, &roots, e->provider);
+    }
+    nodes all = nodes_in_order(roots, p->arena);
+    VEC_EACH (provider, all)
+        jobs_unpack(*provider, NULL);
+}
+
+static void read_output(void *arg)
+{
+    preprocessing *p = arg;
+    p->ok = p->ok && file_read(p->arena, p->output, &p->made->text, NULL);
+    file_remove(p->output);
+}
+
+bool jobs_preprocess(const node *n, arena *a, str depfile, preprocessed *p)
+{
+    work *w = n->plan->work;
+    preprocessing step = {.node = n, .arena = a, .output = work_scratch(w, a, ".ii"), .made = p};
+    invocation run = jobs_invocation(n, a, (nodes){0});
+    run.preprocess = true;
+    run.output = step.output;
+    run.depfile = depfile;
+    /* An import that the scan could not see still needs modules turned on to be printed. */
+    run.modules |= n->doubtful;
+    if (run.header_units.len)
+        task_offload(unpack_header_units, &step);
+    job j = toolchain_job(a, &n->compiler->toolchain, &run);
+    *p = (preprocessed){0};
+    step.ok = session_run(w->session, a, &j, &p->result) && p->result.status == 0;
+    task_offload(read_output, &step);
+    return step.ok;
+}

@@ -1,0 +1,30 @@
+/* The keys under which a unit's results are stored. docs/formats.md lists what each covers. All
+ * but the first need the BMIs of the imports that they mention to be published. */
+#ifndef DAEMON_PLAN_KEYS_H
+#define DAEMON_PLAN_KEYS_H
+
+#include "daemon/plan/graph.h"
+
+/* The compiler, the flags and the source's own bytes. */
+digest key_source(const node *n);
+/* That, and the header units whose macros it sees. It finds the manifest. */
+digest key_inputs(const node *n);
+/* These also cover the node's facts. */
+digest key_compile(const node *n);
+digest key_summary(const node *n);
+digest key_names(const node *n);
+digest key_baseline(const node *n);
+/* It finds the BMI, by the summary's digest if there is one, and else by the text. */
+digest key_interface(const node *n, digest summary_digest);
+/* All but the text that decides a BMI. */
+digest key_setup(const node *n);
+/* What importers see, whatever flags of no consequence to them it was built with. */
+digest key_meaning(const node *n, digest summary_digest);
+/* It finds what is known of a BMI that a build system holds. */
+digest key_bmi_file(digest content);
+
+/* The value of the node's `closure`, once `bmi` is set. */
+digest key_closure(const node *n);
+summary_options key_summary_options(const node *n);
+
+#endif

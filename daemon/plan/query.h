@@ -1,0 +1,22 @@
+/* Questions put to a compiler, whose answers are kept on this machine while their facts hold. */
+#ifndef DAEMON_PLAN_QUERY_H
+#define DAEMON_PLAN_QUERY_H
+
+#include "daemon/plan/facts.h"
+
+typedef struct query {
+    job job;
+    digest context; /* what else decides the answer, besides the job and the environment */
+    bool fresh;     /* ask even if the answer is known */
+    /* Adds the facts on which a successful answer rests. It runs on the pool. */
+    void (*observe)(const struct query *q, fact_list *facts);
+    void *arg;
+
+    job_result result;
+    facts_entry facts;
+} query;
+
+/* Sets the last two fields, in `a`. False if the job failed or the client has left. A task. */
+bool query_ask(work *w, arena *a, query *q);
+
+#endif

@@ -1,0 +1,136 @@
+#include "daemon/plan/scanning.h"
+
+#include "base/path.h"
+#include "daemon/index/sources.h"
+#include "daemon/plan/keys.h"
+#include "daemon/plan/manifest.h"
+
+enum { CXX20 = 202002 };
+
+static bool may_use_modules(const node *n)
+{
+    const command *c = &n->command;
+    if (c->language != LANGUAGE_CXX)
+        return node_is_header_unit(n);
+    return c->modules_flag || c->names.given || n->compiler->toolchain.standard >= CXX20 ||
+           language_is_module_extension(c->source);
+}
+
+static void scan_natively(node *n)
+{
+    arena *a = &n->arena;
+    scan_result scan = {0};
+    error err = {.arena = a};
+    if (!scan_unit(compiler_scanner(n->compiler), a, n->command.source, &scan, &err)) {
+        n->finding = err.message;
+        n->problem = str_format(a, "bmi: error: %.*s\n", SA(err.message));
+        return;
+    }
+    n->unit = scan.unit;
+    /* Without a header, the preprocessor would fail too; the compile will say so. */
+    n->doubtful = scan.doubt.len && !scan.missing.len;
+    n->finding = scan.doubt;
+    if (scan.missing.len) {
+        const scan_include *missing = &scan.missing.at[0];
+        str file = missing->file.len ? missing->file : n->command.source;
+        n->finding = str_format(a, "%.*s:%u: cannot find the header %.*s", SA(file), missing->line,
+                                SA(missing->name));
+    }
+}
+
+static void scan_node(void *arg, size_t index)
+{
+    node *n = ((nodes *)arg)->at[index];
+    const work *w = n->plan->work;
+    str path = path_join(&n->arena, n->command.setup->cwd, n->command.source);
+    if (n->compiler->problem.len) {
+        n->problem = str_format(&n->arena, "bmi: error: %.*s\n", SA(n->compiler->problem));
+    } else if (!files_digest(w->services->files, path, &n->source)) {
+        n->problem = str_format(&n->arena, "bmi: error: cannot read %.*s\n", SA(node_label(n)));
+    } else {
+        n->size = files_stat(w->services->files, path).size;
+        n->source_key = key_source(n);
+        if (!manifest_find(n, STORE_LOCAL, &n->unit) && may_use_modules(n))
+            scan_natively(n);
+    }
+}
+
+void scanning_run(nodes units)
+{
+    task_parallel(units.len, 0, scan_node, &units);
+}
+
+typedef struct indexing {
+    plan *plan;
+    nodes units;
+    arena arena;
+    map stamps;
+} indexing;
+
+static indexed_source row_of(const node *n)
+{
+    str root = n->plan->work->root;
+    return (indexed_source){.root = root,
+                            .path = path_shorten(root, n->path),
+                            .content = n->source,
+                            .is_c = !n->compiler->cxx,
+                            .unit = &n->unit,
+                            .finding = n->finding};
+}
+
+static void load_stamps(void *arg)
+{
+    indexing *x = arg;
+    const work *w = x->plan->work;
+    str only = x->units.len == 1 ? row_of(x->units.at[0]).path : S("");
+    x->stamps = sources_stamps(w->services->db, &x->arena, w->root, only);
+}
+
+static void index_node(void *arg, size_t index)
+{
+    const indexing *x = arg;
+    const node *n = x->units.at[index];
+    indexed_source row = row_of(n);
+    const str *stored = map_get(&x->stamps, row.path);
+    digest stamp = sources_stamp(&row);
+    if (stored && str_eq(*stored, digest_str(&stamp)))
+        return;
+    arena scratch = {0};
+    scan_result scan = {0};
+    scan_unit(compiler_scanner(n->compiler), &scratch, n->command.source, &scan, NULL);
+    sources_put(x->plan->work->services->db, &row, &scan);
+    arena_free(&scratch);
+}
+
+void scanning_index(plan *p, nodes units)
+{
+    indexing x = {.plan = p};
+    map seen = {.arena = &x.arena};
+    VEC_EACH (n, units) {
+        if ((*n)->indexed && digest_is_set((*n)->source) && map_add(&seen, (*n)->path))
+            VEC_PUSH(&x.arena, &x.units, *n);
+    }
+    if (x.units.len) {
+        task_offload(load_stamps, &x);
+        task_parallel(x.units.len, 0, index_node, &x);
+    }
+    arena_free(&x.arena);
+}
+
+static void prune(void *arg)
+{
+    indexing *x = arg;
+    const work *w = x->plan->work;
+    map stale = sources_stamps(w->services->db, &x->arena, w->root, S(""));
+    VEC_EACH (n, x->units)
+        map_remove(&stale, path_shorten(w->root, (*n)->path));
+    MAP_EACH (entry, &stale)
+        sources_remove(w->services->db, w->root, entry->key);
+}
+
+void scanning_prune_index(plan *p, nodes units)
+{
+    indexing x = {.plan = p, .units = units};
+    task_offload(prune, &x);
+    arena_free(&x.arena);
+}

@@ -1,0 +1,172 @@
+#include "daemon/plan/spare.h"
+
+#include "base/path.h"
+#include "daemon/plan/explain.h"
+#include "daemon/plan/jobs.h"
+#include "daemon/plan/keys.h"
+#include "daemon/plan/lookup.h"
+#include "daemon/summary/reach.h"
+
+static bool is_eligible(const node *n)
+{
+    return n->plan->spare && n->imports.len && !node_needs_bmi(n) && digest_is_set(n->facts) &&
+           n->command.language == LANGUAGE_CXX && lookup_is_cached(n);
+}
+
+void spare_record(const node *n, nodes closure)
+{
+    if (!is_eligible(n))
+        return;
+    arena scratch = {0};
+    baseline_entry baseline = {n->compile_key, explain_imports(closure, &scratch)};
+    work_put(n->plan->work, STORE_SHARED, (store_label){S("baseline"), n->command.source},
+             key_baseline(n), &baseline_layout, &baseline);
+    arena_free(&scratch);
+}
+
+typedef struct trial {
+    node *node;
+    nodes closure;
+    arena arena;
+    result_entry result;
+    VEC(reach_import) imports;
+    bool comparable;
+    files_mark mark;
+    str text;  /* preprocessed */
+    str names; /* `ptr` is NULL until they are known */
+    outcome outcome;
+} trial;
+
+static bool compare_with(trial *t, const baseline_entry *baseline)
+{
+    const work *w = t->node->plan->work;
+    summaries *all = &w->services->summaries;
+    import_entries now = explain_imports(t->closure, &t->arena);
+    if (baseline->imports.len != now.len)
+        return false;
+    for (size_t i = 0; i < now.len; i++) {
+        const node *provider = t->closure.at[i];
+        const import_entry *old = &baseline->imports.at[i];
+        bool same = digest_eq(old->bmi, now.at[i].bmi);
+        if (!str_eq(old->name, now.at[i].name) || !digest_eq(old->setup, now.at[i].setup) ||
+            provider->opaque || (!same && node_is_header_unit(provider)))
+            return false;
+        reach_import import = {old->name, NULL, summaries_get(all, w->view, now.at[i].summary)};
+        import.before = same ? import.after : summaries_get(all, w->view, old->summary);
+        if (!import.before || !import.after)
+            return false;
+        VEC_PUSH(&t->arena, &t->imports, import);
+    }
+    return true;
+}
+
+static void set_names(trial *t, str text)
+{
+    buf names = {0};
+    reach_names(&names, text);
+    t->names = buf_finish(&names, &t->arena);
+}
+
+/* Without a directive, a splice or pasting, every name that preprocessing can give is written in
+ * the source or in a -D, and the preprocessor need not run. */
+static void read_names_directly(trial *t)
+{
+    static const char *const hazards[] = {"#", "%:", "??", "\\\n", "\\\r", "\\ ", "\\\t", "_C(", "_Pragma"};
+    const node *n = t->node;
+    const setup *s = n->command.setup;
+    str source;
+    digest content;
+    if (setup_has(s, ROLE_FORCED_INCLUDE) || setup_has(s, ROLE_INPUT_FILE) || n->compiler->is_script ||
+        !digest_eq(key_inputs(n), n->source_key) ||
+        !files_read(n->plan->work->services->files, &t->arena,
+                    path_join(&t->arena, s->cwd, n->command.source), &source, &content, NULL) ||
+        !digest_eq(content, n->source))
+        return;
+    buf text = {0};
+    buf_add(&text, source);
+    VEC_EACH (flag, s->flags) {
+        if (flag->role == ROLE_MACRO || str_starts(flag->name, S("-Wp,")))
+            buf_format(&text, "\n%.*s\n", SA(flag->value));
+    }
+    bool plain = true;
+    for (size_t i = 0; i < COUNT_OF(hazards); i++)
+        plain = plain && !str_has(buf_str(&text), str_of(hazards[i]));
+    if (plain)
+        set_names(t, buf_str(&text));
+    buf_free(&text);
+}
+
+static void decide(trial *t)
+{
+    node *n = t->node;
+    str why = {0};
+    if (!reach_is_unaffected(&t->arena, t->names, t->imports.at, t->imports.len, &why)) {
+        n->reason = str_format(&n->arena, "%.*s; %.*s", SA(n->reason), SA(why));
+        return;
+    }
+    str reason = n->reason;
+    n->reason = str_format(&n->arena, "%.*s; it can reach none of that", SA(reason));
+    /* Its BMI was made against the old imports, and must never be served with the new ones. */
+    t->result.interface_key = (digest){0};
+    t->outcome = lookup_accept(n, &t->result, OUTCOME_SPARED);
+    if (t->outcome == OUTCOME_PENDING)
+        n->reason = reason;
+    else if (!n->plan->dry_run)
+        work_put(n->plan->work, STORE_SHARED, (store_label){S("result"), n->command.source},
+                 n->compile_key, &result_layout, &t->result);
+}
+
+static void begin(void *arg)
+{
+    trial *t = arg;
+    node *n = t->node;
+    const work *w = n->plan->work;
+    baseline_entry baseline;
+    t->comparable =
+        work_get(w, &t->arena, STORE_SHARED, key_baseline(n), &baseline_layout, &baseline) &&
+        work_get(w, &n->arena, STORE_SHARED, baseline.compile_key, &result_layout, &t->result) &&
+        compare_with(t, &baseline);
+    if (!t->comparable)
+        return;
+    if (!store_get(w->view, &t->arena, STORE_LOCAL, key_names(n), &t->names))
+        read_names_directly(t);
+    if (t->names.ptr)
+        decide(t);
+    else
+        t->mark = files_mark_now(w->services->files);
+}
+
+static void conclude(void *arg)
+{
+    trial *t = arg;
+    const node *n = t->node;
+    work *w = n->plan->work;
+    files *f = w->services->files;
+    fact_list facts = {.work = w, .arena = &t->arena, .cwd = n->command.setup->cwd};
+    files_sync(f);
+    if (!facts_load(w, &t->arena, n->facts, &facts.entry))
+        return;
+    VEC_PUSH(&t->arena, &facts.entry.facts,
+             (fact){FACT_CONTENT, n->command.source, digest_str(&n->source)});
+    if (facts_first_broken(w, facts.cwd, facts.entry) || !facts_steady(&facts, t->mark))
+        return;
+    set_names(t, t->text);
+    store_put(w->view, STORE_LOCAL, (store_label){S("names"), n->command.source}, key_names(n),
+              t->names, NULL);
+    decide(t);
+}
+
+outcome spare_try(node *n, nodes closure)
+{
+    if (!is_eligible(n))
+        return OUTCOME_PENDING;
+    trial t = {.node = n, .closure = closure};
+    task_offload(begin, &t);
+    preprocessed output;
+    if (t.comparable && !t.names.ptr && jobs_preprocess(n, &t.arena, S(""), &output)) {
+        t.text = output.text;
+        task_offload(conclude, &t);
+    }
+    arena_free(&t.arena);
+    return t.outcome;
+}

@@ -1,0 +1,14 @@
+/* Sparing: a unit that nobody imports keeps its object when its imports change only where it
+ * cannot reach. The comparison is always with its last real compile, the baseline. */
+#ifndef DAEMON_PLAN_SPARE_H
+#define DAEMON_PLAN_SPARE_H
+
+#include "daemon/plan/graph.h"
+
+/* OUTCOME_PENDING if the node must be compiled; its reason then gains the chain of declarations
+ * that it reaches. A task. */
+outcome spare_try(node *n, nodes closure);
+/* Makes the compile that has just been stored the baseline. It may block. */
+void spare_record(const node *n, nodes closure);
+
+#endif
