@@ -103,3 +103,13 @@ str path_relative(arena *a, str dir, str path)
     buf_free(&way);
     return relative;
 }
+
+size_t path_common_depth(str x, str y)
+{
+    size_t depth = 0;
+    for (str first, second; str_next(&x, '/', &first) && str_next(&y, '/', &second); depth++) {
+        if (!str_eq(first, second))
+            break;
+    }
+    return depth;
+}

@@ -21,6 +21,8 @@ str path_without_extension(str path);
 bool path_is_under(str path, str dir);
 /* The way from `dir` to `path`, both clean and absolute. */
 str path_relative(arena *a, str dir, str path);
+/* How many names two paths have in common from their start. */
+size_t path_common_depth(str x, str y);
 /* `path` relative to `dir` if it lies below it, else as it is. */
 str path_shorten(str dir, str path);
 

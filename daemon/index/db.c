@@ -131,8 +131,8 @@ static int connect_to(db *d, const char *path)
     arena scratch = {0};
     db_rows version = {0};
     db_rows verdict = {0};
-    int code = sqlite3_open_v2(path, &d->handle,
-                               SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
+    int code = sqlite3_open_v2(
+        path, &d->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
     if (code == SQLITE_OK) {
         sqlite3_busy_timeout(d->handle, 200);
         code = run(d, &scratch, "version", NULL, 0, &version);

@@ -29,11 +29,11 @@ void sources_put(db *d, const indexed_source *source, const scan_result *scan)
     const unit *u = source->unit;
     digest stamp = sources_stamp(source);
     sources_remove(d, source->root, source->path);
-    db_rows added = DB_RUN(d, &scratch, "source_add", DB_TEXT(source->root), DB_TEXT(source->path),
-                           DB_BLOB(digest_str(&source->content)), DB_BLOB(digest_str(&stamp)),
-                           DB_TEXT(source->is_c ? S("c") : S("c++")),
-                           DB_TEXT(str_of(unit_kind_name(u->kind))), DB_TEXT(u->name),
-                           DB_NUMBER(u->line), DB_TEXT(source->finding));
+    db_rows added =
+        DB_RUN(d, &scratch, "source_add", DB_TEXT(source->root), DB_TEXT(source->path),
+               DB_BLOB(digest_str(&source->content)), DB_BLOB(digest_str(&stamp)),
+               DB_TEXT(source->is_c ? S("c") : S("c++")), DB_TEXT(str_of(unit_kind_name(u->kind))),
+               DB_TEXT(u->name), DB_NUMBER(u->line), DB_TEXT(source->finding));
     VEC_EACH (row, added) {
         db_value id = (*row)[0];
         VEC_EACH (import, u->imports)
@@ -57,7 +57,8 @@ void sources_remove(db *d, str root, str path)
 
 void sources_forget_workspace(db *d, str root)
 {
-    static const char *const statements[] = {"forget_sources", "forget_commands", "forget_outcomes"};
+    static const char *const statements[] = {"forget_sources", "forget_commands",
+                                             "forget_outcomes"};
     arena scratch = {0};
     for (size_t i = 0; i < COUNT_OF(statements); i++)
         DB_RUN(d, &scratch, statements[i], DB_TEXT(root));

@@ -5,8 +5,8 @@
 enum { MOST_BYTES = 16 << 20 };
 
 /* The starts of the variables that settings and links depend on. */
-static const char *const variables[] = {"BMI_", "CXX",  "CC=",  "CPPFLAGS=",    "CFLAGS=",
-                                        "LD",   "PATH", "PWD=", "LIBRARY_PATH", "AR="};
+static const char *const variables[] = {
+    "BMI_", "CXX", "CC=", "CPPFLAGS=", "CFLAGS=", "LD", "PATH", "PWD=", "LIBRARY_PATH", "AR="};
 
 digest answers_key(const request *r)
 {

@@ -129,7 +129,8 @@ static bool store_outputs(attempt *t, str object)
 static const char *record_inputs(attempt *t)
 {
     node *n = t->node;
-    inputs read = manifest_observe(n, n->plan->launched ? &n->arena : &t->arena, t->depfile, t->mark);
+    inputs read =
+        manifest_observe(n, n->plan->launched ? &n->arena : &t->arena, t->depfile, t->mark);
     if (n->plan->launched)
         n->inputs = read.facts.entry;
     n->compile_key = (digest){0};
@@ -163,8 +164,8 @@ static void amend_reason(attempt *t, const char *uncacheable)
 {
     node *n = t->node;
     if (n->bmi_kept)
-        n->reason = str_concat(&n->arena, n->reason,
-                               S("; its interface is unchanged, so its BMI is kept"));
+        n->reason =
+            str_concat(&n->arena, n->reason, S("; its interface is unchanged, so its BMI is kept"));
     if (uncacheable)
         n->reason = str_format(&n->arena, "%.*s; its result is not stored (%s)", SA(n->reason),
                                uncacheable);
@@ -178,10 +179,11 @@ static void conclude(void *arg)
     error err = {.arena = &t->arena};
     const char *uncacheable = record_inputs(t);
     str object = {0};
-    bool ok = (!t->object.len ||
-               file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
-                         &err)) &&
-              (!interface_is_wanted(n) || interface_keep(&t->interface, t->bmi, !uncacheable, &err));
+    bool ok =
+        (!t->object.len ||
+         file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
+                   &err)) &&
+        (!interface_is_wanted(n) || interface_keep(&t->interface, t->bmi, !uncacheable, &err));
     n->result.defines_main = object_defines_main(object, n->unit.defines_main);
     n->result.interface_key = t->interface.key;
     n->result.summary = t->interface.summary.blob;

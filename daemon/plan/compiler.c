@@ -208,9 +208,9 @@ static void run_probe(void *arg)
         return;
     }
     c->work->unwatched = true;
-    c->problem = str_format(&c->arena, "the compiler %.*s does not work with these flags: %.*s",
-                            SA(c->setup->driver.at[0]),
-                            SA(complaint(&c->arena, p.query.result.err)));
+    c->problem =
+        str_format(&c->arena, "the compiler %.*s does not work with these flags: %.*s",
+                   SA(c->setup->driver.at[0]), SA(complaint(&c->arena, p.query.result.err)));
     if (!p.programs.len)
         c->problem = str_format(&c->arena, "cannot find the compiler %.*s; install it, or set %s",
                                 SA(c->setup->driver.at[0]), c->cxx ? "CXX" : "CC");

@@ -8,10 +8,10 @@
 #include "daemon/plan/shared_units.h"
 #include "daemon/toolchain/stdlib.h"
 
-void discover_problem(node *n, str place, str message)
+void discover_problem(node *n, str place, str text)
 {
-    n->problem = str_format(&n->arena, "%.*s%.*s: error: %.*s\n", SA(n->problem), SA(place),
-                            SA(message));
+    n->problem =
+        str_format(&n->arena, "%.*s%.*s: error: %.*s\n", SA(n->problem), SA(place), SA(text));
 }
 
 void discover_edge(node *n, const unit_import *import, node *provider)
@@ -62,8 +62,9 @@ static void resolve(node *n, const unit_import *import)
 static bool has_import(const unit *u, const unit_import *wanted)
 {
     VEC_EACH (import, u->imports) {
-        if (wanted->kind == IMPORT_NAMED ? import->kind == IMPORT_NAMED && str_eq(import->name, wanted->name)
-                                         : str_eq(import->header, wanted->header))
+        if (wanted->kind == IMPORT_NAMED
+                ? import->kind == IMPORT_NAMED && str_eq(import->name, wanted->name)
+                : str_eq(import->header, wanted->header))
             return true;
     }
     return false;
@@ -173,7 +174,8 @@ static void settle(node *n)
             break;
         }
         task_offload(remove_depfile, &s);
-        fresh = add_imports(n, n->compiler->toolchain.family->find_unknown(&s.arena, &s.output.result));
+        fresh =
+            add_imports(n, n->compiler->toolchain.family->find_unknown(&s.arena, &s.output.result));
         if (!fresh.len) {
             w->unwatched = true;
             n->finding = first_error(&n->arena, s.output.result.err);
@@ -261,12 +263,13 @@ static void break_cycle(node *n, size_t edge_index)
                            SA(node_name(to)));
         }
     }
-    str message = str_format(a, "the imports form a cycle: %.*s%.*s; move what they share to a "
-                                "module of its own [module.import]%.*s",
-                             SA(buf_str(&names)), SA(node_name(closing.provider)),
-                             SA(buf_str(&notes)));
+    str text =
+        str_format(a,
+                   "the imports form a cycle: %.*s%.*s; move what they share to a "
+                   "module of its own [module.import]%.*s",
+                   SA(buf_str(&names)), SA(node_name(closing.provider)), SA(buf_str(&notes)));
     discover_problem(n, closing.import ? node_import_place(n, closing.import, a) : node_label(n),
-                     message);
+                     text);
     n->imports.at[edge_index] = n->imports.at[--n->imports.len];
     buf_free(&names);
     buf_free(&notes);

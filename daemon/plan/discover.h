@@ -16,6 +16,6 @@ bool discover_more(node *n, unit_imports imports);
 /* Adds an edge, unless there is one. */
 void discover_edge(node *n, const unit_import *import, node *provider);
 /* Adds a line to the node's problem. */
-void discover_problem(node *n, str place, str message);
+void discover_problem(node *n, str place, str text);
 
 #endif

@@ -147,8 +147,8 @@ bool node_makes_bmi(const node *n)
 
 bool node_needs_bmi(const node *n)
 {
-    bool partition = n->unit.kind == UNIT_INTERFACE_PARTITION ||
-                     n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
+    bool partition =
+        n->unit.kind == UNIT_INTERFACE_PARTITION || n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
     return node_makes_bmi(n) && (n->imported || n->bmi_output.len || !partition);
 }
 

@@ -37,11 +37,11 @@ struct node {
     size_t index; /* in the plan's list */
     command command;
     compiler *compiler;
-    str path;      /* of the source, absolute and clean */
-    bool indexed;  /* it is one of the workspace's sources */
-    bool borrowed; /* it is built for an importer's sake; nobody asked for its outputs */
+    str path;       /* of the source, absolute and clean */
+    bool indexed;   /* it is one of the workspace's sources */
+    bool borrowed;  /* it is built for an importer's sake; nobody asked for its outputs */
     str bmi_output; /* where the caller wants its BMI, absolute; or empty */
-    str named_bmi; /* it stands for this BMI of the build system's, and is never built */
+    str named_bmi;  /* it stands for this BMI of the build system's, and is never built */
 
     /* What discovery found. */
     node_stage stage;
@@ -71,11 +71,11 @@ struct node {
     bool has_bmi;
     bool published;
     bmi_entry bmi;
-    digest closure; /* covers the BMI and all that it imports */
+    digest closure;      /* covers the BMI and all that it imports */
     digest text_summary; /* of its present text; a kept BMI's may be of an older one */
-    facts_entry inputs; /* the facts themselves, where the plan keeps them */
-    bool imagined; /* a dry run stands in for its BMI */
-    bool bmi_kept;  /* the compile's own BMI was dropped for an older one */
+    facts_entry inputs;  /* the facts themselves, where the plan keeps them */
+    bool imagined;       /* a dry run stands in for its BMI */
+    bool bmi_kept;       /* the compile's own BMI was dropped for an older one */
     outcome outcome;
     str reason; /* for the outcome */
     int status; /* the compiler's */
@@ -103,16 +103,18 @@ struct plan {
     nodes nodes;
     map shared; /* header units and the standard library's modules */
 
-    bool dry_run;       /* find what would be compiled, and compile nothing */
-    bool keep_going;    /* after a failure */
+    str library_dir;   /* where the objects of the standard library's modules go, if anywhere */
+    bool prunes_index; /* the next units to be indexed are all of the workspace's sources */
+    bool dry_run;      /* find what would be compiled, and compile nothing */
+    bool keep_going;   /* after a failure */
     /* For a build system, which goes by times and tells of one unit at a time: outputs are written
      * even if they were right, every BMI is kept, and so is each node's list of inputs. */
     bool launched;
-    bool uncached;      /* use no result and no BMI of another compile, and store none */
-    bool exact;         /* key BMIs by their text */
-    bool spare;         /* spare the units that cannot reach a change */
-    bool verify_bmis;   /* a stored result counts only if its BMI can be had */
-    bool lost_bmi;      /* one could not, so the plan must start again */
+    bool uncached;    /* use no result and no BMI of another compile, and store none */
+    bool exact;       /* key BMIs by their text */
+    bool spare;       /* spare the units that cannot reach a change */
+    bool verify_bmis; /* a stored result counts only if its BMI can be had */
+    bool lost_bmi;    /* one could not, so the plan must start again */
 
     /* The schedule's. */
     nodes ready, missed;

@@ -10,7 +10,8 @@ static str suffix_of(const node *n)
 
 static str file_name(const node *n, arena *a)
 {
-    return n->named_bmi.len ? n->named_bmi : str_concat(a, digest_hex(a, n->bmi.blob), suffix_of(n));
+    return n->named_bmi.len ? n->named_bmi
+                            : str_concat(a, digest_hex(a, n->bmi.blob), suffix_of(n));
 }
 
 str jobs_bmi_path(const node *n, arena *a)
@@ -32,10 +33,9 @@ invocation jobs_invocation(const node *n, arena *a, nodes closure)
     invocation run = {
         .command = c,
         .unit = &n->unit,
-        .modules = n->compiler->modules_flag || n->unit.kind != UNIT_PLAIN ||
-                   n->unit.imports.len || node_is_header_unit(n),
-        .repository = named ? c->names.repository
-                            : store_unpacked_dir(n->plan->work->store),
+        .modules = n->compiler->modules_flag || n->unit.kind != UNIT_PLAIN || n->unit.imports.len ||
+                   node_is_header_unit(n),
+        .repository = named ? c->names.repository : store_unpacked_dir(n->plan->work->store),
         .translate = named,
     };
     VEC_EACH (provider, closure) {

@@ -63,9 +63,10 @@ static void add_place(hasher *h, const node *n)
     const setup *s = n->command.setup;
     const toolchain *t = &n->compiler->toolchain;
     const work *w = n->plan->work;
-    bool in_bmi = t->family->bmis_hold_paths && node_makes_bmi(n) && has_relative_input(&n->command);
-    bool in_object = t->debug_info || setup_has(s, ROLE_COVERAGE) || setup_has(s, ROLE_SPLIT_DWARF) ||
-                     n->command.language == LANGUAGE_C_HEADER ||
+    bool in_bmi =
+        t->family->bmis_hold_paths && node_makes_bmi(n) && has_relative_input(&n->command);
+    bool in_object = t->debug_info || setup_has(s, ROLE_COVERAGE) ||
+                     setup_has(s, ROLE_SPLIT_DWARF) || n->command.language == LANGUAGE_C_HEADER ||
                      n->command.language == LANGUAGE_CXX_HEADER;
     if (!s->portable && (in_bmi || in_object)) {
         hasher_add(h, s->cwd);

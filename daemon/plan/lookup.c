@@ -17,7 +17,8 @@ bool lookup_bmi_is_there(const node *n, const bmi_entry *bmi)
     const work *w = n->plan->work;
     if (!n->plan->verify_bmis && store_has_blob(w->view, bmi->blob))
         return true;
-    return store_unpack(w->view, bmi->blob, str_of(n->compiler->toolchain.family->bmi_suffix), NULL);
+    return store_unpack(w->view, bmi->blob, str_of(n->compiler->toolchain.family->bmi_suffix),
+                        NULL);
 }
 
 /* A BMI that nobody turns out to read is never fetched, and may even have been evicted. */

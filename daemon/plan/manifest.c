@@ -90,6 +90,8 @@ static void add_lookups(node *n, inputs *in, strs read)
         facts_add(facts, FACT_NO_FILE, *path);
     VEC_EACH (path, lookups.no_folder)
         facts_add(facts, FACT_NO_FOLDER, *path);
+    VEC_EACH (path, lookups.also_read)
+        facts_add(facts, FACT_CONTENT, *path);
     VEC_EACH (path, lookups.present)
         facts_add(facts, FACT_FILE, *path);
     VEC_EACH (dir, n->compiler->toolchain.absent_dirs)

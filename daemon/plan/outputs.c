@@ -24,7 +24,8 @@ static bool write_blob(const node *n, str path, digest blob, error *err)
         return w->remote || store_has_blob(w->view, blob);
     arena scratch = {0};
     str bytes;
-    bool ok = store_get_blob(w->view, &scratch, blob, &bytes) && work_write(w, path, bytes, false, err);
+    bool ok =
+        store_get_blob(w->view, &scratch, blob, &bytes) && work_write(w, path, bytes, false, err);
     arena_free(&scratch);
     return ok;
 }

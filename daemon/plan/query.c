@@ -28,8 +28,7 @@ static void recall(void *arg)
     asking *x = arg;
     query *q = x->query;
     run_entry entry;
-    x->known = !q->fresh &&
-               work_get(x->work, x->arena, STORE_LOCAL, x->key, &run_layout, &entry) &&
+    x->known = !q->fresh && work_get(x->work, x->arena, STORE_LOCAL, x->key, &run_layout, &entry) &&
                facts_load(x->work, x->arena, entry.facts, &q->facts) &&
                !facts_first_broken(x->work, q->job.cwd, q->facts);
     if (x->known) {
@@ -48,10 +47,11 @@ static void remember(void *arg)
     files_sync(w->services->files);
     q->observe(q, &facts);
     q->facts = facts.entry;
-    run_entry entry = {.facts = facts_store(&facts, w->local_view), .out = q->result.out, .err = q->result.err};
+    run_entry entry = {
+        .facts = facts_store(&facts, w->local_view), .out = q->result.out, .err = q->result.err};
     if (!q->fresh && facts_steady(&facts, x->mark))
-        work_put(w, STORE_LOCAL, (store_label){S("probe"), q->job.args.at[0]}, x->key,
-                 &run_layout, &entry);
+        work_put(w, STORE_LOCAL, (store_label){S("probe"), q->job.args.at[0]}, x->key, &run_layout,
+                 &entry);
 }
 
 bool query_ask(work *w, arena *a, query *q)

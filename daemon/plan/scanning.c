@@ -64,7 +64,8 @@ typedef struct indexing {
     plan *plan;
     nodes units;
     arena arena;
-    map stamps;
+    map paths, stamps;
+    bool prunes;
 } indexing;
 
 static indexed_source row_of(const node *n)
@@ -82,8 +83,12 @@ static void load_stamps(void *arg)
 {
     indexing *x = arg;
     const work *w = x->plan->work;
-    str only = x->units.len == 1 ? row_of(x->units.at[0]).path : S("");
+    str only = x->units.len == 1 && !x->prunes ? row_of(x->units.at[0]).path : S("");
     x->stamps = sources_stamps(w->services->db, &x->arena, w->root, only);
+    MAP_EACH (entry, &x->stamps) {
+        if (x->prunes && !map_get(&x->paths, entry->key))
+            sources_remove(w->services->db, w->root, entry->key);
+    }
 }
 
 static void index_node(void *arg, size_t index)
@@ -105,32 +110,16 @@ static void index_node(void *arg, size_t index)
 void scanning_index(plan *p, nodes units)
 {
     indexing x = {.plan = p};
-    map seen = {.arena = &x.arena};
+    x.paths.arena = &x.arena;
     VEC_EACH (n, units) {
-        if ((*n)->indexed && digest_is_set((*n)->source) && map_add(&seen, (*n)->path))
+        if ((*n)->indexed && digest_is_set((*n)->source) && map_add(&x.paths, row_of(*n).path))
             VEC_PUSH(&x.arena, &x.units, *n);
     }
     if (x.units.len) {
+        x.prunes = p->prunes_index;
+        p->prunes_index = false;
         task_offload(load_stamps, &x);
         task_parallel(x.units.len, 0, index_node, &x);
     }
-    arena_free(&x.arena);
-}
-
-static void prune(void *arg)
-{
-    indexing *x = arg;
-    const work *w = x->plan->work;
-    map stale = sources_stamps(w->services->db, &x->arena, w->root, S(""));
-    VEC_EACH (n, x->units)
-        map_remove(&stale, path_shorten(w->root, (*n)->path));
-    MAP_EACH (entry, &stale)
-        sources_remove(w->services->db, w->root, entry->key);
-}
-
-void scanning_prune_index(plan *p, nodes units)
-{
-    indexing x = {.plan = p, .units = units};
-    task_offload(prune, &x);
     arena_free(&x.arena);
 }

@@ -8,7 +8,5 @@
 void scanning_run(nodes units);
 /* Brings the index's rows for those that are the workspace's sources up to date. A task. */
 void scanning_index(plan *p, nodes units);
-/* Removes the workspace's rows for all other sources. A task. */
-void scanning_prune_index(plan *p, nodes units);
 
 #endif

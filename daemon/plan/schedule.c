@@ -74,7 +74,8 @@ static void finish(node *n)
     }
     p->done++;
     p->failed += n->outcome == OUTCOME_FAILED;
-    p->work->changed |= !p->dry_run && n->outcome != OUTCOME_CURRENT && n->outcome != OUTCOME_BLOCKED;
+    p->work->changed |=
+        !p->dry_run && n->outcome != OUTCOME_CURRENT && n->outcome != OUTCOME_BLOCKED;
     release_importers(n);
     if (p->host->finished)
         p->host->finished(p, n);

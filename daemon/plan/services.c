@@ -51,10 +51,9 @@ static void drop_stand_in(services *s)
     s->stand_in_dir = S("");
 }
 
-static void wake_watchers(void *arg)
+static str real_path(void *context, arena *a, str path)
 {
-    services *s = arg;
-    task_wake_all(&s->file_change);
+    return files_real_path(context, a, path);
 }
 
 static void free_services(services *s)
@@ -75,8 +74,8 @@ services *services_open(struct uv_loop_s *loop, str dir, error *err)
     }
     s->db = db_open(s->store ? s->dir : s->stand_in_dir);
     s->files = files_open(loop);
-    files_on_change(s->files, wake_watchers, s);
-    s->scanner = scanner_new((scan_files){s->files, is_file, is_folder, identify, read_file});
+    s->scanner =
+        scanner_new((scan_files){s->files, is_file, is_folder, identify, read_file, real_path});
     summaries_open(&s->summaries);
     s->started = time(NULL);
     return s;

@@ -25,6 +25,7 @@ typedef struct services {
     summaries summaries;
     answers answers;
     task_queue file_change; /* tasks that wait for any file to change */
+    size_t watchers;        /* how many of those there are */
     time_t started;
     uint64_t requests;
 } services;

@@ -11,7 +11,7 @@ static node *add_shared(plan *p, str key, const command *c)
     node *n = map_get(&p->shared, key);
     if (!n) {
         n = plan_add(p, c);
-        n->borrowed = true;
+        n->borrowed = !c->output.len;
         map_put(&p->shared, key, n);
     }
     return n;
@@ -60,7 +60,8 @@ node *shared_header_unit(node *importer, const unit_import *import, error *err)
     }
     command made = {
         .setup = c->setup,
-        .source = search.name.len ? search.real_path : path_shorten(c->setup->cwd, search.real_path),
+        .source =
+            search.name.len ? search.real_path : path_shorten(c->setup->cwd, search.real_path),
         .header_name = search.name,
         .language = search.name.len ? LANGUAGE_SYSTEM_HEADER_UNIT : LANGUAGE_USER_HEADER_UNIT,
         .product = PRODUCT_BMI,
@@ -151,5 +152,7 @@ node *shared_std_module(node *importer, str name, error *err)
                     .language = LANGUAGE_CXX,
                     .product = PRODUCT_OBJECT,
                     .modules_flag = true};
+    if (p->library_dir.len)
+        made.output = str_format(a, "%.*s/%.*s.o", SA(p->library_dir), SA(name));
     return add_shared(p, key, &made);
 }

@@ -71,13 +71,14 @@ static void set_names(trial *t, str text)
  * the source or in a -D, and the preprocessor need not run. */
 static void read_names_directly(trial *t)
 {
-    static const char *const hazards[] = {"#", "%:", "??", "\\\n", "\\\r", "\\ ", "\\\t", "_C(", "_Pragma"};
+    static const char *const hazards[] = {"#",   "%:",   "??",  "\\\n",   "\\\r",
+                                          "\\ ", "\\\t", "_C(", "_Pragma"};
     const node *n = t->node;
     const setup *s = n->command.setup;
     str source;
     digest content;
-    if (setup_has(s, ROLE_FORCED_INCLUDE) || setup_has(s, ROLE_INPUT_FILE) || n->compiler->is_script ||
-        !digest_eq(key_inputs(n), n->source_key) ||
+    if (setup_has(s, ROLE_FORCED_INCLUDE) || setup_has(s, ROLE_INPUT_FILE) ||
+        n->compiler->is_script || !digest_eq(key_inputs(n), n->source_key) ||
         !files_read(n->plan->work->services->files, &t->arena,
                     path_join(&t->arena, s->cwd, n->command.source), &source, &content, NULL) ||
         !digest_eq(content, n->source))

@@ -47,7 +47,8 @@ static void open_workspace(void *arg)
     work *w = o->work;
     services *s = w->services;
     strs env = w->request->env;
-    w->root = tree_find_root(s->files, &w->arena, o->dir, w->request->cwd, env_get(env, "BMI_ROOT"));
+    w->root =
+        tree_find_root(s->files, &w->arena, o->dir, w->request->cwd, env_get(env, "BMI_ROOT"));
     o->ok = settings_load(s->files, &w->arena, w->root, env, &w->settings, o->err);
     if (!o->ok)
         return;
@@ -160,6 +161,12 @@ int work_fail(work *w, const char *format, ...)
     return EXIT_FAILED;
 }
 
+void work_sync(void *arg)
+{
+    const work *w = arg;
+    files_sync(w->services->files);
+}
+
 str work_path(const work *w, arena *a, str path)
 {
     return path_resolve(a, w->request->cwd, path);
@@ -186,8 +193,8 @@ bool work_update(const work *w, str path, str content, error *err)
 str work_scratch(const work *w, arena *a, const char *suffix)
 {
     static atomic_ullong made;
-    return str_format(a, "%.*s/%llu%s", SA(store_scratch_dir(w->store)),
-                      atomic_fetch_add(&made, 1), suffix);
+    return str_format(a, "%.*s/%llu%s", SA(store_scratch_dir(w->store)), atomic_fetch_add(&made, 1),
+                      suffix);
 }
 
 uint64_t work_clock(const work *w)

@@ -20,7 +20,7 @@ typedef struct work {
     store *store; /* the daemon's, or its stand-in */
     store_view *view;
     store_view *local_view; /* for what belongs to this machine alone */
-    remote *remote; /* NULL if there is none */
+    remote *remote;         /* NULL if there is none */
 
     map compilers;
     VEC(struct plan *) plans;
@@ -28,10 +28,10 @@ typedef struct work {
     arena facts_arena;
     map facts_checked;
 
-    buf out, err;       /* what it has printed, while it may be given again */
-    bool changed;       /* it ran a compile or wrote a file */
+    buf out, err;    /* what it has printed, while it may be given again */
+    bool changed;    /* it ran a compile or wrote a file */
     bool store_full; /* a job failed for want of room in the store's folder */
-    bool unwatched;     /* its answer rests on something that no event would tell of */
+    bool unwatched;  /* its answer rests on something that no event would tell of */
     uint64_t started_us;
 } work;
 
@@ -52,6 +52,8 @@ int work_fail(work *w, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* The rest may block, and is safe on any thread. */
 
+/* Takes in the changes to files so far. The argument is the work. */
+void work_sync(void *arg);
 /* A path from the client's working directory, made absolute and clean. */
 str work_path(const work *w, arena *a, str path);
 /* An absolute path as it is best shown to the user. */

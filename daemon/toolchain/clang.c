@@ -116,6 +116,7 @@ const family family_clang = {
     .bmi_suffix = ".pcm",
     .oldest = 19,
     .bmis_hold_paths = true,
+    .editors_read_bmis = true,
     .checks_pch_times = true,
     .libraries = libraries,
     .add_unit = add_unit,

@@ -61,7 +61,8 @@ language language_of(str path, bool cxx_driver)
 bool language_is_module_extension(str path)
 {
     str extension = path_extension(path);
-    return str_starts(extension, S(".m")) || str_ends(extension, S("m")) || str_is(extension, ".ixx");
+    return str_starts(extension, S(".m")) || str_ends(extension, S("m")) ||
+           str_is(extension, ".ixx");
 }
 
 bool language_is_header_unit(language l)
@@ -348,7 +349,9 @@ static str make_relative(arena *a, str path, str cwd, str base)
 
 void command_make_portable(arena *a, command *c, str base)
 {
-    if (!path_is_under(c->setup->cwd, base))
+    /* These flags say where the build is, or need the compiler to know it. */
+    if (!path_is_under(c->setup->cwd, base) || setup_has(c->setup, ROLE_PREFIX_MAP) ||
+        setup_has(c->setup, ROLE_COVERAGE))
         return;
     setup *s = arena_copy(a, c->setup, sizeof *s);
     s->portable = true;

@@ -32,6 +32,21 @@ void response_split(arena *a, str text, strs *words)
     }
 }
 
+str response_join(arena *a, strs words)
+{
+    buf text = {0};
+    VEC_EACH (word, words) {
+        buf_add_char(&text, '"');
+        for (size_t i = 0; i < word->len; i++) {
+            if (word->ptr[i] == '"' || word->ptr[i] == '\\')
+                buf_add_char(&text, '\\');
+            buf_add_char(&text, word->ptr[i]);
+        }
+        buf_add(&text, S("\"\n"));
+    }
+    return buf_finish(&text, a);
+}
+
 typedef struct expansion {
     arena *arena;
     str cwd;

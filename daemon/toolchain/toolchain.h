@@ -15,11 +15,11 @@ typedef struct toolchain {
     str predefined;    /* the output of -dM */
     strs front_end;    /* the words that the driver runs, so flags that a wrapper adds show */
     strs quote_dirs, angle_dirs;
-    strs absent_dirs;  /* on the search path, were they to exist */
-    strs config_files; /* that the driver read */
+    strs absent_dirs;       /* on the search path, were they to exist */
+    strs config_files;      /* that the driver read */
     strs installation_dirs; /* where a newly installed library would be preferred */
-    bool debug_info;   /* it emits some */
-    bool libcxx;       /* the standard library is libc++ */
+    bool debug_info;        /* it emits some */
+    bool libcxx;            /* the standard library is libc++ */
 } toolchain;
 
 /* One run of the compiler on one unit. Output paths are absolute, or relative to the setup's. */
@@ -44,6 +44,7 @@ typedef struct family {
     bool needs_modules_flag;   /* modules are off unless asked for, whatever the standard */
     bool mapper_names_bmis;    /* BMIs are named in a mapping file, the output among them */
     bool bmis_hold_paths;      /* a BMI holds the absolute paths of sources and of header units */
+    bool editors_read_bmis;    /* its language server loads them */
     bool checks_pch_times;     /* a precompiled header is void once its inputs' times change */
     const char *modules_macro; /* a -D for what the modules flag defines, or NULL */
     const char *assembler;     /* the program that it runs to make objects, or NULL */
