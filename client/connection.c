@@ -51,7 +51,7 @@ void connection_close(connection *c)
 static bool send_frames(int fd, buf *frames)
 {
     str rest = buf_str(frames);
-    while (rest.len && !signals_pending()) {
+    while (fd >= 0 && rest.len && !signals_pending()) {
         ssize_t put = send(fd, rest.ptr, rest.len, MSG_NOSIGNAL);
         if (put < 0 && errno != EINTR)
             break;

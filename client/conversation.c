@@ -143,6 +143,10 @@ static void speak(conversation *c)
     for (process *p; !signals_pending() && (p = runner_take_done(&c->runner)); process_free(p))
         connection_send(&c->connection,
                         &(message){.kind = MESSAGE_RESULT, .id = p->id, .result = p->result});
+    if (c->runner.running && !clock_until(c->next_pulse)) {
+        connection_send(&c->connection, &(message){.kind = MESSAGE_PULSE});
+        c->next_pulse = clock_ms() + WIRE_PULSE_MS;
+    }
     if (c->asked == c->answered && c->asked < c->questions.len)
         connection_send(&c->connection, &(message){.kind = MESSAGE_QUESTION,
                                                    .question = c->questions.at[c->asked++]});

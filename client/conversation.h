@@ -45,7 +45,7 @@ typedef struct conversation {
     size_t asked, answered;  /* of those, on this connection */
     bool out_of_questions;
     unsigned losses; /* of daemons, in quick succession */
-    uint64_t connected_at;
+    uint64_t connected_at, next_pulse;
 } conversation;
 
 /* Describes this process in a request with one slot. False, with `err`, if it cannot. */

@@ -56,6 +56,8 @@ static _Noreturn void fail_in_child(const char *what, str subject)
 
 static bool place_fd(int fd, int at)
 {
+    if (fd < 0)
+        return false;
     return fd == at ? fcntl(fd, F_SETFD, 0) == 0 : dup2(fd, at) == at;
 }
 

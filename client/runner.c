@@ -69,10 +69,12 @@ static void start_queued(runner *r)
 
 static int longest_wait(const runner *r)
 {
-    int wait = r->short_of_memory ? MEMORY_RETRY_MS : -1;
+    if (!r->running)
+        return -1;
+    int wait = r->short_of_memory ? MEMORY_RETRY_MS : WIRE_PULSE_MS;
     for (const process *p = r->running; p; p = p->next) {
         uint64_t deadline = process_deadline(p);
-        if (deadline && (wait < 0 || clock_until(deadline) < wait))
+        if (deadline && clock_until(deadline) < wait)
             wait = clock_until(deadline);
     }
     return wait;

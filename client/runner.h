@@ -22,7 +22,8 @@ typedef struct runner {
 /* Queues a job, and takes over the arena that holds it. */
 void runner_add(runner *r, uint64_t id, const job *j, arena *a);
 /* Starts what may start, and tends the jobs until something happens: to one of them, to one of
- * the caller's `count` descriptors, whose `revents` it sets, or a signal. */
+ * the caller's `count` descriptors, whose `revents` it sets, or a signal. While there are
+ * jobs, it waits for WIRE_PULSE_MS at most. */
 void runner_step(runner *r, struct pollfd *own, size_t count);
 /* A job that is done, for the caller to free; or NULL. */
 process *runner_take_done(runner *r);

@@ -20,7 +20,8 @@ static bool adopt(arena *a, char *text, str *copy)
 
 bool self_cwd(arena *a, str *cwd, error *err)
 {
-    return adopt(a, getcwd(NULL, 0), cwd) || fail_errno(err, "the working directory is unknown");
+    return adopt(a, realpath(".", NULL), cwd) ||
+           fail_errno(err, "the working directory is unknown");
 }
 
 bool self_program(arena *a, str *path, error *err)

@@ -25,7 +25,7 @@ bool endpoint_locate(arena *a, str *dir, error *err)
     else if (!named.len)
         return fail(err, "HOME is not set; set BMI_DIR to a folder for the cache");
 
-    char *cwd = path_is_absolute(named) ? NULL : getcwd(NULL, 0);
+    char *cwd = path_is_absolute(named) ? NULL : realpath(".", NULL);
     if (!path_is_absolute(named) && !cwd)
         return fail_errno(err, "BMI_DIR is relative, and the working directory is unknown");
     *dir = str_copy(a, path_resolve(a, str_of(cwd), named));

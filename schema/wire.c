@@ -76,6 +76,7 @@ static const struct layout {
     [MESSAGE_EXIT] = {KB, {[1] = {U32, AT(status)}}},
     [MESSAGE_HAND_BACK] = {(size_t)256 * MB, {[1] = {WORDS, AT(args)}}},
     [MESSAGE_REFUSAL] = {MB, {[1] = {BYTES, AT(text)}}},
+    [MESSAGE_PULSE] = {KB, {{UNUSED, 0}}},
 };
 
 static void put_number(buf *out, unsigned tag, uint64_t value)

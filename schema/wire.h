@@ -104,6 +104,8 @@ typedef enum message_kind {
     MESSAGE_EXIT = 10,
     MESSAGE_HAND_BACK = 11,
     MESSAGE_REFUSAL = 12,
+    /* From a client that has jobs, every WIRE_PULSE_MS. */
+    MESSAGE_PULSE = 13,
 } message_kind;
 
 /* Each kind uses the fields that name it, and leaves the others zero. */
@@ -126,6 +128,7 @@ typedef struct message {
 enum {
     WIRE_PROTOCOL = 1,
     WIRE_HEADER_SIZE = 5,
+    WIRE_PULSE_MS = 1000,
     WIRE_MAX_OUTPUT = 1 << 30, /* of what one job prints */
 };
 

@@ -20,6 +20,7 @@ enum {
     REST_AFTER_MS = 500,
     DEFAULT_IDLE_SECONDS = 3 * 60 * 60,
     GREETING_MS = 30000, /* for a connection to bring its hello and its request */
+    MAX_MISSED_PULSES = 10,
     ACCEPT_PAUSE_MS = 50,
     LAST_OUTPUT_MS = 5000, /* for clients to take their output when the daemon leaves */
     LAST_OUTPUT_STEP_MS = 10,
@@ -45,7 +46,7 @@ static struct {
     tenancy tenancy;
     uv_loop_t loop;
     uv_poll_t listener, folder_events;
-    uv_timer_t rest_timer, idle_timer, accept_timer;
+    uv_timer_t rest_timer, idle_timer, accept_timer, pulse_timer;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     uint64_t idle_seconds; /* 0 for never */
 
@@ -76,6 +77,7 @@ static void close_state(void *unused)
         task_wait_for(&nobody, LAST_OUTPUT_STEP_MS);
     uv_poll_stop(&server.listener);
     uv_timer_stop(&server.accept_timer);
+    uv_timer_stop(&server.pulse_timer);
     if (server.tenancy.events >= 0)
         uv_poll_stop(&server.folder_events);
     uv_stop(&server.loop);
@@ -106,6 +108,33 @@ static void stop_timers(void)
     uv_timer_stop(&server.idle_timer);
 }
 
+static bool others_may_wait(void)
+{
+    return server.admitted > (server.leaving ? 0 : 1);
+}
+
+/* A client that is suspended, as by Ctrl-Z, would hold its jobs for ever. It asks again when it
+ * wakes. Ticks are counted in place of time, so that a pause of our own counts against nobody. */
+static void on_pulse_timer(uv_timer_t *timer)
+{
+    if (!others_may_wait()) {
+        uv_timer_stop(timer);
+        return;
+    }
+    for (visitor *v = server.visitors; v; v = v->next) {
+        if (v->session && session_expect_pulse(v->session) > MAX_MISSED_PULSES) {
+            tenancy_log("dropping a client that has jobs and is silent");
+            session_drop(v->session);
+        }
+    }
+}
+
+static void watch_pulses(void)
+{
+    if (others_may_wait() && !uv_is_active((uv_handle_t *)&server.pulse_timer))
+        uv_timer_start(&server.pulse_timer, on_pulse_timer, WIRE_PULSE_MS, WIRE_PULSE_MS);
+}
+
 static void leave(const char *reason)
 {
     if (server.leaving)
@@ -113,6 +142,7 @@ static void leave(const char *reason)
     tenancy_log("leaving: %s", reason);
     server.leaving = true;
     stop_timers();
+    watch_pulses();
     for (visitor *v = server.visitors; v; v = v->next)
         if (v->session)
             session_end_idling(v->session);
@@ -246,6 +276,7 @@ static bool on_hello(void *arg, const message *m, arena *a)
     v->admitted = true;
     server.admitted++;
     stop_timers();
+    watch_pulses();
     channel_set_owner(v->channel, (channel_owner){on_request, forget_visitor, v, MAX_REQUEST});
     return true;
 }
@@ -341,6 +372,7 @@ static void start_listening(void)
     uv_timer_init(&server.loop, &server.rest_timer);
     uv_timer_init(&server.loop, &server.idle_timer);
     uv_timer_init(&server.loop, &server.accept_timer);
+    uv_timer_init(&server.loop, &server.pulse_timer);
     uv_poll_init(&server.loop, &server.listener, server.tenancy.listener);
     listen_again(NULL);
     if (server.tenancy.events >= 0) {

@@ -50,7 +50,7 @@ void tenancy_reset_process(void)
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
 
-    static const int raised[] = {RLIMIT_NOFILE, RLIMIT_CPU};
+    static const unsigned raised[] = {RLIMIT_NOFILE, RLIMIT_CPU};
     for (size_t i = 0; i < COUNT_OF(raised); i++) {
         struct rlimit limit;
         if (getrlimit(raised[i], &limit) == 0)

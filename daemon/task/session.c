@@ -30,6 +30,7 @@ struct session {
     run *queued, **queued_tail; /* without a slot yet, oldest first */
     uint32_t started_count;
     uint64_t last_id;
+    unsigned missed_pulses;
 
     waiter *waiters;
     bool idling_ended;
@@ -93,11 +94,13 @@ static bool take_question(session *s, const message *m)
 
 static bool on_message(void *arg, const message *m, arena *a)
 {
+    session *s = arg;
+    s->missed_pulses = 0;
     if (m->kind == MESSAGE_RESULT)
-        return take_result(arg, m, a);
+        return take_result(s, m, a);
     if (m->kind == MESSAGE_QUESTION || m->kind == MESSAGE_NO_MORE_QUESTIONS)
-        return take_question(arg, m);
-    return false;
+        return take_question(s, m);
+    return m->kind == MESSAGE_PULSE;
 }
 
 static void on_lost(void *arg)
@@ -144,6 +147,11 @@ void session_end_idling(session *s)
     for (waiter *w = s->waiters; w; w = w->next)
         if (w->idle)
             task_interrupt(w->task);
+}
+
+unsigned session_expect_pulse(session *s)
+{
+    return s->started ? ++s->missed_pulses : 0;
 }
 
 void session_drop(session *s)

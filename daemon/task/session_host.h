@@ -11,6 +11,8 @@ session *session_open(channel *c, const request *r, arena *a);
 void session_close(session *s, int status);
 /* Makes session_idle false from now on. */
 void session_end_idling(session *s);
+/* Notes that a pulse is due. Returns how many in a row the client has missed while it had jobs. */
+unsigned session_expect_pulse(session *s);
 /* Cuts the client off, as if it had left. */
 void session_drop(session *s);
 

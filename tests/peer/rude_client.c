@@ -53,7 +53,7 @@ static str hello_frame(str release)
 
 static str request_frame(str line)
 {
-    char *cwd = getcwd(NULL, 0);
+    char *cwd = realpath(".", NULL);
     message m = {.kind = MESSAGE_REQUEST, .request = {.cwd = str_of(cwd), .slots = 1}};
     shell_split(&memory, line, &m.request.args);
     for (char **entry = environ; *entry; entry++)

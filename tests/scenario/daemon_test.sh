@@ -139,6 +139,15 @@ test_stop_lets_a_build_finish() {
     same "$(daemons_started)" 1
 }
 
+long_job_is_not_taken_for_a_silent_client() {
+    bmi build -j 1 'echo >>started; sleep 13' >built &
+    local builder=$!
+    eventually test -e started
+    run bmi stop
+    ends_with 0 "$builder"
+    same "$(wc -l <started)" 1
+}
+
 test_an_idle_daemon_leaves() {
     eventually is_gone "$(BMI_IDLE_SECONDS=1 daemon_pid)"
     grep -q "leaving: idle" "$BMI_DIR/log" || fail "it left for another reason"
