@@ -87,26 +87,28 @@ static uint64_t less(uint64_t x, uint64_t y)
     return x > y ? x - y : 0;
 }
 
-/* An unpacked file can be made again from its entry, so files give way first, down to a quarter
- * of the space. Held files can push the entries no lower than half of it. */
-static void evict(local *l, uint64_t target, uint64_t more)
+/* Gets down to `target`, but takes entries only if `bound` is passed without that. An unpacked file
+ * can be made again from its entry, so files give way first, down to a quarter of the space. Held
+ * files can push the entries no lower than half of it. */
+static void evict(local *l, uint64_t bound, uint64_t target, uint64_t more)
 {
     uint64_t room = less(target, l->used + more);
     unpacked_trim(l->files, room > target / 4 ? room : target / 4);
     uint64_t files = unpacked_measure(l->files).size;
-    evict_entries(l, less(target - (files < target / 2 ? files : target / 2), more),
-                  local_batch_rows(l));
-    unpacked_trim(l->files, less(target, l->used + more));
+    if (files > target / 2)
+        files = target / 2;
+    if (l->used + files + more > bound)
+        evict_entries(l, less(target - files, more), local_batch_rows(l));
+    if (l->used + unpacked_measure(l->files).size + more > bound)
+        unpacked_trim(l->files, less(target, l->used + more));
 }
 
 /* Going a tenth below the limit spreads the cost of reading all rows over many writes. */
 void local_make_room(local *l, uint64_t more)
 {
     uint64_t limit = l->limit;
-    uint64_t files = unpacked_measure(l->files).size;
-    if (l->used + files + more <= limit)
-        return;
-    evict(l, limit - limit / 10, more);
+    if (l->used + unpacked_measure(l->files).size + more > limit)
+        evict(l, limit, limit - limit / 10, more);
 }
 
 static void change_nothing(transaction *t, totals *sums, void *context)
@@ -250,7 +252,7 @@ bool local_shrink(local *l, uint64_t bytes, error *err)
     pthread_mutex_lock(&l->writing);
     database_drop_damaged(l->database);
     if (!bytes || l->used + unpacked_measure(l->files).size > bytes)
-        evict(l, bytes, 0);
+        evict(l, bytes, bytes, 0);
     bool ok = database_compact(l->database, err);
     pthread_mutex_unlock(&l->writing);
     return ok;

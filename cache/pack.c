@@ -9,8 +9,9 @@
 #define MAGIC S("bmi\1")
 
 enum { TAG_KIND = 1, TAG_NAME, TAG_CHECK, TAG_PLAIN, TAG_ZSTD };
-enum { LONGEST_KIND = 64, LONGEST_NAME = 1024, SMALLEST_COMPRESSED = 256, LEVEL = 3 };
+enum { LONGEST_KIND = 64, LONGEST_NAME = 1024, SMALLEST_COMPRESSED = 256, LEVEL = 4 };
 enum { SMALLEST_WINDOW_LOG = 10, LARGEST_WINDOW_LOG = 30, LARGEST_KEPT_CONTEXT = 8 << 20 };
+enum { PATCH_LEVEL = 3, WINDOW_BITS_A_SLOT = 3, LARGEST_HASH_LOG = 22 };
 
 /* Making a zstd context costs more than a small entry does, so each thread keeps its own. */
 typedef struct contexts {
@@ -45,13 +46,20 @@ static contexts *thread_contexts(void)
     return c;
 }
 
+/* Bit-packed data keeps only short runs from one version to the next. A table that covers the
+ * whole base finds those; long-distance matching takes over where it would be too large. */
 static void refer_to_base(ZSTD_CCtx *context, str base, size_t content_size)
 {
     int window_log = SMALLEST_WINDOW_LOG;
     while (window_log < LARGEST_WINDOW_LOG && (size_t)1 << window_log < base.len + content_size)
         window_log++;
     ZSTD_CCtx_setParameter(context, ZSTD_c_windowLog, window_log);
-    ZSTD_CCtx_setParameter(context, ZSTD_c_enableLongDistanceMatching, 1);
+    int hash_log = window_log - WINDOW_BITS_A_SLOT;
+    ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, PATCH_LEVEL);
+    ZSTD_CCtx_setParameter(context, ZSTD_c_hashLog,
+                           hash_log < LARGEST_HASH_LOG ? hash_log : LARGEST_HASH_LOG);
+    if (hash_log > LARGEST_HASH_LOG)
+        ZSTD_CCtx_setParameter(context, ZSTD_c_enableLongDistanceMatching, 1);
     ZSTD_CCtx_refPrefix(context, base.ptr, base.len);
 }
 

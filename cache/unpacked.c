@@ -93,12 +93,13 @@ static void list_folder(unpacked *u)
     DIR *dir = opendir(u->folder->unpacked.ptr);
     if (!dir)
         return;
-    for (const struct dirent *found; (found = readdir(dir));) {
+    int fd = dirfd(dir);
+    for (const struct dirent *found; fd >= 0 && (found = readdir(dir));) {
         str name = str_of(found->d_name);
         digest id;
         struct stat st;
         if (!digest_from_hex(str_head(name, HEX_SIZE), &id) ||
-            fstatat(dirfd(dir), found->d_name, &st, AT_SYMLINK_NOFOLLOW) != 0)
+            fstatat(fd, found->d_name, &st, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         unpacked_file *file = find_or_add(u, id, str_tail(name, HEX_SIZE));
         note(u, file, &st, false);
@@ -272,7 +273,6 @@ bool unpacked_write(unpacked *u, unpacked_file *file, str content, error *err)
     return ok;
 }
 
-/* A file that some thread is making is passed over: that thread may be the caller. */
 static unpacked_file *hold_any(unpacked *u, digest id)
 {
     lock_listed(u);

@@ -45,7 +45,7 @@ static bool is_listening(void)
 {
     struct sockaddr_un address = socket_address();
     int fd = socket(AF_UNIX, SOCK_STREAM, 0);
-    bool ok = connect(fd, (struct sockaddr *)&address, sizeof address) == 0;
+    bool ok = fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof address) == 0;
     close(fd);
     return ok;
 }
@@ -231,7 +231,7 @@ static void a_wrong_entry_is_not_used_and_is_replaced(void **state)
     stop(&m);
     strs files = uploaded_files();
     assert_int_equal(files.len, 4);
-    for (size_t i = 0; i < 2; i++) /* sound entries, under the names of others */
+    for (size_t i = 0; i + 2 < files.len; i++) /* sound entries, under the names of others */
         assert_true(file_write(files.at[i], content_of(files.at[i + 2]), 0600, NULL));
 
     m = connected(HTTP("open"));
@@ -417,8 +417,9 @@ static void start_mock(mock *m)
 {
     struct sockaddr_un address = socket_address();
     m->listener = socket(AF_UNIX, SOCK_STREAM, 0);
-    assert_int_equal(bind(m->listener, (struct sockaddr *)&address, sizeof address), 0);
-    assert_int_equal(listen(m->listener, 16), 0);
+    assert_true(m->listener >= 0 &&
+                bind(m->listener, (struct sockaddr *)&address, sizeof address) == 0 &&
+                listen(m->listener, 16) == 0);
     assert_int_equal(pthread_create(&m->thread, NULL, serve, m), 0);
 }
 
