@@ -67,7 +67,7 @@ services *services_open(struct uv_loop_s *loop, str dir, error *err)
 {
     services *s = mem_alloc(sizeof *s);
     s->dir = str_copy(&s->arena, dir);
-    s->store = store_open(s->dir, err);
+    s->store = store_open(path_join(&s->arena, s->dir, S("store")), err);
     if (!s->store && !services_stand_in(s, err->message)) {
         free_services(s);
         return NULL;
