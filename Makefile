@@ -55,7 +55,7 @@ have-libraries:
 $(BUILD)/obj/%.o: %.c | have-libraries
 	$(call step,cc) $(CC) $(ALL_CFLAGS) $(WARNINGS) $(WERROR) -MMD -MP -c $< -o $@
 
-$(BUILD)/obj/sql.c: $(sort $(wildcard schema/*.sql schema/migrations/*.sql))
+$(BUILD)/obj/sql.c: $(sort $(wildcard schema/*.sql schema/migrations/*.sql)) | have-libraries
 	$(call step,embed) { echo '#include "schema/sql.h"'; echo 'const sql_file sql_files[] = {'; \
 	  for file in $^; do echo "{\"$${file#schema/}\","; \
 	    sed 's/[\\"?]/\\&/g; s/.*/"&\\n"/' "$$file"; echo '},'; done; \

@@ -110,7 +110,7 @@ static size_t draw_candidate(drawing *d, size_t below, size_t try)
         d->unimported++;
     if (try == 0 && d->unimported < below)
         return d->unimported;
-    return (size_t)((double)below * pow(draw_fraction(&d->state), 3));
+    return (size_t)((double)below * pow(draw_fraction(&d->state), 2));
 }
 
 static void draw_imports(drawing *d, size_t at)
@@ -172,14 +172,16 @@ static void draw_main(drawing *d)
 static void draw_graph(drawing *d, shape s, uint64_t seed)
 {
     d->graph = (graph){s, NEW_ARRAY(d->arena, node, s.units), s.units - s.leaves, 0};
-    d->state = seed;
     d->words = d->graph.interfaces / 64 + 1;
     d->imported = NEW_ARRAY(d->arena, bool, s.units);
     d->unimported = 0;
     for (size_t at = 0; at < s.units; at++)
         d->graph.nodes[at] = (node){.closure = NEW_ARRAY(d->arena, uint64_t, d->words), .depth = 1};
-    for (size_t at = 0; at + 1 < s.units; at++)
+    for (size_t at = 0; at + 1 < s.units; at++) {
+        /* With a sequence for each unit, a small change of scale makes a small change of graph. */
+        d->state = seed << 32 | at;
         draw_imports(d, at);
+    }
     choose_hub(&d->graph);
     draw_main(d);
 }

@@ -40,10 +40,10 @@ test_a_generated_program_shows_its_edits() {
 
 test_a_replay_runs_the_longest_path_first() {
     printf '%s\t%s000000%b\n' short 2 '' other 2 '' base 1 '' top 3 '\tbase' link 1 \
-        '\tshort\tother\ttop' >jobs
-    prints 9.000000 "$BUILD/tests/bench/replay" 1 <jobs
-    prints 5.000000 "$BUILD/tests/bench/replay" 2 <jobs
-    prints 5.000000 "$BUILD/tests/bench/replay" 64 <jobs
+        '\tshort\tother\ttop' >recorded
+    prints 9.000000 "$BUILD/tests/bench/replay" 1 <recorded
+    prints 5.000000 "$BUILD/tests/bench/replay" 2 <recorded
+    prints 5.000000 "$BUILD/tests/bench/replay" 64 <recorded
     exits 1 "$BUILD/tests/bench/replay" 2 <<<$'late\t1\tunknown'
 }
 
