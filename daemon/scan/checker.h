@@ -37,6 +37,8 @@ typedef enum rule {
     RULE_EXPORT_UNNAMED,
 } rule;
 
+enum { MOST_FINDINGS = 1000 }; /* for one file; the rest are left out */
+
 /* Each position is where something was first seen for certain; its line is 0 until then. */
 typedef struct checker {
     arena *a; /* for the findings */

@@ -6,8 +6,8 @@
 #include "daemon/scan/skip.h"
 #include "daemon/scan/token.h"
 
-/* How far to look ahead for the shape of a construct. It keeps the cost linear. */
-enum { LOOKAHEAD = 512 };
+/* How far to look for the shape of a construct. It keeps the cost linear. */
+enum { LOOKAHEAD = 512, LOOKBACK = 8 };
 
 /* White space and comments between two tokens. */
 typedef struct gap {
@@ -137,9 +137,10 @@ static void note_word(lexer *x, str text, const char *p, const char *at, bool in
         if (str_starts(rest, S("cbin")) && str_ends(before, S(".in")))
             x->draft.hidden_read = ".incbin";
     } else if (str_skip(&rest, S("_macro"))) {
-        bool is_pragma = (str_ends(before, S("push")) || str_ends(before, S("pop"))) &&
-                         word_before(text.ptr, p).len <= strlen("push") &&
-                         str_starts(str_trim(str_head(rest, LOOKAHEAD)), S("("));
+        bool is_pragma =
+            (str_ends(before, S("push")) || str_ends(before, S("pop"))) &&
+            word_before(before.len > LOOKBACK ? p - LOOKBACK : text.ptr, p).len <= strlen("push") &&
+            str_starts(str_trim(str_head(rest, LOOKAHEAD)), S("("));
         if (is_pragma && !x->preprocessed)
             scan_draft_add(&x->draft, DIRECTIVE_UNTRACKED, at, pragma_operand(rest));
     } else if (*p == '_' && !in_string && !(before.len && scan_is_name_char(p[-1]))) {
@@ -180,6 +181,17 @@ static void note_string(lexer *x, str string, const char *at)
         x->draft.hidden_read = ".include";
 }
 
+/* Whether text in a macro's body may be the start of an import or a module declaration. */
+static bool may_declare(str rest)
+{
+    if (scan_token_take(&rest, "module"))
+        return looks_declared(rest);
+    if (!scan_token_take(&rest, "import"))
+        return false;
+    pp_kind next = scan_token_peek(str_head(rest, LOOKAHEAD)).kind;
+    return next == PP_NAME || next == PP_END || looks_declared(rest);
+}
+
 /* Looks through a macro's body, which may end up anywhere in code. */
 static void note_body(lexer *x, str body, const char *at)
 {
@@ -189,10 +201,8 @@ static void note_body(lexer *x, str body, const char *at)
         if (*p == '"' || *p == '\'') {
             next = scan_quoted_end(p, end);
             note_string(x, between(p, next), at);
-        } else if (*p == 'i' && p > body.ptr && !scan_is_name_char(p[-1])) {
-            str rest = between(p, end);
-            if (str_is(word_at(p, end), "import") && scan_token_take(&rest, "import") &&
-                (looks_declared(rest) || scan_token_peek(rest).kind == PP_NAME))
+        } else if ((*p == 'i' || *p == 'm') && p > body.ptr && !scan_is_name_char(p[-1])) {
+            if (may_declare(between(p, end)))
                 scan_draft_add(&x->draft, DIRECTIVE_STRAY, at, S(""));
         } else {
             note_word(x, body, p, at, false);
@@ -327,6 +337,15 @@ static bool opens_directive(const lexer *x, bool is_import, pp_token next)
     return next.kind == PP_STRING || scan_token_is(next, "<") || bare_path;
 }
 
+static bool is_in_capitals(str word)
+{
+    for (size_t i = 0; i < word.len; i++) {
+        if (word.ptr[i] >= 'a' && word.ptr[i] <= 'z')
+            return false;
+    }
+    return true;
+}
+
 static const char *read_keyword(lexer *x, str keyword)
 {
     const char *after = keyword.ptr + keyword.len;
@@ -346,7 +365,9 @@ static const char *read_keyword(lexer *x, str keyword)
     if (!first || !opens_directive(x, is_import, scan_token_peek(rest))) {
         bool starts_declaration =
             before.start == x->begin || before.start[-1] == ';' || before.start[-1] == '}';
-        bool after_macro = is_import && previous.len && !x->preprocessed;
+        /* `struct module m;` is common, so before that keyword only capitals suggest a macro. */
+        bool after_macro =
+            previous.len && !x->preprocessed && (is_import || is_in_capitals(previous));
         if (!(starts_declaration || exported || first || after_macro) || !looks_declared(rest))
             return after;
         if (!x->preprocessed)

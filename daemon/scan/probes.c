@@ -20,6 +20,7 @@ typedef struct finder {
     bool imports_header; /* so there are macros that `files` do not show */
     size_t names_followed;
     map followed;
+    map definitions; /* from a name to what definitions_of gave */
     str unknown;
 } finder;
 
@@ -39,8 +40,11 @@ static void give_up(finder *f, const read_file *file, const directive *d)
 }
 
 /* What follows the name in each #define of it. */
-static strs definitions_of(const finder *f, str name)
+static strs definitions_of(finder *f, str name)
 {
+    const strs *known = map_get(&f->definitions, name);
+    if (known)
+        return *known;
     strs bodies = {0};
     uint32_t hash = scan_macro_hash(name, true);
     VEC_EACH (file, f->files) {
@@ -52,11 +56,12 @@ static strs definitions_of(const finder *f, str name)
                 strs_push(f->a, &bodies, body);
         }
     }
+    map_put(&f->definitions, name, arena_copy(f->a, &bodies, sizeof bodies));
     return bodies;
 }
 
 /* Between < and >, a name that passes through a macro is itself open to replacement. */
-static bool may_be_replaced(const finder *f, str header_name)
+static bool may_be_replaced(finder *f, str header_name)
 {
     for (pp_token t; (t = scan_token_next(&header_name)).kind != PP_END;) {
         strs bodies = t.kind == PP_NAME ? definitions_of(f, t.text) : (strs){0};
@@ -203,7 +208,8 @@ static void find_uses(finder *f, const read_file *file, prober p)
 
 str scan_find_probes(arena *a, read_files files, header_probes *probes)
 {
-    finder f = {.a = a, .files = files, .probes = probes, .followed.arena = a};
+    finder f = {
+        .a = a, .files = files, .probes = probes, .followed.arena = a, .definitions.arena = a};
     VEC_EACH (file, files) {
         if (file->outline->has_modules)
             find_imports(&f, file);

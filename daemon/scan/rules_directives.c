@@ -183,7 +183,7 @@ void scan_check_end(checker *k)
     if (!k->declaration.line || k->walk.lost)
         return;
     VEC_EACH (import, k->walk.result.unit.imports) {
-        if (!import->file.len || import->in_global_fragment)
+        if (!import->file.len || import->in_global_fragment || k->found.len >= MOST_FINDINGS)
             continue;
         scan_report(k, RULE_IMPORT_INCLUDED, (scan_position){import->line, import->column},
                     k->declaration, import->name);

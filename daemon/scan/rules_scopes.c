@@ -1,5 +1,7 @@
 #include "daemon/scan/rules_scopes.h"
 
+enum { DEEPEST_BRACE = 10 * 1000 };
+
 /* A header that is missing is trusted not to define these. */
 static const char *const keywords[] = {
     "auto",   "bool",     "char",    "class",    "const", "constexpr", "double",    "enum",
@@ -37,7 +39,7 @@ static void report_if_balanced(scope_reader *s, rule r, scan_position at, scan_p
                                str name)
 {
     checker *k = s->checker;
-    if (k->reached == TRUTH_YES && !s->lost)
+    if (k->reached == TRUTH_YES && !s->lost && k->if_balanced.len < MOST_FINDINGS)
         VEC_PUSH(&k->walk.arena, &k->if_balanced, scan_finding(k, r, at, other, name));
 }
 
@@ -108,6 +110,9 @@ static void read_name(scope_reader *s, pp_token t)
 
 static void open_brace(scope_reader *s, scan_position at)
 {
+    s->lost |= s->open.len == DEEPEST_BRACE;
+    if (s->open.len == DEEPEST_BRACE)
+        return;
     declaration_head head = s->head;
     brace b = *innermost(s);
     b.certain = s->checker->reached == TRUTH_YES;

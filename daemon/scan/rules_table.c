@@ -134,5 +134,6 @@ finding scan_finding(const checker *k, rule r, scan_position at, scan_position o
 
 void scan_report(checker *k, rule r, scan_position at, scan_position other, str name)
 {
-    VEC_PUSH(&k->walk.arena, &k->found, scan_finding(k, r, at, other, name));
+    if (k->found.len < MOST_FINDINGS)
+        VEC_PUSH(&k->walk.arena, &k->found, scan_finding(k, r, at, other, name));
 }

@@ -4,7 +4,7 @@
 
 #include "daemon/scan/include.h"
 
-enum { MOST_STEPS = 2 * 1000 * 1000, SCRATCH_BYTES = 32 * 1024 };
+enum { MOST_STEPS = 1000 * 1000, STEPS_TO_ENTER = 10, SCRATCH_BYTES = 32 * 1024 };
 
 /* A conditional that is open. */
 typedef struct conditional {
@@ -200,6 +200,7 @@ void scan_walk_file(walk *w, const header *file, str spelling, truth reached)
     if (o->unbalanced)
         scan_walk_doubt(w, o->unbalanced, "a conditional lacks its partner");
     conditionals open = {0};
+    w->steps += STEPS_TO_ENTER;
     for (uint32_t i = 0; i < o->count && !w->failure.len;) {
         const directive *d = &o->directives[i];
         if (includer && !scan_walk_spend(w, 1 + d->len / 64))
@@ -235,6 +236,8 @@ static void walk_once(walk *w, str source, const outline *o, bool wary)
     w->notes = wary ? NEW_ARRAY(&w->arena, walk_note, o->count + 1) : NULL;
     header file = {
         .path = path_join(&w->arena, c->config->cwd, source), .dir = SCAN_OFF_PATH, .outline = o};
+    if (c->options->has_modules && !c->is_c)
+        w->result.doubt = S("a macro on the command line may hold an import");
     scan_walk_forced_includes(w);
     scan_walk_file(w, &file, source, TRUTH_YES);
 }

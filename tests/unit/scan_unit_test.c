@@ -89,7 +89,9 @@ TEST(doubts_imports_that_only_clang_honours)
     EXPECT_ALL({"int i; import a;", "?"}, {"import a; import b;", "?a"}, {"import\na;", "?"},
                {"import a\n;", "?"}, {"#define E\nE import a;", "?"},
                {"#define I import a;\nI", "?"}, {"#define I(x) import x\nI(a);", "?"},
-               {"module; export module m;", "?"}, {"export module\nm;", "?"},
+               {"module; export module m;", "?"}, {"#define I import\nI a;", "?"},
+               {"#define E export\nE module m;", "?"}, {"#define D export module m;\nD", "?"},
+               {"struct module m;", ""}, {"export module\nm;", "?"},
                {"#define import\nimport a;", "?a"}, {"#if 0\nint i; import a;\n#endif", ""},
                {"#include \"h.h\"\n--- h.h\nexport module m;", "?"}, );
 }
