@@ -126,7 +126,9 @@ static void put(memory_tree *t, str path, str bytes)
 static memory_tree *random_tree(generator *g)
 {
     memory_tree *t = memory_open(g->a, S(""));
-    t->config.angle_dirs = words_of(g->a, "inc sys1 sys2");
+    /* GCC refuses __has_include_next in the last folder, so that one stays empty. */
+    t->config.angle_dirs = words_of(g->a, "inc sys1 sys2 last");
+    put(t, S("last/keep"), S(""));
     t->config.macro_options = words_of(g->a, "'-DF(x)=(x+1)' '-DHAS(x)=__has_include(x)'");
     for (size_t i = 0; i < COUNT_OF(folders); i++) {
         put(t, str_format(g->a, "%skeep", folders[i]), S(""));
@@ -146,18 +148,18 @@ static memory_tree *random_tree(generator *g)
     return t;
 }
 
-/* Empty if the compiler fails. */
 static str preprocess(memory_tree *t, const char *compiler)
 {
     str command = str_format(t->a,
                              "%s -std=c++20 -w -nostdinc -iquote q -Iinc -isystem sys1 "
-                             "-isystem sys2 %.*s -E -MD -MF deps main.cpp 2>/dev/null",
+                             "-isystem sys2 -isystem last %.*s -E -MD -MF deps main.cpp ",
                              compiler, SA(shell_join(t->a, t->config.macro_options)));
     FILE *pipe = popen(command.ptr, "r");
     assert_non_null(pipe);
     str output;
     assert_true(file_read_fd(t->a, fileno(pipe), &output));
-    return pclose(pipe) ? S("") : output;
+    assert_int_equal(pclose(pipe), 0);
+    return output;
 }
 
 static strs headers_read(arena *a)
@@ -211,8 +213,7 @@ static bool compare(generator *g, memory_tree *t, const char *compiler)
 {
     arena *a = g->a;
     str output = preprocess(t, compiler);
-    if (!output.len)
-        return false;
+
     unit expected;
     scan_preprocessed(memory_context(t), a, S("main.cpp"), output, &expected);
     scan_result result;
@@ -233,7 +234,7 @@ static void compare_many(const char *compiler, uint64_t first_seed)
 {
     uint64_t rounds;
     if (!str_to_u64(str_of(getenv("ROUNDS")), &rounds))
-        rounds = 30;
+        rounds = 25;
     uint64_t proven = 0;
     for (uint64_t round = 0; round < rounds; round++) {
         arena a = {0};
@@ -248,7 +249,7 @@ static void compare_many(const char *compiler, uint64_t first_seed)
     }
     print_message("%llu of %llu trees scanned without doubt\n", (unsigned long long)proven,
                   (unsigned long long)rounds);
-    assert_true(proven > rounds / 3);
+    assert_true(proven > rounds / 2);
 }
 
 TEST(agrees_with_gcc)
