@@ -53,8 +53,13 @@ DELETE FROM command WHERE root = ?;
 DELETE FROM outcome WHERE root = ?;
 
 -- name: command_put
-INSERT INTO command VALUES (?, ?, ?, ?, ?, ?)
-ON CONFLICT DO UPDATE SET root = ?2, source = ?3, directory = ?4, line = ?5, entry = ?6;
+INSERT INTO command VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), ?)
+ON CONFLICT DO UPDATE
+SET root = ?2, source = ?3, directory = ?4, line = ?5, entry = ?6, module = nullif(?7, ''),
+    interface = ?8;
+
+-- name: command_remove
+DELETE FROM command WHERE output = ?;
 
 -- name: command_for_output
 SELECT entry FROM command WHERE output = ?;
@@ -62,15 +67,33 @@ SELECT entry FROM command WHERE output = ?;
 -- name: commands_for_source
 SELECT entry FROM command WHERE source = ? ORDER BY rowid DESC;
 
+-- name: provider_for_output
+SELECT entry, module, interface FROM command WHERE output = ? AND module IS NOT NULL;
+
+-- name: provider_commands
+SELECT entry FROM command WHERE root = ? AND module IS NOT NULL;
+
+-- name: provider_sources
+SELECT source FROM command WHERE module IS NOT NULL AND (root = ? OR directory = ?);
+
 -- name: borrowings_remove
 DELETE FROM borrowing WHERE output = ?;
 
 -- name: borrowing_add
-INSERT OR REPLACE INTO borrowing VALUES (?, ?, ?, ?, ?);
+INSERT OR REPLACE INTO borrowing VALUES (?, ?, ?, ?);
 
--- name: borrowings_of_module
-SELECT entry, borrowing.source, setup, interface
-FROM borrowing JOIN command USING (output) WHERE module = ? AND root = ?;
+-- name: borrowings_of_output
+SELECT module, command, interface FROM borrowing WHERE output = ?;
+
+-- name: borrowings_in_doubt
+SELECT entry, borrowing.command, borrowing.interface FROM borrowing JOIN command USING (output)
+WHERE borrowing.module = ? AND (root = ? OR directory = ?) AND borrowing.command != ?;
+
+-- name: link_partner_add
+INSERT OR REPLACE INTO link_partner VALUES (?, ?, ?);
+
+-- name: link_partner
+SELECT 1 FROM link_partner WHERE output = ? AND provider = ?;
 
 -- name: outcome_put
 INSERT OR REPLACE INTO outcome

@@ -4,6 +4,8 @@
 
 static const handler handlers[] = {
     {"build", command_build, true},
+    {"compile", command_compile, false},
+    {"mapper", command_mapper, false},
     {"stale", command_stale, true},
 };
 

@@ -280,12 +280,11 @@ static void try_compile(attempt *t, lease *held)
         t->outcome = OUTCOME_COMPILED;
         return;
     }
-    if (n->compiler->cxx && (n->unit.kind != UNIT_PLAIN || n->unit.imports.len)) {
-        error err = {.arena = &t->arena};
-        if (!toolchain_check_version(&n->compiler->toolchain, n->command.setup, &err)) {
-            t->outcome = outputs_fail(n, &err);
-            return;
-        }
+    error err = {.arena = &t->arena};
+    if (node_uses_modules(n) &&
+        !toolchain_check_version(&n->compiler->toolchain, n->command.setup, &err)) {
+        t->outcome = outputs_fail(n, &err);
+        return;
     }
     task_offload(prepare, t);
     if (t->outcome != OUTCOME_PENDING)

@@ -40,19 +40,24 @@ static void explain_missing(node *n, const unit_import *import, error *err)
     arena_free(&scratch);
 }
 
-static void resolve(node *n, const unit_import *import)
+node *discover_provider(node *n, const unit_import *import, error *err)
 {
     plan *p = n->plan;
-    bool named = import->kind == IMPORT_NAMED;
+    if (import->kind != IMPORT_NAMED && !p->host->names_bmis)
+        return shared_header_unit(n, import, err);
+    node *provider = p->host->provider(p, n, import, err);
+    if (provider || err->message.len || p->host->names_bmis)
+        return provider;
+    if (stdlib_has_module(import->name))
+        return shared_std_module(n, import->name, err);
+    explain_missing(n, import, err);
+    return NULL;
+}
+
+static void resolve(node *n, const unit_import *import)
+{
     error err = {.arena = &n->arena};
-    node *provider = named || p->host->names_bmis ? p->host->provider(p, n, import, &err)
-                                                  : shared_header_unit(n, import, &err);
-    if (!provider && !err.message.len && !p->host->names_bmis) {
-        if (stdlib_has_module(import->name))
-            provider = shared_std_module(n, import->name, &err);
-        else
-            explain_missing(n, import, &err);
-    }
+    node *provider = discover_provider(n, import, &err);
     if (provider)
         discover_edge(n, import, provider);
     else if (err.message.len)

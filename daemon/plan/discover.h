@@ -13,6 +13,9 @@ void discover_imports(plan *p, nodes units);
 /* Adds imports that only the compiler saw. False if none is new, or one cannot be resolved. */
 bool discover_more(node *n, unit_imports imports);
 
+/* The unit that one import names. NULL with a message, or with none if the build system names BMIs
+ * and not this one. */
+node *discover_provider(node *n, const unit_import *import, error *err);
 /* Adds an edge, unless there is one. */
 void discover_edge(node *n, const unit_import *import, node *provider);
 /* Adds a line to the node's problem. */

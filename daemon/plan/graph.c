@@ -149,7 +149,13 @@ bool node_needs_bmi(const node *n)
 {
     bool partition =
         n->unit.kind == UNIT_INTERFACE_PARTITION || n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
-    return node_makes_bmi(n) && (n->imported || n->bmi_output.len || !partition);
+    bool asked = n->bmi_output.len && !n->bmi_optional;
+    return node_makes_bmi(n) && (n->imported || asked || !partition);
+}
+
+bool node_uses_modules(const node *n)
+{
+    return n->unit.kind != UNIT_PLAIN || n->unit.imports.len || node_is_header_unit(n);
 }
 
 str node_name(const node *n)
@@ -166,7 +172,7 @@ str node_output(const node *n, arena *a)
 {
     const command *c = &n->command;
     str output = c->output.len || c->product == PRODUCT_NOTHING ? c->output : c->names.output;
-    return output.len && !n->borrowed ? path_resolve(a, c->setup->cwd, output) : S("");
+    return output.len && !n->borrowed && !c->temporary ? path_resolve(a, c->setup->cwd, output) : S("");
 }
 
 str node_import_place(const node *n, const unit_import *import, arena *a)

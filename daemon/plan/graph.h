@@ -41,6 +41,7 @@ struct node {
     bool indexed;   /* it is one of the workspace's sources */
     bool borrowed;  /* it is built for an importer's sake; nobody asked for its outputs */
     str bmi_output; /* where the caller wants its BMI, absolute; or empty */
+    bool bmi_optional; /* but nobody is known to read it there */
     str named_bmi;  /* it stands for this BMI of the build system's, and is never built */
 
     /* What discovery found. */
@@ -141,6 +142,7 @@ nodes nodes_in_order(nodes roots, arena *a);
 nodes node_route(const node *n, const node *target, arena *a);
 
 bool node_is_header_unit(const node *n);
+bool node_uses_modules(const node *n);
 /* Whether its compile writes a BMI. */
 bool node_makes_bmi(const node *n);
 /* Whether its result is of no use without the BMI. */

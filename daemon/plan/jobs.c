@@ -33,8 +33,7 @@ invocation jobs_invocation(const node *n, arena *a, nodes closure)
     invocation run = {
         .command = c,
         .unit = &n->unit,
-        .modules = n->compiler->modules_flag || n->unit.kind != UNIT_PLAIN || n->unit.imports.len ||
-                   node_is_header_unit(n),
+        .modules = n->compiler->modules_flag || node_uses_modules(n),
         .repository = named ? c->names.repository : store_unpacked_dir(n->plan->work->store),
         .translate = named,
     };

@@ -69,6 +69,7 @@ typedef struct command {
     language language;
     product product;
     str output; /* empty where the caller wants none */
+    bool temporary; /* the output is a step on the way to a program */
     depfile_request depfile;
     bmi_names names;
     bool modules_flag; /* the caller turned GCC's modules on */

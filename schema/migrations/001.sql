@@ -42,20 +42,30 @@ CREATE TABLE command (
     source TEXT NOT NULL,
     directory TEXT NOT NULL,
     line TEXT NOT NULL,
-    entry BLOB NOT NULL
+    entry BLOB NOT NULL,
+    module TEXT, -- that it provides
+    interface BLOB NOT NULL
 );
 CREATE INDEX command_by_source ON command (source);
+CREATE INDEX command_of_providers ON command (root, directory, source) WHERE module IS NOT NULL;
 
 -- The BMIs that the launcher chose a command for, on behalf of an output.
 CREATE TABLE borrowing (
     output TEXT NOT NULL REFERENCES command ON DELETE CASCADE,
     module TEXT NOT NULL,
-    source TEXT NOT NULL,
-    setup BLOB NOT NULL,
+    command BLOB NOT NULL, -- the digest of the one that was chosen
     interface BLOB NOT NULL,
     PRIMARY KEY (output, module)
 );
 CREATE INDEX borrowing_by_module ON borrowing (module);
+
+-- The provider that an output was linked with, where the choice had been another.
+CREATE TABLE link_partner (
+    output TEXT NOT NULL REFERENCES command ON DELETE CASCADE,
+    module TEXT NOT NULL,
+    provider TEXT NOT NULL, -- its output
+    PRIMARY KEY (output, module)
+);
 
 -- The last time that each output was made, and why.
 CREATE TABLE outcome (

@@ -1,0 +1,181 @@
+/* bmi COMPILER ARG...: what to do with a command line. */
+#include "base/file.h"
+#include "base/path.h"
+#include "daemon/commands/commands.h"
+#include "daemon/index/counters.h"
+#include "daemon/launch/borrowing.h"
+#include "daemon/launch/launcher.h"
+#include "daemon/project/database.h"
+
+typedef struct launch {
+    work *work;
+    command whole;
+    commands compiles; /* one for each source */
+    strs link;         /* the command that is left, once the sources are objects */
+    strs temporaries;
+    const char *declined;
+    error err;
+} launch;
+
+static bool is_source(const command_input *input)
+{
+    return input->language == LANGUAGE_C || input->language == LANGUAGE_CXX;
+}
+
+static void parse(launch *l, strs args, command *c)
+{
+    work *w = l->work;
+    command_reader reader = database_reader(w, false);
+    command_parse(&w->arena, args, w->request->cwd, w->request->env, &reader, c);
+}
+
+static void parse_whole(void *arg)
+{
+    launch *l = arg;
+    parse(l, l->work->call.operands, &l->whole);
+}
+
+/* The command line with one input alone. */
+static strs with_only(arena *a, const command *c, const command_input *kept)
+{
+    strs args = {0};
+    const command_input *input = c->inputs.at;
+    for (size_t at = 0; at < c->args.len; at++) {
+        bool is_input = input < c->inputs.at + c->inputs.len && input->at == at;
+        if (!is_input || input == kept)
+            strs_push(a, &args, c->args.at[at]);
+        input += is_input;
+    }
+    return args;
+}
+
+/* What is left of the command line for the link: no language, no depfile, no mapper. */
+static strs link_line(arena *a, strs args)
+{
+    strs words = {0};
+    strs_push(a, &words, args.at[0]);
+    for (size_t at = 1; at < args.len;) {
+        option o;
+        if (option_read(args, &at, &o) && o.role != ROLE_LANGUAGE && o.role != ROLE_DEPFILE &&
+            o.role != ROLE_MODULES)
+            strs_append(a, &words, o.words);
+    }
+    return words;
+}
+
+static void split(void *arg)
+{
+    launch *l = arg;
+    work *w = l->work;
+    arena *a = &w->arena;
+    bool links = l->whole.product == PRODUCT_PROGRAM;
+    strs rest = strs_copy(a, l->whole.args);
+    VEC_EACH (input, l->whole.inputs) {
+        if (!is_source(input))
+            continue;
+        command c;
+        parse(l, with_only(a, &l->whole, input), &c);
+        if (links) {
+            c.product = PRODUCT_OBJECT;
+            c.output = rest.at[input->at] = work_scratch(w, a, ".o");
+            c.temporary = true;
+            c.depfile.wanted &= l->whole.output.len > 0;
+            strs_push(a, &l->temporaries, c.output);
+        }
+        VEC_PUSH(a, &l->compiles, c);
+    }
+    if (links)
+        l->link = link_line(a, rest);
+}
+
+static void remove_temporaries(void *arg)
+{
+    const launch *l = arg;
+    VEC_EACH (path, l->temporaries)
+        file_remove(*path);
+}
+
+static int finish_link(launch *l)
+{
+    work *w = l->work;
+    job j = {.args = l->link, .cwd = w->request->cwd};
+    job_result result = {0};
+    if (!session_run(w->session, &w->arena, &j, &result))
+        return EXIT_FAILED;
+    work_print(w, STREAM_OUT, result.out);
+    work_print(w, STREAM_ERR, result.err);
+    return result.status;
+}
+
+static void check_link(void *arg)
+{
+    launch *l = arg;
+    arena *a = &l->work->arena;
+    strs objects = {0};
+    VEC_EACH (input, l->whole.inputs) {
+        if (!is_source(input))
+            strs_push(a, &objects, work_path(l->work, a, input->path));
+    }
+    borrowing_check_link(l->work, objects, &l->err);
+}
+
+static const char *classify(const command *c)
+{
+    size_t sources = 0;
+    VEC_EACH (input, c->inputs)
+        sources += is_source(input);
+    if (c->foreign)
+        return c->foreign;
+    if (!c->inputs.len)
+        return "no source";
+    if (c->product == PRODUCT_PROGRAM)
+        return sources && !c->names.given ? NULL : "link";
+    if (c->inputs.len == 1)
+        return c->language == LANGUAGE_UNKNOWN ? "other language" : NULL;
+    return sources == c->inputs.len && !c->names.given && !c->output.len ? NULL : "several sources";
+}
+
+static int compile(launch *l)
+{
+    work *w = l->work;
+    bool simple = l->whole.inputs.len == 1 && l->whole.product != PRODUCT_PROGRAM;
+    if (simple)
+        VEC_PUSH(&w->arena, &l->compiles, l->whole);
+    else
+        task_offload(split, l);
+    for (size_t i = 0; i < l->compiles.len && w->settings.base_dir.len; i++)
+        command_make_portable(&w->arena, &l->compiles.at[i], w->settings.base_dir);
+    int status = launcher_compile(w, l->compiles.at, l->compiles.len, l->link.len > 0, &l->declined);
+    if (!status && l->link.len)
+        status = finish_link(l);
+    if (l->temporaries.len)
+        task_offload(remove_temporaries, l);
+    return status;
+}
+
+static void count_declined(void *arg)
+{
+    const launch *l = arg;
+    counter_add_reason(l->work->services->db, COUNTER_UNCACHED, l->declined);
+}
+
+int command_compile(work *w)
+{
+    launch l = {.work = w, .err = {.arena = &w->arena}};
+    w->changed = true;
+    task_offload(parse_whole, &l);
+    l.declined = classify(&l.whole);
+    if (l.whole.product == PRODUCT_PROGRAM && !l.whole.foreign && l.whole.inputs.len > 1)
+        task_offload(check_link, &l);
+    if (l.err.message.len)
+        return work_fail(w, "%.*s", SA(l.err.message));
+    str first = l.declined ? S("") : work_path(w, &w->arena, l.whole.inputs.at[0].path);
+    if (!l.declined && !work_open(w, path_dir(first), &l.err))
+        return work_fail(w, "%.*s", SA(l.err.message));
+    int status = l.declined ? EXIT_DONE : compile(&l);
+    if (l.declined) {
+        task_offload(count_declined, &l);
+        session_hand_back(w->session, w->call.operands);
+    }
+    return status;
+}

@@ -1,0 +1,27 @@
+/* The commands that the launcher has run, from which a provider's flags are learnt.
+ *
+ * They are in the index. A provider's is also kept in .bmi/ in its working directory: its object
+ * outlives a deleted cache, and importers must go on being compiled to match. All of this blocks. */
+#ifndef DAEMON_LAUNCH_KNOWN_H
+#define DAEMON_LAUNCH_KNOWN_H
+
+#include "daemon/plan/graph.h"
+
+typedef VEC(command_entry) command_entries;
+
+command_entry known_entry(const work *w, arena *a, const command *c);
+/* The command that compiles the entry's source for its BMI's sake. False if the entry is damaged. */
+bool known_command(arena *a, const command_entry *entry, command *c);
+str known_source(arena *a, const command_entry *entry);
+/* Covers all of the entry that decides a BMI. */
+digest known_digest(const command_entry *entry);
+bool known_decode(arena *a, str bytes, command_entry *entry);
+
+/* `module` is empty unless the command provides one; `interface` is then what it gave. */
+void known_put(const work *w, const command_entry *entry, str module, digest interface);
+void known_forget(const work *w, const command_entry *entry);
+bool known_for_output(const work *w, arena *a, str output, command_entry *entry);
+/* The commands for the source at this absolute path, newest first. */
+command_entries known_for_source(const work *w, arena *a, str source);
+
+#endif

@@ -1,0 +1,22 @@
+/* Whether two commands belong to one build, going by their text. */
+#ifndef DAEMON_LAUNCH_LIKENESS_H
+#define DAEMON_LAUNCH_LIKENESS_H
+
+#include "base/map.h"
+#include "schema/entries.h"
+
+/* The make rule that would give a command's output: "src/x/a.cpp" to "debug/x/a.o" has the source
+ * folder "src" and the output "debug/%.o". */
+typedef struct pattern {
+    str source_dir, output;
+} pattern;
+
+pattern likeness_pattern(arena *a, const command_entry *entry);
+/* Whether one compiler could read the other's BMIs. */
+bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y);
+/* Whether they differ as a debug build does from a release build. */
+bool likeness_other_configuration(arena *a, const command_entry *x, const command_entry *y);
+/* `words`, changed in the way that `before` changed to `after`. */
+strs likeness_follow(arena *a, strs words, strs before, strs after);
+
+#endif

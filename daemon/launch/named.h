@@ -1,0 +1,16 @@
+/* Compiles whose build system names the BMIs. Each file that it names becomes a node that is never
+ * built, and that carries the summary of its module if the file is one of ours. For tasks.
+ *
+ * An implementation partition that nobody imports may be spared, which leaves it with no BMI. Its
+ * file then holds a placeholder with the command, which the first importer runs. */
+#ifndef DAEMON_LAUNCH_NAMED_H
+#define DAEMON_LAUNCH_NAMED_H
+
+#include "daemon/plan/graph.h"
+
+/* Plans the command. NULL if we cannot stand in for it, such as when a BMI is missing. */
+node *named_plan(work *w, const command *c);
+/* To follow the node's success. */
+bool named_finish(node *n, error *err);
+
+#endif

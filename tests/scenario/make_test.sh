@@ -1,0 +1,169 @@
+# shellcheck shell=bash
+# The launcher under GNU make, with Makefiles that say nothing of imports.
+
+write_tree() {
+    write b.cppm 'module;' '#include "b.h"' 'export module b;' 'export inline int g() { return B; }'
+    write b.h '#ifndef B' '#define B 1' '#endif'
+    write a.cppm 'export module a;' 'import b;' 'export inline int f() { return g(); }' \
+        'export int h() { return 10; }'
+    write_main 'f() + h()'
+    write Makefile <<'EOF'
+OUT = out
+CXXFLAGS = -std=c++20 -MMD $(EXTRA)
+OBJECTS = $(addprefix $(OUT)/,main.o a.o b.o)
+$(OUT)/program: $(OBJECTS) ; $(CXX) $^ -o $@
+$(OUT)/%.o: %.cpp | $(OUT) ; $(CXX) $(CXXFLAGS) -c $< -o $@
+$(OUT)/%.o: %.cppm | $(OUT) ; $(CXX) $(CXXFLAGS) -c $< -o $@
+$(OUT): ; mkdir $@
+-include $(OBJECTS:.o=.d)
+EOF
+}
+
+make_all() { make "CXX=bmi $CXX" "$@"; }
+
+each_pattern_rules_work_at_any_width_and_compile_each_unit_once() {
+    write_tree
+    spy
+    run make_all -j 8
+    prints 11 out/program
+    compiled a.cppm b.cppm main.cpp
+    run make_all -q
+    edit a.cppm 'return 10' 'return 20'
+    run make_all
+    compiled a.cppm
+    edit b.h 'B 1' 'B 2'
+    run make_all -j 2
+    prints 22 out/program
+    forget_compiles
+    rm -r out
+    run make_all
+    compiled
+    run make_all -q
+}
+
+each_a_wrong_guess_stops_the_build_and_the_next_is_right() {
+    write_tree
+    # shellcheck disable=SC2016
+    echo '$(OUT)/b.o: EXTRA = -DB=5' >>Makefile
+    exits 2 make_all
+    says "module 'b' has another interface with its real flags"
+    says 'run the build again'
+    run make_all
+    prints 15 out/program
+    # What was learnt outlives the cache.
+    run bmi stop
+    rm -r "$BMI_DIR"
+    touch main.cpp a.cppm
+    run make_all
+    prints 15 out/program
+}
+
+test_a_guess_that_gives_the_same_interface_goes_through() {
+    write_tree
+    # shellcheck disable=SC2016
+    echo '$(OUT)/b.o: EXTRA = -O2 -DUNUSED' >>Makefile
+    run make_all
+    prints 11 out/program
+    edit b.h 'B 1' 'B 2'
+    run make_all out/b.o out/program
+    prints 12 out/program
+}
+
+test_a_database_gives_a_providers_flags_before_its_first_compile() {
+    write_tree
+    # shellcheck disable=SC2016
+    echo '$(OUT)/b.o: EXTRA = -DB=5' >>Makefile
+    write compile_commands.json "[{\"directory\": \"$PWD\", \"file\": \"b.cppm\"," \
+        '"command": "g++ -std=c++20 -DB=5 -c b.cppm -o out/b.o"}]'
+    run make_all
+    prints 15 out/program
+}
+
+test_new_flags_after_a_clean_need_no_second_build() {
+    write_tree
+    run make_all
+    rm -r out
+    run make_all EXTRA=-DB=3
+    prints 13 out/program
+}
+
+each_debug_and_release_builds_run_at_once() {
+    write_tree
+    make_all -j 2 OUT=debug 'EXTRA=-g -DB=2' >"$SCRATCH/debug" 2>&1 &
+    local other=$!
+    run make_all -j 2 OUT=release 'EXTRA=-O2 -DB=3'
+    wait "$other" || fail "$(cat "$SCRATCH/debug")"
+    prints 12 debug/program
+    prints 13 release/program
+}
+
+test_the_link_catches_a_provider_that_was_taken_for_another_builds() {
+    write a.cppm 'export module a;' 'export inline int f() { return N; }'
+    write_main 'f()'
+    write Makefile <<'EOF'
+program: lib/a.o app/main.o ; $(CXX) $^ -o $@
+lib/%.o: %.cppm ; $(CXX) -std=c++20 -O2 -DN=1 -c $< -o $@
+app/%.o: %.cpp ; $(CXX) -std=c++20 -DN=2 -c $< -o $@
+EOF
+    mkdir lib app
+    exits 2 make_all
+    says 'lib/a.o has another interface'
+    run make_all
+    prints 1 ./program
+}
+
+each_two_programs_may_each_have_a_module_of_one_name() {
+    local name
+    for name in 1 2; do
+        write "p$name/a.cppm" 'export module a;' "export inline int f() { return $name; }"
+        write "p$name/main.cpp" 'import a;' 'int main() { return f(); }'
+    done
+    write Makefile <<'EOF'
+all: p1/program p2/program
+%/program: %/main.o %/a.o ; $(CXX) $^ -o $@
+%.o: %.cpp ; $(CXX) -std=c++20 -c $< -o $@
+%.o: %.cppm ; $(CXX) -std=c++20 -c $< -o $@
+.SECONDARY:
+EOF
+    run make_all -j 4
+    exits 1 p1/program
+    exits 2 p2/program
+}
+
+each_generated_sources_and_headers_are_seen_in_mid_build() {
+    write first.cpp 'int first;'
+    write .gitignore build
+    write_main 'f()'
+    write Makefile <<'EOF'
+program: first.o main.o build/a.o ; $(CXX) $^ -o $@
+main.o: | build/a.cppm
+build/a.cppm: first.o
+	mkdir -p build && echo '#define N 6' >build/n.h
+	printf 'module;\n#include "n.h"\nexport module a;\nexport inline int f() { return N; }\n' >$@
+%.o: %.cpp ; $(CXX) -std=c++20 -c $< -o $@
+%.o: %.cppm ; $(CXX) -std=c++20 -c $< -o $@
+EOF
+    run make_all -j 2
+    prints 6 ./program
+}
+
+each_header_units_are_built_on_demand_and_bring_importers_back() {
+    write_tree
+    write n.h '#define N 100'
+    edit main.cpp 'import a;' $'import a;\nimport "n.h";'
+    edit main.cpp 'f() + h()' 'f() + N'
+    run make_all -j 2
+    prints 101 out/program
+    write n.h '#define N 200'
+    run make_all
+    prints 201 out/program
+}
+
+test_a_provider_that_is_renamed_does_not_stop_make() {
+    write_tree
+    run make_all
+    mv b.cppm c.cppm
+    edit Makefile b.o c.o
+    run make_all
+    prints 11 out/program
+}
