@@ -145,7 +145,8 @@ static int compile(launch *l)
         task_offload(split, l);
     for (size_t i = 0; i < l->compiles.len && w->settings.base_dir.len; i++)
         command_make_portable(&w->arena, &l->compiles.at[i], w->settings.base_dir);
-    int status = launcher_compile(w, l->compiles.at, l->compiles.len, l->link.len > 0, &l->declined);
+    int status =
+        launcher_compile(w, l->compiles.at, l->compiles.len, l->link.len > 0, &l->declined);
     if (!status && l->link.len)
         status = finish_link(l);
     if (l->temporaries.len)

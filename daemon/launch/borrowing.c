@@ -27,8 +27,8 @@ void borrowing_add(const work *w, str output, str module, const command_entry *p
 static db_rows doubtful_borrowers(const work *w, arena *a, str module, const command_entry *real)
 {
     digest id = known_digest(real);
-    return DB_RUN(w->services->db, a, "borrowings_in_doubt", DB_TEXT(module), DB_TEXT(w->root), DB_TEXT(real->cwd),
-                  DB_BLOB(digest_str(&id)));
+    return DB_RUN(w->services->db, a, "borrowings_in_doubt", DB_TEXT(module), DB_TEXT(w->root),
+                  DB_TEXT(real->cwd), DB_BLOB(digest_str(&id)));
 }
 
 bool borrowing_is_in_doubt(const work *w, str module, const command_entry *real)
@@ -50,8 +50,9 @@ static str list_some(arena *a, strs names)
 {
     strs some = {names.at, names.len < MOST_NAMED ? names.len : MOST_NAMED, 0};
     str text = strs_join(a, some, S(", "));
-    return some.len == names.len ? text
-                                 : str_format(a, "%.*s and %zu more", SA(text), names.len - some.len);
+    return some.len == names.len
+               ? text
+               : str_format(a, "%.*s and %zu more", SA(text), names.len - some.len);
 }
 
 /* The flags have changed for the whole build, so what is known of the other providers is stale
@@ -62,7 +63,8 @@ static void forget_siblings(const work *w, arena *a, const choice *real)
     db_rows rows = DB_RUN(w->services->db, a, "provider_commands", DB_TEXT(w->root));
     VEC_EACH (row, rows) {
         command_entry sibling;
-        if (known_decode(a, (*row)[0].text, &sibling) && strs_eq(sibling.words, real->earlier_words) &&
+        if (known_decode(a, (*row)[0].text, &sibling) &&
+            strs_eq(sibling.words, real->earlier_words) &&
             str_eq(likeness_pattern(a, &sibling).output, rule)) {
             file_remove(sibling.output);
             known_forget(w, &sibling);

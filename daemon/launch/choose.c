@@ -64,7 +64,8 @@ static void search_further(chooser *c, const command_entry *importer)
         add_sources(c, w->root, tree_sources(f, a, w->root, exclude, w->settings.build_dir));
         break;
     case SEARCH_COMMANDS:
-        rows = DB_RUN(w->services->db, a, "provider_sources", DB_TEXT(w->root), DB_TEXT(w->request->cwd));
+        rows = DB_RUN(w->services->db, a, "provider_sources", DB_TEXT(w->root),
+                      DB_TEXT(w->request->cwd));
         VEC_EACH (row, rows)
             add_source(c, (*row)[0].text);
         break;
@@ -83,7 +84,8 @@ strs choose_sources(chooser *c, const command_entry *importer, str module)
 {
     /* The library's modules are rarely in the tree, and are asked for all the time. */
     unsigned widest = stdlib_has_module(module) ? SEARCH_IGNORED : SEARCH_COUNT;
-    while (c->searches < SEARCH_IGNORED || (c->searches < widest && !map_get(&c->providers, module)))
+    while (c->searches < SEARCH_IGNORED ||
+           (c->searches < widest && !map_get(&c->providers, module)))
         search_further(c, importer);
     const strs *sources = map_get(&c->providers, module);
     return sources ? *sources : (strs){0};
@@ -106,9 +108,11 @@ choice choose_guess(chooser *c, const choice *importer, str source)
     pattern rule = likeness_pattern(a, &importer->entry);
     str below = path_is_under(source, rule.source_dir) ? path_relative(a, rule.source_dir, source)
                                                        : path_base(source);
-    str name = str_replace(a, path_base(rule.output), S("%"), path_without_extension(path_base(source)));
+    str name =
+        str_replace(a, path_base(rule.output), S("%"), path_without_extension(path_base(source)));
     guess.entry.source = spell_like(a, &importer->entry, source);
-    guess.entry.output = path_resolve(a, path_join(a, path_dir(rule.output), path_dir(below)), name);
+    guess.entry.output =
+        path_resolve(a, path_join(a, path_dir(rule.output), path_dir(below)), name);
     guess.guessed = true;
     return guess;
 }
@@ -118,14 +122,17 @@ static bool output_exists(const chooser *c, const command_entry *entry)
     return files_stat(c->work->services->files, entry->output).kind == FILE_REGULAR;
 }
 
-static bool was_linked_with(const chooser *c, const command_entry *importer, const command_entry *provider)
+static bool was_linked_with(const chooser *c, const command_entry *importer,
+                            const command_entry *provider)
 {
     return DB_RUN(c->work->services->db, c->arena, "link_partner", DB_TEXT(importer->output),
-                  DB_TEXT(provider->output)).len > 0;
+                  DB_TEXT(provider->output))
+               .len > 0;
 }
 
 /* How surely the provider's command is of the importer's build; 0 if it is not. */
-static size_t kinship(const chooser *c, const command_entry *importer, const command_entry *provider)
+static size_t kinship(const chooser *c, const command_entry *importer,
+                      const command_entry *provider)
 {
     enum { SAME_RULE = 1 << 20, LINKED = 1 << 21 };
     arena *a = c->arena;
@@ -148,7 +155,8 @@ static size_t best_of(const chooser *c, const command_entry *importer, str sourc
 {
     size_t most = 0;
     VEC_EACH (entry, entries) {
-        size_t score = str_eq(known_source(c->arena, entry), source) ? kinship(c, importer, entry) : 0;
+        size_t score =
+            str_eq(known_source(c->arena, entry), source) ? kinship(c, importer, entry) : 0;
         if (score > most) {
             most = score;
             *best = *entry;
@@ -162,7 +170,8 @@ static size_t choose_flags(chooser *c, const choice *importer, str source, choic
 {
     const command_entry *own = &importer->entry;
     *chosen = (choice){0};
-    size_t score = best_of(c, own, source, known_for_source(c->work, c->arena, source), &chosen->entry);
+    size_t score =
+        best_of(c, own, source, known_for_source(c->work, c->arena, source), &chosen->entry);
     if (score && output_exists(c, &chosen->entry))
         return score;
     /* With its object gone, its real command is sure to come, and to check what is chosen here. */
@@ -191,7 +200,8 @@ static size_t nearness(const chooser *c, const command_entry *importer, str sour
         if (flag->role == ROLE_USER_DIR && path_is_under(source, dir) && dir.len > included)
             included = dir.len;
     }
-    return (path_common_depth(path_dir(known_source(a, importer)), path_dir(source)) << 16) + included;
+    return (path_common_depth(path_dir(known_source(a, importer)), path_dir(source)) << 16) +
+           included;
 }
 
 typedef struct candidate {

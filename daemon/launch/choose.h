@@ -10,17 +10,17 @@
 typedef struct chooser {
     work *work;
     arena *arena;
-    map providers;    /* `strs *` of absolute paths, by name */
-    map indexed;      /* the sources among them */
+    map providers;     /* `strs *` of absolute paths, by name */
+    map indexed;       /* the sources among them */
     unsigned searches; /* how many ever wider ones have been made */
     bool database_read;
     command_entries database;
 } chooser;
 
 typedef struct choice {
-    command_entry entry;  /* for a guess, `output` is where the importer's rule would put it */
-    strs earlier_words;   /* of this command, or of its importer, the time before; may be empty */
-    bool guessed;         /* no real command that is still in force says so */
+    command_entry entry; /* for a guess, `output` is where the importer's rule would put it */
+    strs earlier_words;  /* of this command, or of its importer, the time before; may be empty */
+    bool guessed;        /* no real command that is still in force says so */
 } choice;
 
 /* The sources that could provide the module, as absolute paths. */

@@ -19,7 +19,9 @@ command_entry known_entry(const work *w, arena *a, const command *c)
     command_entry entry = {.version = ENTRIES_VERSION,
                            .cwd = c->setup->cwd,
                            .source = c->source,
-                           .output = c->output.len && !c->temporary ? path_resolve(a, c->setup->cwd, c->output) : S(""),
+                           .output = c->output.len && !c->temporary
+                                         ? path_resolve(a, c->setup->cwd, c->output)
+                                         : S(""),
                            .make_variables = make_variables(w),
                            .portable = c->setup->portable};
     strs_append(a, &entry.words, c->setup->driver);
@@ -137,7 +139,8 @@ command_entries known_for_source(const work *w, arena *a, str source)
             VEC_PUSH(a, &found, entry);
     }
     add_from_folder(w, a, w->request->cwd, source, &outputs, &found);
-    for (str dir = path_dir(source); dir.len > 1 && path_is_under(dir, w->root); dir = path_dir(dir)) {
+    for (str dir = path_dir(source); dir.len > 1 && path_is_under(dir, w->root);
+         dir = path_dir(dir)) {
         if (!str_eq(dir, w->request->cwd))
             add_from_folder(w, a, dir, source, &outputs, &found);
     }

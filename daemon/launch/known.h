@@ -1,7 +1,8 @@
 /* The commands that the launcher has run, from which a provider's flags are learnt.
  *
  * They are in the index. A provider's is also kept in .bmi/ in its working directory: its object
- * outlives a deleted cache, and importers must go on being compiled to match. All of this blocks. */
+ * outlives a deleted cache, and importers must go on being compiled to match. All of this blocks.
+ */
 #ifndef DAEMON_LAUNCH_KNOWN_H
 #define DAEMON_LAUNCH_KNOWN_H
 
@@ -10,7 +11,8 @@
 typedef VEC(command_entry) command_entries;
 
 command_entry known_entry(const work *w, arena *a, const command *c);
-/* The command that compiles the entry's source for its BMI's sake. False if the entry is damaged. */
+/* The command that compiles the entry's source for its BMI's sake. False if the entry is damaged.
+ */
 bool known_command(arena *a, const command_entry *entry, command *c);
 str known_source(arena *a, const command_entry *entry);
 /* Covers all of the entry that decides a BMI. */

@@ -62,13 +62,15 @@ static bool sets_dialect(const option *flag)
 bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y)
 {
     return str_eq(path_base(x->words.at[0]), path_base(y->words.at[0])) &&
-           strs_eq(select_flags(a, x->words, sets_dialect), select_flags(a, y->words, sets_dialect));
+           strs_eq(select_flags(a, x->words, sets_dialect),
+                   select_flags(a, y->words, sets_dialect));
 }
 
 static bool sets_configuration(const option *flag)
 {
-    return flag->role == ROLE_OPTIMIZE || flag->role == ROLE_DEBUG || flag->role == ROLE_POSITIONS ||
-           flag->role == ROLE_COVERAGE || (flag->role == ROLE_MACRO && str_has(flag->value, S("DEBUG")));
+    return flag->role == ROLE_OPTIMIZE || flag->role == ROLE_DEBUG ||
+           flag->role == ROLE_POSITIONS || flag->role == ROLE_COVERAGE ||
+           (flag->role == ROLE_MACRO && str_has(flag->value, S("DEBUG")));
 }
 
 static bool is_macro(const option *flag)

@@ -64,8 +64,9 @@ static node *find_provider(plan *p, node *importer, const unit_import *import, e
     VEC_PUSH(&p->arena, &m->loans, (loan){c.importer, import->name, n});
     discover_units(p, (nodes){&n, 1, 0});
     if (!n->problem.len && !str_eq(n->unit.name, import->name)) {
-        fail(err, "%.*s does not provide '%.*s' with the flags that were assumed for it; compile "
-                  "it before its importers, once",
+        fail(err,
+             "%.*s does not provide '%.*s' with the flags that were assumed for it; compile "
+             "it before its importers, once",
              SA(node_label(n)), SA(import->name));
         return NULL;
     }
@@ -90,11 +91,12 @@ static void show_borrowed(plan *p, node *n)
         report_node(n);
     const choice *chosen = managed_choice(p->context, n);
     if (n->borrowed && n->outcome == OUTCOME_FAILED && !n->problem.len && chosen && chosen->guessed)
-        work_print(p->work, STREAM_ERR,
-                   str_format(&n->arena,
-                              "bmi: note: %.*s was compiled for an importer, with assumed flags; if "
-                              "it needs others, compile it before its importers, once\n",
-                              SA(node_label(n))));
+        work_print(
+            p->work, STREAM_ERR,
+            str_format(&n->arena,
+                       "bmi: note: %.*s was compiled for an importer, with assumed flags; if "
+                       "it needs others, compile it before its importers, once\n",
+                       SA(node_label(n))));
 }
 
 managed *managed_new(work *w)
@@ -191,7 +193,8 @@ static void record(void *arg)
     VEC_EACH (l, m->loans) {
         choice now;
         if (choose_provider(&m->chooser, l->importer, l->module, &now, NULL) && !now.guessed &&
-            !digest_eq(known_digest(&now.entry), known_digest(&managed_choice(m, l->provider)->entry)))
+            !digest_eq(known_digest(&now.entry),
+                       known_digest(&managed_choice(m, l->provider)->entry)))
             r->holds = false;
     }
 }

@@ -1,5 +1,6 @@
 /* Compiles whose build system knows nothing of BMIs. Their imports are found in the tree and built
- * on demand; the provider's object is stored too, so that its own compile is then a hit. For tasks. */
+ * on demand; the provider's object is stored too, so that its own compile is then a hit. For tasks.
+ */
 #ifndef DAEMON_LAUNCH_MANAGED_H
 #define DAEMON_LAUNCH_MANAGED_H
 
@@ -8,10 +9,10 @@
 typedef struct managed {
     plan *plan;
     chooser chooser;
-    map providers;           /* nodes by name: a compile can load only one of each */
-    VEC(choice *) choices;   /* by the node's index; NULL for a shared unit */
-    const choice *first;     /* of the first unit that the caller asked for */
-    VEC(struct loan) loans;  /* in the order they were chosen */
+    map providers;          /* nodes by name: a compile can load only one of each */
+    VEC(choice *) choices;  /* by the node's index; NULL for a shared unit */
+    const choice *first;    /* of the first unit that the caller asked for */
+    VEC(struct loan) loans; /* in the order they were chosen */
 } managed;
 
 managed *managed_new(work *w);

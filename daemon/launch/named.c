@@ -30,8 +30,8 @@ static str locate(const named *x, arena *a, str path)
 
 static bool is_file(const named *x, str path)
 {
-    return files_stat(x->root->plan->work->services->files, locate(x, &x->root->arena, path)).kind ==
-           FILE_REGULAR;
+    return files_stat(x->root->plan->work->services->files, locate(x, &x->root->arena, path))
+               .kind == FILE_REGULAR;
 }
 
 /* Where the command line puts a module's BMI, or the empty string. */
@@ -41,7 +41,8 @@ static str path_by_name(const named *x, str name)
     const module_file *file = map_get(&x->by_name, name);
     if (file)
         return file->path;
-    str base = str_concat(a, str_replace(a, name, S(":"), S("-")), str_of(family_of(x)->bmi_suffix));
+    str base =
+        str_concat(a, str_replace(a, name, S(":"), S("-")), str_of(family_of(x)->bmi_suffix));
     VEC_EACH (dir, x->root->command.names.prebuilt_dirs) {
         if (is_file(x, path_join(a, *dir, base)))
             return path_join(a, *dir, base);
@@ -84,7 +85,8 @@ static node *add_file(named *x, str name, str path, nodes *unread)
         return n;
     n = plan_add_blank(p);
     n->command.setup = x->root->command.setup;
-    n->command.language = !name.len || mapping_is_header(name) ? LANGUAGE_USER_HEADER_UNIT : LANGUAGE_BMI;
+    n->command.language =
+        !name.len || mapping_is_header(name) ? LANGUAGE_USER_HEADER_UNIT : LANGUAGE_BMI;
     n->compiler = x->root->compiler;
     n->unit.name = name;
     n->named_bmi = path;
@@ -159,7 +161,8 @@ static void offer_everything(named *x)
         files_list(n->plan->work->services->files, &n->arena, locate(x, &n->arena, *dir), &entries);
         VEC_EACH (entry, entries) {
             str name = str_replace(&n->arena, path_without_extension(entry->name), S("-"), S(":"));
-            if (str_ends(entry->name, suffix) && !str_eq(name, n->bmi.name) && !str_eq(name, n->unit.name))
+            if (str_ends(entry->name, suffix) && !str_eq(name, n->bmi.name) &&
+                !str_eq(name, n->unit.name))
                 offer(x, name, path_join(&n->arena, *dir, entry->name));
         }
     }

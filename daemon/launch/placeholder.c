@@ -76,7 +76,8 @@ static void finish(void *arg)
     if (!n->has_bmi) {
         command_entry entry = {
             .version = ENTRIES_VERSION, .cwd = n->command.setup->cwd, .words = n->command.args};
-        str text = str_concat(&n->arena, S(FIRST_LINE), fields_encode(&n->arena, &command_layout, &entry));
+        str text =
+            str_concat(&n->arena, S(FIRST_LINE), fields_encode(&n->arena, &command_layout, &entry));
         f->ok = work_update(w, n->bmi_output, text, f->err);
         return;
     }

@@ -37,12 +37,12 @@ struct node {
     size_t index; /* in the plan's list */
     command command;
     compiler *compiler;
-    str path;       /* of the source, absolute and clean */
-    bool indexed;   /* it is one of the workspace's sources */
-    bool borrowed;  /* it is built for an importer's sake; nobody asked for its outputs */
-    str bmi_output; /* where the caller wants its BMI, absolute; or empty */
+    str path;          /* of the source, absolute and clean */
+    bool indexed;      /* it is one of the workspace's sources */
+    bool borrowed;     /* it is built for an importer's sake; nobody asked for its outputs */
+    str bmi_output;    /* where the caller wants its BMI, absolute; or empty */
     bool bmi_optional; /* but nobody is known to read it there */
-    str named_bmi;  /* it stands for this BMI of the build system's, and is never built */
+    str named_bmi;     /* it stands for this BMI of the build system's, and is never built */
 
     /* What discovery found. */
     node_stage stage;

@@ -68,7 +68,7 @@ typedef struct command {
     str header_name;
     language language;
     product product;
-    str output; /* empty where the caller wants none */
+    str output;     /* empty where the caller wants none */
     bool temporary; /* the output is a step on the way to a program */
     depfile_request depfile;
     bmi_names names;
