@@ -67,6 +67,17 @@ SELECT entry FROM command WHERE output = ?;
 -- name: commands_for_source
 SELECT entry FROM command WHERE source = ? ORDER BY rowid DESC;
 
+-- name: commands_of_tree
+SELECT entry, command.root, command.source FROM command LEFT JOIN outcome USING (source, output)
+WHERE command.root = ?1 OR command.source BETWEEN ?1 || '/' AND ?1 || '0'
+ORDER BY time DESC;
+
+-- name: tree_was_launched
+SELECT output IN (SELECT output FROM command) FROM (
+    SELECT output, max(time) FROM outcome
+    WHERE output != '' AND (root = ?1 OR source BETWEEN ?1 || '/' AND ?1 || '0')
+) WHERE output IS NOT NULL;
+
 -- name: provider_for_output
 SELECT entry, module, interface FROM command WHERE output = ? AND module IS NOT NULL;
 

@@ -11,5 +11,13 @@ int command_build(work *w);
 int command_stale(work *w);
 int command_compile(work *w);
 int command_mapper(work *w);
+int command_resolve(work *w);
+int command_why(work *w);
+int command_modules(work *w);
+int command_status(work *w);
+int command_cache_stats(work *w);
+int command_cache_verify(work *w);
+int command_cache_gc(work *w);
+int command_cache_clear(work *w);
 
 #endif

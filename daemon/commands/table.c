@@ -7,6 +7,14 @@ static const handler handlers[] = {
     {"compile", command_compile, false},
     {"mapper", command_mapper, false},
     {"stale", command_stale, true},
+    {"resolve", command_resolve, true},
+    {"why", command_why, true},
+    {"modules", command_modules, true},
+    {"status", command_status, false},
+    {"cache stats", command_cache_stats, false},
+    {"cache verify", command_cache_verify, false},
+    {"cache gc", command_cache_gc, false},
+    {"cache clear", command_cache_clear, false},
 };
 
 const handler *handler_find(str command)

@@ -46,6 +46,13 @@ void answers_keep(answers *all, digest key, answer given)
     map_put(&all->known, str_copy(a, digest_str(&key)), kept);
 }
 
+void answers_hold(answers *all, answers_kept kept)
+{
+    if (all->kept.value)
+        all->kept.release(all->kept.value);
+    all->kept = kept;
+}
+
 void answers_forget(answers *all)
 {
     answers_free(all);
@@ -54,6 +61,7 @@ void answers_forget(answers *all)
 
 void answers_free(answers *all)
 {
+    answers_hold(all, (answers_kept){0});
     arena_free(&all->arena);
     all->known = (map){0};
 }

@@ -12,10 +12,18 @@ typedef struct answer {
     int status;
 } answer;
 
+/* Something larger than an answer that holds just as long. */
+typedef struct answers_kept {
+    digest key;
+    void *value; /* NULL if there is none */
+    void (*release)(void *value);
+} answers_kept;
+
 /* Zeroed, it is empty. */
 typedef struct answers {
     arena arena;
     map known;
+    answers_kept kept;
     uint64_t generation; /* of the files, when these were given */
     uint64_t epoch;      /* how often they have been forgotten */
 } answers;
@@ -25,6 +33,8 @@ digest answers_key(const request *r);
 /* NULL if there is none for the files' present generation. It lasts until the next call here. */
 const answer *answers_find(answers *all, digest key, uint64_t generation);
 void answers_keep(answers *all, digest key, answer given);
+/* Replaces what is kept. */
+void answers_hold(answers *all, answers_kept kept);
 /* For when the store or the index has changed. */
 void answers_forget(answers *all);
 void answers_free(answers *all);

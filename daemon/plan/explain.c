@@ -117,22 +117,28 @@ static str changed_source(const node *n, arena *a, const state_entry *last)
     return digest_eq(last->source, n->source) ? S("") : S("its source changed");
 }
 
-static str changed_header(const node *n, arena *a, const state_entry *last)
+str explain_broken_facts(const work *w, arena *a, str cwd, digest id)
 {
-    const work *w = n->plan->work;
     facts_entry facts;
-    if (digest_eq(last->facts, n->facts) || !facts_load(w, a, last->facts, &facts))
+    if (!facts_load(w, a, id, &facts))
         return S("");
-    const fact *broken = facts_first_broken(w, n->command.setup->cwd, facts);
+    const fact *broken = facts_first_broken(w, cwd, facts);
     if (!broken)
         return S("");
-    str path = path_resolve(a, n->command.setup->cwd, broken->path);
+    str path = path_resolve(a, cwd, broken->path);
     const char *how = broken->kind == FACT_NO_FILE || broken->kind == FACT_NO_FOLDER
                           ? "appeared where a header was looked for"
                       : files_stat(w->services->files, path).kind == FILE_ABSENT ? "is gone"
                                                                                  : "changed";
     return str_format(a, "%s%.*s %s", broken->kind <= FACT_FILE ? "the header " : "",
                       SA(work_show(w, path)), how);
+}
+
+static str changed_header(const node *n, arena *a, const state_entry *last)
+{
+    if (digest_eq(last->facts, n->facts))
+        return S("");
+    return explain_broken_facts(n->plan->work, a, n->command.setup->cwd, last->facts);
 }
 
 static str import_difference(const node *provider, arena *a, const import_entry *before)

@@ -1,0 +1,94 @@
+/* bmi why: what the next build will do with a source, what the last one did, and the reasons. */
+#include "daemon/commands/commands.h"
+#include "daemon/commands/forecast.h"
+#include "daemon/commands/page.h"
+#include "daemon/commands/past.h"
+
+static const struct {
+    const char *action; /* in JSON */
+    const char *next, *last;
+} phrases[] = {
+    [OUTCOME_PENDING] = {"check", "will be compiled, unless it cannot reach the change", NULL},
+    [OUTCOME_CURRENT] = {"nothing", "is up to date", NULL},
+    [OUTCOME_RESTORED] = {"restore", "will come from the cache", "came from the cache"},
+    [OUTCOME_SPARED] = {"spare", "will be spared", "was spared"},
+    [OUTCOME_COMPILED] = {"compile", "will be compiled", "was compiled"},
+    [OUTCOME_FAILED] = {"fail", "cannot be compiled", "failed to compile"},
+    [OUTCOME_BLOCKED] = {"fail", "cannot be compiled", NULL},
+};
+
+typedef struct inquiry {
+    work *work;
+    str path;
+    past_compiles past;
+} inquiry;
+
+static void recall(void *arg)
+{
+    inquiry *q = arg;
+    q->past = past_of(q->work, &q->work->arena, q->path);
+}
+
+static const char *last_phrase(str outcome_text)
+{
+    for (size_t o = 0; o < COUNT_OF(phrases); o++) {
+        if (phrases[o].last && str_is(outcome_text, outcome_name((outcome)o)))
+            return phrases[o].last;
+    }
+    return "was built";
+}
+
+static void add_past(page *p, str file, past_compiles past)
+{
+    json_t *list = p->json ? json_set_array(p->json, "last") : NULL;
+    VEC_EACH (c, past) {
+        str output = c->output.len ? work_show(p->work, c->output) : c->output;
+        if (list) {
+            json_t *entry = json_push_object(list);
+            json_set_str(entry, "outcome", c->outcome);
+            json_set_str(entry, "reason", c->reason);
+            json_set_str(entry, "output", output);
+            json_set_u64(entry, "time", (uint64_t)c->time);
+            json_set_u64(entry, "milliseconds", c->milliseconds);
+        }
+        str purpose = past.len == 1 ? S("")
+                      : output.len  ? str_concat(p->arena, S(" for "), output)
+                                    : S(" for its BMI alone");
+        page_line(p, "%.*s %s%.*s at %.*s: %.*s", SA(file), last_phrase(c->outcome), SA(purpose),
+                  SA(page_date(p->arena, c->time)), SA(c->reason));
+    }
+}
+
+static int explain(work *w, const atlas *t)
+{
+    str name = w->call.operands.at[0];
+    const atlas_unit *u = atlas_find_file(t, w, name);
+    if (!u && atlas_providers(t, name).len)
+        u = atlas_providers(t, name).at[0];
+    inquiry q = {.work = w, .path = u ? u->path : work_path(w, &w->arena, name)};
+    task_offload(recall, &q);
+    bool is_source = u && atlas_is_source(u);
+    if (!u && !q.past.len)
+        return atlas_fail_unknown(t, w, name);
+
+    page p = page_open(w);
+    str file = work_show(w, q.path);
+    forecast next = is_source ? forecast_compile(w, t, u) : (forecast){0};
+    if (p.json) {
+        json_set_str(p.json, "file", file);
+        json_set_str(p.json, "next", str_of(is_source ? phrases[next.outcome].action : "unknown"));
+        json_set_str(p.json, "reason", next.reason);
+    }
+    if (is_source)
+        page_line(&p, "%.*s %s%s%.*s", SA(file), phrases[next.outcome].next,
+                  next.reason.len ? ": " : "", SA(next.reason));
+    else if (!q.past.len)
+        page_line(&p, "%.*s has not been compiled here", SA(file));
+    add_past(&p, file, q.past);
+    return page_close(&p, EXIT_DONE);
+}
+
+int command_why(work *w)
+{
+    return atlas_serve(w, explain);
+}
