@@ -29,6 +29,6 @@ void map_free(map *m);
 /* The entry after `previous` (the first, for NULL) in no set order, or NULL. */
 map_entry *map_next(const map *m, const map_entry *previous);
 /* The map must not gain or lose entries during the loop. */
-#define MAP_EACH(entry, m) for (map_entry *entry = NULL; ((entry) = map_next(m, entry));)
+#define MAP_EACH(entry, m) for (map_entry * (entry) = NULL; ((entry) = map_next(m, entry));)
 
 #endif

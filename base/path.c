@@ -35,8 +35,8 @@ str path_clean(arena *a, str path)
             continue;
         if (up && foldable) {
             foldable--;
-            while (len > root && text[--len] != '/') {
-            }
+            size_t slash = str_find_last((str){text, len}, '/');
+            len = slash == STR_NONE || slash < root ? root : slash;
             continue;
         }
         foldable += !up;

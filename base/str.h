@@ -34,7 +34,7 @@ static inline str str_of(const char *text)
 
 static inline bool str_eq(str x, str y)
 {
-    return x.len == y.len && (x.len == 0 || memcmp(x.ptr, y.ptr, x.len) == 0);
+    return x.len == y.len && (x.len == 0 || memcmp(str_chars(x), str_chars(y), x.len) == 0);
 }
 
 static inline bool str_is(str s, const char *text)

@@ -19,7 +19,9 @@ static size_t unescape(str text, size_t at, buf *word)
 {
     size_t count = count_backslashes(text, at);
     at += count;
-    char next = at < text.len ? text.ptr[at] : '\0';
+    char next = '\0';
+    if (at < text.len)
+        next = text.ptr[at];
     bool blank = next == ' ' || next == '\t';
     bool escaped = (blank && count % 2) || next == '#' || next == ':';
     add_backslashes(word, blank ? count / 2 : count - escaped);
