@@ -42,35 +42,46 @@ static bool is_guarded(const walk *w, const header *h)
 static void blur_file(walk *w, const header *h)
 {
     const outline *o = h->outline;
-    for (uint32_t i = 0; i < o->count; i++)
-        scan_macros_follow(&w->macros, o, &o->directives[i], TRUTH_MAYBE);
+    for (const directive *d = o->directives; d < o->directives + o->count; d++) {
+        if (scan_directive_changes_macro(d)) {
+            scan_macros_follow(&w->macros, o, d, TRUTH_MAYBE);
+            scan_macro(&w->macros, scan_directive_name(o, d, NULL))->watched = true;
+        }
+    }
     if (o->has_once)
         scan_walk_once(w, h, TRUTH_MAYBE);
 }
 
-/* Takes every directive in a quiet closure as one that may be reached. Unlike a walk, that holds
- * for any order and any number of inclusions, so each file is visited once. */
-static void blur(walk *w, header *root)
+static void blur_closure(walk *w, header *root)
 {
-    header_set seen = {0};
     header_list queue = {0};
-    header_list guarded = {0};
-    VEC_PUSH(&w->scratch, &queue, root);
-    scan_set_add(&w->scratch, &seen, root);
+    if (scan_set_add(&w->arena, &w->blurred, root))
+        VEC_PUSH(&w->scratch, &queue, root);
     for (size_t i = 0; i < queue.len && scan_walk_spend(w, 1); i++) {
         header *h = queue.at[i];
         if (is_guarded(w, h)) {
-            VEC_PUSH(&w->scratch, &guarded, h);
+            scan_macro(&w->macros, h->outline->guard)->watched = true;
         } else if (is_left_out(w, h) != TRUTH_YES && scan_walk_spend(w, h->outline->count)) {
             blur_file(w, h);
             VEC_EACH (included, h->includes) {
-                if (scan_set_add(&w->scratch, &seen, *included))
+                if (scan_set_add(&w->arena, &w->blurred, *included))
                     VEC_PUSH(&w->scratch, &queue, *included);
             }
         }
     }
-    VEC_EACH (h, guarded)
-        w->macros.blind |= !is_guarded(w, *h);
+}
+
+/* Takes every directive in a quiet closure as one that may be reached. Unlike a walk, that holds
+ * for any order and any number of inclusions, so a file need not be visited again until one of
+ * its macros is upset. That can happen on the way, as when one header undefines another's guard. */
+static void blur(walk *w, header *root)
+{
+    do {
+        if (w->macros.upset)
+            w->blurred.len = 0;
+        w->macros.upset = false;
+        blur_closure(w, root);
+    } while (w->macros.upset);
 }
 
 static bool is_open(const walk *w, const header *h)

@@ -124,6 +124,8 @@ void scan_macros_follow(macro_table *t, const outline *o, const directive *d, tr
     str body;
     str name = scan_directive_name(o, d, &body);
     macro *m = scan_macro(t, name);
+    bool undefines = d->kind != DIRECTIVE_DEFINE && m->value.defined == TRUTH_YES;
+    t->upset |= m->watched && (reached == TRUTH_YES || undefines);
     if (d->kind == DIRECTIVE_UNTRACKED) {
         m->untracked = true;
         t->blind |= !name.len;

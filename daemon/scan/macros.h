@@ -41,6 +41,7 @@ typedef struct macro {
     VEC(macro_value) pushed; /* by #pragma push_macro */
     bool stack_unknown;      /* a push or pop may or may not have happened */
     bool untracked;          /* code may push or pop it at any point */
+    bool watched;            /* a header that was taken as maybe included changes or tests it */
     bool expanding;          /* its replacement is being rescanned */
 } macro;
 
@@ -49,6 +50,7 @@ typedef struct macro_table {
     const struct macro_table *predefined; /* may be NULL */
     map macros;                           /* from name to macro */
     bool blind;                           /* anything may have happened to any macro */
+    bool upset; /* a watched macro was set for certain, or is no longer surely defined */
     /* If set, says whether a header that was passed over may have changed the macro. Only a
      * #define can change one that was never defined. */
     bool (*is_hidden)(void *context, str name, bool never_defined);

@@ -29,8 +29,8 @@ typedef enum rules_subject {
     RULES_STANDARD_LIBRARY, /* a source that may use the reserved module names */
 } rules_subject;
 
-/* Appends the file's findings in source order, up to a thousand or so. Fails as scan_unit does.
- * Safe on any thread. */
+/* Appends the file's findings in source order; past a thousand, some are left out. Fails as
+ * scan_unit does. Safe on any thread. */
 bool scan_check_rules(scan_context *c, arena *a, str source, rules_subject subject, findings *found,
                       error *err);
 

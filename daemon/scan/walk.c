@@ -242,14 +242,25 @@ static void walk_once(walk *w, str source, const outline *o, bool wary)
     scan_walk_file(w, &file, source, TRUTH_YES);
 }
 
+static void walk_again(walk *w, walk_reach reach, str source, const outline *o, bool wary)
+{
+    scan_walk_free(w);
+    *w = (walk){.context = w->context, .reach = reach};
+    walk_once(w, source, o, wary);
+}
+
 void scan_walk(walk *w, scan_context *c, str source, const outline *o, bool wary)
 {
-    for (walk_reach reach = ENTER_NONE;; reach++) {
-        *w = (walk){.context = c, .reach = reach};
-        walk_once(w, source, o, wary);
-        if (reach == ENTER_ALL || !w->unsure || !w->met_hidden || w->failure.len)
+    *w = (walk){.context = c, .reach = ENTER_NONE};
+    walk_once(w, source, o, wary);
+    while (w->reach != ENTER_ALL && w->unsure && w->met_hidden && !w->failure.len) {
+        bool was_blind = w->macros.blind;
+        walk_again(w, w->reach + 1, source, o, wary);
+        /* A deeper walk can get lost, and then it knows less than the one before. */
+        if (w->macros.blind && !was_blind && (wary || w->result.doubt.len)) {
+            walk_again(w, w->reach - 1, source, o, wary);
             return;
-        scan_walk_free(w);
+        }
     }
 }
 

@@ -39,6 +39,7 @@ typedef struct walk {
     bool declared_in_header; /* it met a module declaration there */
     size_t steps;            /* the work done in headers */
     header_set passed;       /* the headers passed over */
+    header_set blurred;      /* taken as maybe included, since the macros were last upset */
     header_set imported;     /* the files of header units */
     map once;                /* by content, the files that are included only once */
     map reported;            /* the missing includes in the result */

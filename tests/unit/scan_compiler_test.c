@@ -83,6 +83,9 @@ static void add_lines(generator *g, size_t most, bool imports)
         const char *macro = PICK(g, macros);
         if (kind < 3) {
             buf_format(&g->text, "#undef %s\n#define %s %s\n", macro, macro, PICK(g, bodies));
+        } else if (kind == 3 && one_in(g, 4)) {
+            buf_format(&g->text, "#undef G%zu\n",
+                       16 + random_below(&g->seed, 4)); /* guards in sys2 */
         } else if (kind == 3) {
             static const char *const changes[] = {"undef %s", "pragma push_macro(\"%s\")",
                                                   "pragma pop_macro(\"%s\")"};

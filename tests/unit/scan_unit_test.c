@@ -200,6 +200,14 @@ TEST(follows_headers)
          "?a"},
         {"#define S(x) #x\n#define H(x) S(x.h)\n#include H(h)\n--- h.h\nimport a;", "a"},
         {"#include __FILE__", "?"},
+        {"#if __has_builtin(x)\n#include \"h.h\"\n#endif\n#undef a\n"
+         "#if __has_builtin(y)\n#include \"h.h\"\n#endif\nimport a;\n--- h.h\n#define a b",
+         "?"},
+        {"#include \"g.h\"\n#undef a\n#if __has_builtin(x)\n#include \"g.h\"\n#include "
+         "\"h.h\"\n#endif\nimport a;"
+         "\n--- h.h\n#undef G\n#include \"g.h\"\n--- g.h\n#ifndef G\n#define G\n#define a "
+         "b\n#endif",
+         "?"},
         {"#if __has_builtin(x)\n#include \"h.h\"\n#endif\nimport a;\n--- h.h\n#define Y", "a"},
         {"#if __has_builtin(x)\n#include \"h.h\"\n#endif\nimport a;\n--- h.h\n#define a b", "?"},
         {"#include \"a/h.h\"\nimport a;\n--- a/h.h\n#pragma once\n#include \"../b/h.h\"\n--- "
