@@ -1,70 +1,380 @@
-/* A summary that keeps the whole text. */
-#include "daemon/summary/reach.h"
+/* Makes a summary: tokens, outline, marks, judgement, and then a record of each declaration. */
+#include "daemon/summary/judge.h"
+#include "daemon/summary/keys.h"
+#include "daemon/summary/places.h"
+#include "daemon/summary/throwing.h"
 
-struct summary {
-    digest whole;
-};
+#include "base/map.h"
+#include "schema/record.h"
+
+typedef struct maker {
+    arena *arena;
+    summary *s;
+    const outline *o;
+    const tokens *t;
+    marks *marks;
+    key_maker keys;
+    places *places;
+    throwing *throwing; /* NULL if it does not matter what a body throws */
+    map strings;        /* each one's index, plus one */
+    buf text, place;
+    size_t next_pragma;
+    uint32_t kept_count;
+    bool has_fragment, has_hooks; /* functions in the global fragment; the project's own there */
+    hasher headers;               /* of the current run of system declarations */
+    const item *first_header;     /* of that run, or NULL */
+} maker;
+
+static uint32_t add_string(maker *mk, str text)
+{
+    uint32_t *index = map_get(&mk->strings, text);
+    if (!index) {
+        index = NEW(mk->o->arena, uint32_t);
+        *index = (uint32_t)mk->s->strings.len;
+        map_put(&mk->strings, text, index);
+        strs_push(mk->arena, &mk->s->strings, str_copy(mk->arena, text));
+    }
+    return *index;
+}
+
+static uint32_t add_file(maker *mk, uint32_t inclusion_index)
+{
+    return add_string(mk, mk->t->inclusions.at[inclusion_index].name);
+}
+
+/* Moves the digest of the buffer, if it holds anything, to `to`. */
+static void take_digest(buf *from, unsigned char to[DECL_DIGEST_SIZE])
+{
+    if (from->len)
+        memcpy(to, digest_of(buf_str(from)).bytes, DECL_DIGEST_SIZE);
+    from->len = 0;
+}
+
+static void add_tokens(maker *mk, uint32_t begin, uint32_t end)
+{
+    for (uint32_t i = begin; i < end; i++) {
+        str text = text_at(mk->t, i);
+        char *to = buf_reserve(&mk->text, text.len + 1);
+        memcpy(to, text.ptr, text.len);
+        to[text.len] = '\n';
+        mk->text.len += text.len + 1;
+    }
+}
+
+static void add_anchors(maker *mk, uint32_t begin, uint32_t end)
+{
+    const token *at = mk->t->at;
+    for (uint32_t i = begin; i < end; i++, mk->kept_count++) {
+        if (i > begin && at[i].line == at[i - 1].line && at[i].inclusion == at[i - 1].inclusion)
+            continue;
+        anchor next = {mk->kept_count, add_file(mk, at[i].inclusion), at[i].line};
+        VEC_PUSH(mk->arena, &mk->s->anchors, next);
+    }
+}
+
+/* Such a pragma ends with the statement that follows it. */
+static bool is_statement_pragma(str text)
+{
+    static const char *const starts[] = {
+        "pragma unroll",     "pragma nounroll",     "pragma GCC unroll", "pragma GCC ivdep",
+        "pragma clang loop", "pragma omp parallel", "pragma omp for",    "pragma omp simd"};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        if (str_starts(text, str_of(starts[i])))
+            return true;
+    }
+    return false;
+}
+
+/* The pragmas within an item count for it, each with its place among the kept tokens. */
+static void add_inner_pragmas(maker *mk, size_t *next, const kept_runs *r)
+{
+    const tokens *t = mk->t;
+    uint32_t end = r->dropped ? r->dropped->end : r->end;
+    for (; *next < t->pragmas.len && t->pragmas.at[*next].before < end; ++*next) {
+        const pragma *p = &t->pragmas.at[*next];
+        bool is_in_body = p->before > r->end;
+        if (is_in_body && is_statement_pragma(p->text))
+            continue;
+        record_put(&mk->text, 1, p->text);
+        record_put_u64(&mk->text, 2, (is_in_body ? r->end : p->before) - r->begin);
+    }
+}
+
+static void end_headers(maker *mk)
+{
+    if (!mk->first_header)
+        return;
+    const token *first = &mk->t->at[mk->first_header->begin];
+    decl d = {.kind = KIND_HEADERS, .flags = DECL_ALWAYS, .line = first->line};
+    d.file = add_file(mk, first->inclusion);
+    memcpy(d.text, hasher_finish(&mk->headers).bytes, DECL_DIGEST_SIZE);
+    VEC_PUSH(mk->arena, &mk->s->decls, d);
+    mk->first_header = NULL;
+}
+
+/* Any pragma may act on what follows it, in importers too. Those before `end` become one record. */
+static void add_pragmas(maker *mk, uint32_t end, decl_region region)
+{
+    const tokens *t = mk->t;
+    const pragma *first = NULL;
+    bool is_system = mk->first_header;
+    for (; mk->next_pragma < t->pragmas.len; mk->next_pragma++) {
+        const pragma *p = &t->pragmas.at[mk->next_pragma];
+        if (p->before > end)
+            break;
+        if (is_statement_pragma(p->text))
+            continue;
+        first = first ? first : p;
+        is_system &= t->inclusions.at[p->inclusion].is_system;
+        record_put(&mk->text, 1, p->text);
+        if (!str_has(p->text, S(" diagnostic ")) && !str_starts(p->text, S("define")))
+            keys_mention_text(&mk->keys, p->text);
+    }
+    if (!first)
+        return;
+    decl d = {.kind = KIND_PRAGMA, .region = (uint8_t)region, .flags = DECL_ALWAYS};
+    d.mentions = keys_take(&mk->keys);
+    take_digest(&mk->text, d.text);
+    if (is_system) {
+        hasher_add_raw(&mk->headers, (str){(const char *)d.text, DECL_DIGEST_SIZE});
+        return;
+    }
+    end_headers(mk);
+    d.file = add_file(mk, first->inclusion);
+    d.line = first->line;
+    VEC_PUSH(mk->arena, &mk->s->decls, d);
+}
+
+static void add_places(maker *mk, item *top)
+{
+    for (item *it = top; it < mk->o->items.at + top->next;) {
+        if (!it->is_positional) {
+            it++;
+            continue;
+        }
+        for (kept_runs r = kept_runs_of(mk->o, it); kept_runs_next(&r);)
+            places_add(mk->places, &mk->place, r.begin, r.end);
+        it = mk->o->items.at + it->next;
+    }
+}
+
+static void add_text(maker *mk, const item *it, bool is_system)
+{
+    buf_add(&mk->text, digest_str(&it->scope->identity));
+    varint_put(&mk->text, it->region * 2U + it->is_exported);
+    size_t next_pragma = mk->next_pragma;
+    for (kept_runs r = kept_runs_of(mk->o, it); kept_runs_next(&r);) {
+        add_tokens(mk, r.begin, r.end);
+        add_inner_pragmas(mk, &next_pragma, &r);
+        keys_mention(&mk->keys, it, r.begin, r.end);
+        if (!is_system)
+            add_anchors(mk, r.begin, r.end);
+        if (!r.dropped)
+            continue;
+        buf_add(&mk->text, S("{...}\n"));
+        if (mk->throwing && throwing_add(mk->throwing, &mk->text, r.dropped))
+            keys_mention(&mk->keys, it, r.dropped->body, r.dropped->end);
+    }
+}
+
+/* As written, with its qualifiers; of an import, what it imports. */
+static str shown_name(maker *mk, const item *it)
+{
+    const tokens *t = mk->t;
+    uint32_t begin = it->name_at;
+    uint32_t end = begin ? begin + 1 : 0;
+    if (it->kind == KIND_IMPORT || it->kind == KIND_MODULE) {
+        begin = it->begin + 1;
+        end = it->end - 1;
+    } else if (it->kind == KIND_NAMESPACE) {
+        return S("");
+    } else if (it->is_operator) {
+        end = it->parameters > begin ? it->parameters : begin + 2;
+    }
+    while (it->kind != KIND_USING && begin && word_at(t, begin - 1) == W_SCOPE &&
+           is_name_at(t, begin - 2))
+        begin -= 2;
+    buf name = {0};
+    for (uint32_t i = begin; i < end; i++) {
+        bool is_word = class_at(t, i) == CLASS_NAME || class_at(t, i) >= CLASS_KEYWORD;
+        if (i > begin && is_word && (is_name_at(t, i - 1) || class_at(t, i - 1) >= CLASS_KEYWORD))
+            buf_add_char(&name, ' ');
+        buf_add(&name, text_at(t, i));
+    }
+    return buf_finish(&name, mk->arena);
+}
+
+static unsigned item_flags(const maker *mk, item *it, bool is_system)
+{
+    unsigned flags = (it->is_exported ? DECL_EXPORTED : 0U) | (it->is_inline ? DECL_INLINE : 0U) |
+                     (it->is_templated ? DECL_TEMPLATE : 0U) | (is_system ? DECL_SYSTEM : 0U);
+    if (it->region != REGION_GLOBAL_FRAGMENT && it->marks & MARK_FRAGMENT)
+        flags |= DECL_RETAINS;
+    PART_EACH (part, mk->o, it) {
+        if (part->is_templated && (is_system ? mk->has_hooks : mk->has_fragment))
+            flags |= DECL_DISCARDS;
+    }
+    return flags;
+}
+
+static void note_variable(maker *mk, const item *it)
+{
+    bool is_in_fragment = it->region == REGION_GLOBAL_FRAGMENT;
+    if (it->kind != KIND_VARIABLE || it->is_templated || (it->is_extern && !it->is_defined) ||
+        (is_in_fragment && it->is_const && !it->is_extern) ||
+        tokens_have(mk->t, it->begin, it->name_at, W_INLINE))
+        return;
+    unsigned sort = it->is_exported * 8U + it->is_const * 4U + it->is_internal * 2U + it->is_static;
+    mk->s->variable_sorts |= 1U << (sort + (is_in_fragment ? 16 : 0));
+}
+
+static void add_item(maker *mk, item *it)
+{
+    bool is_system = it->is_system && it->region == REGION_GLOBAL_FRAGMENT;
+    const token *at = &mk->t->at[it->name_at ? it->name_at : it->begin];
+    decl d = {.kind = (uint8_t)it->kind, .region = (uint8_t)it->region, .line = at->line};
+    d.name = shown_name(mk, it);
+    d.scope = add_string(mk, it->scope->name);
+    d.file = add_file(mk, at->inclusion);
+    d.flags = (uint8_t)item_flags(mk, it, is_system);
+    keys_describe(&mk->keys, it, &d);
+    add_text(mk, it, is_system);
+    d.mentions = keys_take(&mk->keys);
+    add_places(mk, it);
+    note_variable(mk, it);
+    if (is_system) {
+        if (!mk->first_header) {
+            mk->first_header = it;
+            mk->headers = hasher_start("headers");
+        }
+        hasher_add(&mk->headers, buf_str(&mk->text));
+        hasher_add(&mk->headers, buf_str(&mk->place));
+        mk->text.len = mk->place.len = 0;
+    } else {
+        end_headers(mk);
+        take_digest(&mk->text, d.text);
+        take_digest(&mk->place, d.place);
+    }
+    VEC_PUSH(mk->arena, &mk->s->decls, d);
+}
+
+/* A header unit exports its macros too, and those are not in the text. */
+static void add_whole_files(maker *mk)
+{
+    decl d = {.kind = KIND_HEADERS, .flags = DECL_ALWAYS, .file = add_file(mk, 0), .line = 1};
+    for (uint32_t i = 0; i < mk->t->inclusions.len; i++)
+        places_add_file(mk->places, &mk->text, i);
+    take_digest(&mk->text, d.text);
+    VEC_PUSH(mk->arena, &mk->s->decls, d);
+}
+
+static void add_items(maker *mk)
+{
+    TOP_ITEM_EACH (it, mk->o) {
+        bool is_candidate = it->region == REGION_GLOBAL_FRAGMENT && it->kind == KIND_FUNCTION;
+        mk->has_fragment |= is_candidate;
+        mk->has_hooks |= is_candidate && !it->is_system && !it->is_qualified &&
+                         (it->is_operator || mk->marks->of[it->name] & MARK_CALLED);
+    }
+    decl_region region = REGION_GLOBAL_FRAGMENT;
+    TOP_ITEM_EACH (it, mk->o) {
+        region = it->region;
+        if (it->is_omitted)
+            continue;
+        add_pragmas(mk, it->begin, region);
+        add_item(mk, it);
+    }
+    add_pragmas(mk, UINT32_MAX, region);
+    end_headers(mk);
+}
+
+/* Whether an attribute may have made some function always inline, out of the splitter's sight. */
+static bool has_stray_attributes(const outline *o)
+{
+    const tokens *t = o->tokens;
+    VEC_EACH (p, t->pragmas) {
+        if (str_has(p->text, S("always_inline")) && !t->inclusions.at[p->inclusion].is_system)
+            return true;
+    }
+    const uint32_t spellings[] = {tokens_find(t, S("always_inline")),
+                                  tokens_find(t, S("__always_inline__"))};
+    ITEM_EACH (it, o) {
+        for (size_t i = 0; i < COUNT_OF(spellings) && !it->is_system; i++) {
+            if (tokens_have(t, head_end(it), it->end, spellings[i]))
+                return true;
+        }
+    }
+    return false;
+}
+
+static digest whole_digest(const summary *s)
+{
+    hasher h = hasher_start("summary");
+    hasher_add_u64(&h, SUMMARY_VERSION);
+    VEC_EACH (d, s->decls) {
+        if (d->flags & DECL_SYSTEM)
+            continue;
+        hasher_add_raw(&h, (str){(const char *)d->text, DECL_DIGEST_SIZE});
+        hasher_add_raw(&h, (str){(const char *)d->place, DECL_DIGEST_SIZE});
+    }
+    return hasher_finish(&h);
+}
+
+/* Tokens are numbered in 32 bits, so a text of this size is one declaration that is not read. */
+static const size_t text_limit = (size_t)1 << 31;
+
+static const summary *keep_unread(arena *a, str text)
+{
+    summary *s = NEW(a, summary);
+    decl d = {.flags = DECL_ALWAYS};
+    memcpy(d.text, digest_of(text).bytes, DECL_DIGEST_SIZE);
+    strs_push(a, &s->strings, S(""));
+    VEC_PUSH(a, &s->decls, d);
+    s->has_reflection = true;
+    s->digest = whole_digest(s);
+    return s;
+}
 
 const summary *summary_make(arena *a, const summary_input *input)
 {
-    summary *s = NEW(a, summary);
-    s->whole = digest_of(input->text);
-    return s;
+    if (input->text.len >= text_limit)
+        return keep_unread(a, input->text);
+    arena scratch = {0};
+    tokens t = tokens_read(&scratch, input->text, input->source);
+    outline o = outline_make(&scratch, &t);
+    marks m = marks_start(&o, input->import_traits, input->import_count);
+    survey_names(&m);
+    summary_options options = input->options;
+    bool keeps_all = input->is_header_unit || !o.is_module || options.bodies_visible ||
+                     t.has_reflection || m.traits & TRAIT_UNKNOWN || has_stray_attributes(&o);
+    judge_bodies(&m, options, keeps_all);
+    judge_positions(&m, options);
+
+    maker mk = {.arena = a, .s = NEW(a, summary), .o = &o, .t = &t, .marks = &m};
+    mk.strings.arena = &scratch;
+    mk.keys = keys_start(a, &m);
+    mk.places = places_start(&scratch, &t, input);
+    mk.throwing = options.ignores_throwing ? NULL : throwing_start(&o);
+    add_string(&mk, S(""));
+    add_items(&mk);
+    if (input->is_header_unit)
+        add_whole_files(&mk);
+    mk.s->has_reflection = t.has_reflection;
+    mk.s->traits = marks_encode(a, &m);
+    mk.s->digest = whole_digest(mk.s);
+    buf_free(&mk.text);
+    buf_free(&mk.place);
+    tokens_free(&t);
+    arena_free(&scratch);
+    return mk.s;
 }
 
 digest summary_digest(const summary *s)
 {
-    return s->whole;
+    return s->digest;
 }
+
 str summary_traits(const summary *s)
 {
-    (void)s;
-    return S("");
-}
-void summary_encode(buf *out, const summary *s)
-{
-    buf_add(out, digest_str(&s->whole));
-}
-const summary *summary_decode(arena *a, str bytes)
-{
-    summary *s = NEW(a, summary);
-    return digest_from_str(bytes, &s->whole) ? s : NULL;
-}
-size_t summary_count(const summary *s)
-{
-    (void)s;
-    return 0;
-}
-decl_view summary_decl(arena *a, const summary *s, size_t index)
-{
-    (void)a, (void)s, (void)index;
-    return (decl_view){.kind = "text"};
-}
-str summary_difference(arena *a, const summary *before, const summary *after)
-{
-    (void)a;
-    return digest_eq(before->whole, after->whole) ? S("") : S("its text changed");
-}
-bool summary_same_lines(const summary *before, const summary *after)
-{
-    return digest_eq(before->whole, after->whole);
-}
-uint32_t summary_move_line(const summary *before, const summary *after, str file, uint32_t line)
-{
-    (void)file;
-    return summary_same_lines(before, after) ? line : 0;
-}
-void reach_names(buf *out, str text)
-{
-    (void)out, (void)text;
-}
-bool reach_is_unaffected(arena *a, str names, const reach_import *imports, size_t count, str *why)
-{
-    (void)names;
-    for (size_t i = 0; i < count; i++)
-        if (!digest_eq(imports[i].before->whole, imports[i].after->whole)) {
-            *why = str_format(a, "%.*s changed", SA(imports[i].name));
-            return false;
-        }
-    return true;
+    return s->traits;
 }

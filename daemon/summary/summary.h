@@ -7,7 +7,7 @@
 #include "base/digest.h"
 
 /* Part of every key made from a summary. It rises whenever the same text could give another one. */
-enum { SUMMARY_VERSION = 1 };
+enum { SUMMARY_VERSION = 2 };
 
 /* Read-only once made. It lives in the arena that it was made in. */
 typedef struct summary summary;
@@ -17,13 +17,18 @@ typedef struct summary_options {
     bool positions;      /* flags emit lines and columns: debug info, coverage, sanitizers */
     bool members_inline; /* a member defined in its class is inline even in a named module */
     bool bodies_visible; /* importers may inline the bodies of functions that are not inline */
+    /* Each of these lets more be left out; false is always safe. */
+    bool ignores_throwing;  /* a BMI never says that a body, unpromised, throws nothing */
+    bool plain_type_names;  /* the names of lambdas and unnamed types hold no position */
+    bool places_first_only; /* importers see a free function where it was first declared */
 } summary_options;
 
 typedef struct summary_input {
     str text;   /* the output of -E, with line markers */
     str source; /* the main file, as the markers spell it */
     summary_options options;
-    /* What summary_traits gave for each direct import, header units included. */
+    /* What summary_traits gave for each direct import, header units included. An empty
+     * one stands for an import of which nothing is known, and so nothing is left out. */
     const str *import_traits;
     size_t import_count;
     bool is_header_unit;

@@ -1,0 +1,203 @@
+#include "daemon/summary/judge.h"
+
+#include "daemon/summary/syntax.h"
+
+kept_runs kept_runs_of(const outline *o, const item *it)
+{
+    return (kept_runs){.outline = o, .whole = it, .part = it};
+}
+
+bool kept_runs_next(kept_runs *r)
+{
+    if (r->end && !r->dropped)
+        return false;
+    const item *last = r->outline->items.at + r->whole->next;
+    r->begin = r->dropped ? r->dropped->end : r->whole->begin;
+    while (r->part < last && !r->part->is_dropped)
+        r->part++;
+    r->dropped = r->part < last ? r->part++ : NULL;
+    r->end = r->dropped ? r->dropped->body : r->whole->end;
+    return true;
+}
+
+static uint16_t kept_marks(const marks *m, const item *it)
+{
+    uint16_t found = 0;
+    for (kept_runs r = kept_runs_of(m->outline, it); kept_runs_next(&r);)
+        found |= marks_within(m, r.begin, r.end);
+    return found;
+}
+
+/* Whether the function is one that importers only ever call. */
+static bool is_plain_function(const marks *m, const item *it, summary_options options)
+{
+    if (it->is_inline || it->is_templated || it->is_specialization || it->is_deduced ||
+        it->has_odd_attribute || it->region == REGION_GLOBAL_FRAGMENT ||
+        m->of[it->name] & MARK_INLINE)
+        return false;
+    if (it->owner && (it->is_global || options.members_inline))
+        return false;
+    for (const item *in = it; in->owner;) {
+        in = &m->outline->items.at[in->owner];
+        if (!in->name || in->is_specialization)
+            return false;
+    }
+    return true;
+}
+
+static bool is_internal(const marks *m, const item *it)
+{
+    if (it->kind == KIND_FUNCTION && !it->is_exported && !it->is_qualified && it->is_static)
+        return true;
+    return it->scope->is_unnamed && m->outline->is_module;
+}
+
+/* Whether some other declaration may have given the function internal linkage. Clang then makes
+ * each importer that uses it compile a copy. */
+static bool may_be_internal(const marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    if ((!it->owner || it->is_friend) && m->of[it->name] & MARK_STATIC)
+        return true;
+    uint16_t head =
+        marks_within(m, it->begin, it->name_at) | marks_within(m, it->name_at + 1, it->body);
+    return head & MARK_LOCAL_TYPE || may_hold_lambda(t, it->begin, it->body);
+}
+
+/* Whether the body may instantiate something with an effect on importers. */
+static bool has_effects(const marks *m, const item *it)
+{
+    uint16_t found = marks_within(m, it->begin, it->end);
+    for (const item *in = it; in->owner; in = &m->outline->items.at[in->owner])
+        found |= marks_of_item(m, &m->outline->items.at[in->owner]);
+    return found & (MARK_STATEFUL | MARK_SEEKS);
+}
+
+/* Exposure. An internal or private item matters only once something that importers see mentions
+ * it. Each name has a list of the hidden items that wait for it. */
+
+typedef struct waiter {
+    struct waiter *next;
+    item *item;
+    bool needs_completion;
+} waiter;
+
+typedef struct exposure {
+    marks *m;
+    waiter **waiters; /* by word */
+    VEC(item *) work;
+} exposure;
+
+static void expose(exposure *e, item *it)
+{
+    if (it->is_exposed)
+        return;
+    it->is_exposed = true;
+    VEC_PUSH(e->m->outline->arena, &e->work, it);
+}
+
+static void mention(exposure *e, uint32_t name, bool completes)
+{
+    uint16_t given = completes ? MARK_EXPOSED | MARK_COMPLETED : MARK_EXPOSED;
+    if ((e->m->of[name] & given) == given)
+        return;
+    e->m->of[name] |= given;
+    for (waiter *w = e->waiters[name]; w; w = w->next) {
+        if (completes || !w->needs_completion)
+            expose(e, w->item);
+    }
+}
+
+static void wait_for(exposure *e, uint32_t name, item *it, bool needs_completion)
+{
+    waiter w = {e->waiters[name], it, needs_completion};
+    e->waiters[name] = arena_copy(e->m->outline->arena, &w, sizeof w);
+}
+
+static bool acts_unnamed(const item *it)
+{
+    return !it->name || it->kind == KIND_DIRECTIVE || it->kind == KIND_GUIDE ||
+           (it->is_operator && !it->is_qualified) || it->has_odd_attribute;
+}
+
+static void hide(exposure *e, item *it, bool needs_completion)
+{
+    const outline *o = e->m->outline;
+    bool is_hook = it->kind == KIND_FUNCTION && e->m->of[it->name] & MARK_CALLED;
+    if ((acts_unnamed(it) || is_hook) && it->kind != KIND_ASSERTION)
+        expose(e, it);
+    if (kept_marks(e->m, it) & (MARK_STATEFUL | MARK_SEEKS))
+        expose(e, it);
+    for (uint32_t n = it->names; n < it->names_end; n++)
+        wait_for(e, o->names.at[n], it, needs_completion && it->kind == KIND_CLASS);
+    if (it->qualifier && (it->kind != KIND_CLASS || !needs_completion))
+        wait_for(e, it->qualifier, it, false);
+    PART_EACH (part, o, it) {
+        if (part->is_friend && part->name && !part->is_operator)
+            wait_for(e, part->name, it, false);
+    }
+}
+
+/* Clang has each importer compile its own copy of an internal function, so those are kept whole. */
+static void mention_all(exposure *e, item *it)
+{
+    const outline *o = e->m->outline;
+    const tokens *t = o->tokens;
+    if (it->is_internal) {
+        PART_EACH (part, o, it)
+            part->is_dropped = false;
+    }
+    for (kept_runs r = kept_runs_of(o, it); kept_runs_next(&r);) {
+        for (uint32_t i = r.begin; i < r.end; i++) {
+            uint32_t next = word_at(t, i + 1);
+            bool is_argument = next == W_GREATER || next == W_SHIFT_RIGHT || next == W_COMMA;
+            if (is_name_at(t, i))
+                mention(e, word_at(t, i), is_argument || it->region == REGION_PRIVATE);
+        }
+    }
+}
+
+static void find_exposed(marks *m, summary_options options)
+{
+    outline *o = m->outline;
+    exposure e = {.m = m, .waiters = NEW_ARRAY(o->arena, waiter *, o->tokens->words.len)};
+    /* A class that the private fragment defines is incomplete to importers, unless they come by it
+     * in a specialization that this unit made, or in debug info. */
+    bool hides_classes = !options.positions;
+    ITEM_EACH (it, o)
+        hides_classes &= it->is_system || !it->is_templated || it->region == REGION_PRIVATE;
+    TOP_ITEM_EACH (it, o) {
+        if (it->is_internal || it->region == REGION_PRIVATE)
+            hide(&e, it, hides_classes && !it->is_internal);
+        else if (it->is_system)
+            it->is_exposed = true;
+        else
+            expose(&e, it);
+    }
+    str rest = str_of(implicit_names);
+    for (str name; str_next(&rest, ' ', &name);)
+        mention(&e, tokens_find(o->tokens, name), true);
+    while (e.work.len)
+        mention_all(&e, e.work.at[--e.work.len]);
+}
+
+void judge_bodies(marks *m, summary_options options, bool keeps_all)
+{
+    const outline *o = m->outline;
+    TOP_ITEM_EACH (top, o) {
+        top->is_internal = top->region != REGION_GLOBAL_FRAGMENT && is_internal(m, top);
+        PART_EACH (it, o, top) {
+            if (keeps_all || it->kind != KIND_FUNCTION || !it->body)
+                continue;
+            it->is_dropped = is_plain_function(m, it, options) && !has_effects(m, it) &&
+                             (top->is_internal || !may_be_internal(m, it));
+            it->is_dropped |= is_wrongly_dropped(it);
+        }
+    }
+    find_exposed(m, options);
+    TOP_ITEM_EACH (top, o) {
+        top->is_exposed |= keeps_all;
+        top->is_omitted = top->region == REGION_PRIVATE && !top->is_exposed;
+        top->marks = top->is_system && top->scope->is_library ? 0 : kept_marks(m, top);
+    }
+}

@@ -1,0 +1,40 @@
+/* Decides what importers can see of each item: its body, its position, or anything at all. */
+#ifndef DAEMON_SUMMARY_JUDGE_H
+#define DAEMON_SUMMARY_JUDGE_H
+
+#include "daemon/summary/marks.h"
+
+/* Gives every name its marks, but for those of exposure. */
+void survey_names(marks *m);
+/* Sets is_dropped, is_omitted and `marks`. With `keeps_all`, nothing is left out. */
+void judge_bodies(marks *m, summary_options options, bool keeps_all);
+/* Sets is_positional. It follows judge_bodies. */
+void judge_positions(marks *m, summary_options options);
+
+/* Whether the variable surely needs no code to initialize or destroy it. */
+bool is_constant_variable(const tokens *t, const item *it);
+/* Whether any of the tokens could open a lambda. */
+bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end);
+
+/* The end of what a function's declaration would be without its body; else the item's end. */
+static inline uint32_t head_end(const item *it)
+{
+    return it->kind == KIND_FUNCTION && it->body ? it->body : it->end;
+}
+
+/* Steps through the runs of an item's tokens that lie between the dropped bodies. */
+typedef struct kept_runs {
+    const outline *outline;
+    const item *whole, *part;
+    uint32_t begin, end;
+    const item *dropped; /* whose body follows the current run, or NULL */
+} kept_runs;
+
+kept_runs kept_runs_of(const outline *o, const item *it);
+bool kept_runs_next(kept_runs *r);
+
+/* Whether to leave out a body that importers can see. Never, but in a build that is made to prove
+ * that the oracle notices. */
+bool is_wrongly_dropped(const item *it);
+
+#endif

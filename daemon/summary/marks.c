@@ -1,0 +1,136 @@
+/* Traits are a run of LEB128 numbers: SUMMARY_VERSION, the trait bits, and then for each marked
+ * name, in order, the step from the last value of hash << 8 | marks. */
+#include "daemon/summary/marks.h"
+
+#include "schema/record.h"
+
+#include <stdlib.h>
+
+enum { MARK_BITS = 8 };
+
+const char implicit_names[] =
+    "begin end get std tuple_size tuple_element initializer_list type_info source_location "
+    "coroutine_traits coroutine_handle strong_ordering weak_ordering partial_ordering nothrow "
+    "nothrow_t align_val_t destroying_delete_t type_identity terminate byte memcpy memmove memset "
+    "memcmp";
+
+static int compare_values(const void *x, const void *y)
+{
+    uint64_t left = *(const uint64_t *)x;
+    uint64_t right = *(const uint64_t *)y;
+    return (left > right) - (left < right);
+}
+
+/* Sorts the values, leaves one for each name, and gives their count. */
+static size_t merge_values(uint64_t *values, size_t count)
+{
+    if (count)
+        qsort(values, count, sizeof *values, compare_values);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (kept && values[kept - 1] >> MARK_BITS == values[i] >> MARK_BITS)
+            values[kept - 1] |= values[i];
+        else
+            values[kept++] = values[i];
+    }
+    return kept;
+}
+
+static bool read_traits(marks *m, str traits)
+{
+    uint64_t version = 0;
+    uint64_t bits = 0;
+    if (!varint_take(&traits, &version) || version != SUMMARY_VERSION ||
+        !varint_take(&traits, &bits))
+        return false;
+    m->traits |= (unsigned)bits;
+    for (uint64_t value = 0, step = 0; traits.len;) {
+        if (!varint_take(&traits, &step))
+            return false;
+        value += step;
+        VEC_PUSH(m->outline->arena, &m->imported, value);
+    }
+    return true;
+}
+
+static uint16_t imported_marks(const marks *m, uint32_t hash)
+{
+    size_t low = 0;
+    for (size_t high = m->imported.len; low < high;) {
+        size_t middle = (low + high) / 2;
+        uint64_t found = m->imported.at[middle] >> MARK_BITS;
+        if (found == hash)
+            return m->imported.at[middle] & MARK_TRAITS;
+        if (found < hash)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return 0;
+}
+
+marks marks_start(outline *o, const str *import_traits, size_t count)
+{
+    const tokens *t = o->tokens;
+    marks m = {.outline = o, .of = NEW_ARRAY(o->arena, uint16_t, t->words.len)};
+    for (size_t i = 0; i < count; i++) {
+        if (!read_traits(&m, import_traits[i]))
+            m.traits |= TRAIT_UNKNOWN;
+    }
+    m.imported.len = merge_values(m.imported.at, m.imported.len);
+    for (size_t w = 1; w < t->words.len; w++) {
+        m.of[w] = imported_marks(&m, t->words.at[w].hash);
+        if (t->words.at[w].class == CLASS_CAPTURE || w == W_SOURCE_LOCATION)
+            m.of[w] |= MARK_CAPTURES;
+    }
+    return m;
+}
+
+str marks_encode(arena *a, const marks *m)
+{
+    const tokens *t = m->outline->tokens;
+    size_t count = m->imported.len;
+    uint64_t *values = NEW_ARRAY(m->outline->arena, uint64_t, count + t->words.len);
+    for (size_t i = 0; i < count; i++)
+        values[i] = m->imported.at[i];
+    for (size_t w = 1; w < t->words.len; w++) {
+        if (m->of[w] & MARK_TRAITS)
+            values[count++] = (uint64_t)t->words.at[w].hash << MARK_BITS | (m->of[w] & MARK_TRAITS);
+    }
+    count = merge_values(values, count);
+    buf out = {0};
+    varint_put(&out, SUMMARY_VERSION);
+    varint_put(&out, m->traits);
+    for (size_t i = 0; i < count; i++)
+        varint_put(&out, values[i] - (i ? values[i - 1] : 0));
+    return buf_finish(&out, a);
+}
+
+uint16_t marks_within(const marks *m, uint32_t begin, uint32_t end)
+{
+    uint16_t found = 0;
+    for (uint32_t i = begin; i < end; i++)
+        found |= m->of[word_at(m->outline->tokens, i)];
+    return found;
+}
+
+uint16_t marks_of_item(const marks *m, const item *it)
+{
+    uint16_t found = it->name ? m->of[it->name] : 0;
+    for (uint32_t n = it->names; n < it->names_end; n++)
+        found |= m->of[m->outline->names.at[n]];
+    return found;
+}
+
+bool marks_give(marks *m, const item *it, unsigned given)
+{
+    unsigned missing = 0;
+    for (uint32_t n = it->names; n <= it->names_end; n++) {
+        uint32_t name = n < it->names_end ? m->outline->names.at[n] : it->name;
+        if (name) {
+            missing |= given & ~(unsigned)m->of[name];
+            m->of[name] |= (uint16_t)given;
+        }
+    }
+    return missing != 0;
+}

@@ -1,0 +1,56 @@
+/* What is known of each name in a unit, from its declarations and from the traits of its imports.
+ * A mark holds for every declaration of that spelling, which errs on the side of keeping. */
+#ifndef DAEMON_SUMMARY_MARKS_H
+#define DAEMON_SUMMARY_MARKS_H
+
+#include "daemon/summary/outline.h"
+
+typedef enum mark {
+    /* These go to importers, in the traits. */
+    MARK_INLINE = 1 << 0,   /* declared inline, or with an odd attribute, apart from a definition */
+    MARK_CAPTURES = 1 << 1, /* to use it may record the position of the use */
+    MARK_STATEFUL = 1 << 2, /* to use it may define a friend or add a dynamic initializer */
+    MARK_CALLED = 1 << 3,   /* a template calls it without a qualifier */
+    MARK_TRAITS = (1 << 4) - 1,
+    MARK_STATIC = 1 << 4,     /* a function with internal linkage */
+    MARK_LOCAL_TYPE = 1 << 5, /* is or has a type that no other unit can name */
+    MARK_FRAGMENT = 1 << 6,   /* declared in the global fragment, or leads to what is */
+    MARK_CANDIDATE = 1 << 7,  /* a function of the global fragment */
+    MARK_SEEKS = 1 << 8,      /* to use it may instantiate a call that finds such a function */
+    MARK_EXPOSED = 1 << 9,    /* mentioned in what importers see */
+    MARK_COMPLETED = 1 << 10, /* and in a way that may need the definition of a class */
+    MARK_TYPE = 1 << 11,
+    MARK_VALUE = 1 << 12,
+    MARK_ALIAS = 1 << 13,
+} mark;
+
+/* What holds for a unit together with all that it imports. */
+typedef enum trait {
+    TRAIT_UNKNOWN = 1 << 0,     /* some import has no traits */
+    TRAIT_CAPTURES = 1 << 1,    /* code outside the standard library captures positions */
+    TRAIT_NAMES_TYPES = 1 << 2, /* kept code may spell out the name of a type */
+} trait;
+
+typedef struct marks {
+    outline *outline;
+    uint16_t *of; /* by word */
+    unsigned traits;
+    VEC(uint64_t) imported; /* a name's hash above its marks, in order */
+} marks;
+
+/* Starts from what the imports say. */
+marks marks_start(outline *o, const str *import_traits, size_t count);
+/* The unit's own traits. */
+str marks_encode(arena *a, const marks *m);
+
+/* The marks of all the tokens from `begin` up to `end`. */
+uint16_t marks_within(const marks *m, uint32_t begin, uint32_t end);
+/* The marks of the names that the item declares. */
+uint16_t marks_of_item(const marks *m, const item *it);
+/* Marks the names that the item declares, and says whether that was news. */
+bool marks_give(marks *m, const item *it, unsigned given);
+
+/* Names that the compiler looks up of its own accord, separated by spaces. */
+extern const char implicit_names[];
+
+#endif

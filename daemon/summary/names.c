@@ -1,0 +1,107 @@
+/* The encoding is a run of LEB128 numbers: REACH_VERSION, whether the unit sees all, and two lists
+ * of keys, each a length and the steps between its keys in order. */
+#include "daemon/summary/names.h"
+
+#include "daemon/summary/cursor.h"
+#include "daemon/summary/keys.h"
+#include "daemon/summary/reach.h"
+#include "daemon/summary/syntax.h"
+#include "schema/record.h"
+
+typedef VEC(uint32_t) key_vec;
+
+static void put_keys(buf *out, key_vec keys)
+{
+    keys.len = keys_sort(keys.at, keys.len);
+    varint_put(out, keys.len);
+    for (size_t i = 0; i < keys.len; i++)
+        varint_put(out, keys.at[i] - (i ? keys.at[i - 1] : 0));
+}
+
+static key_vec find_mentions(arena *a, const tokens *t)
+{
+    key_vec keys = {0};
+    bool *is_met = NEW_ARRAY(a, bool, t->words.len * 2);
+    for (uint32_t i = TOKEN_MARGIN; i < t->end; i++) {
+        if (!is_name_at(t, i))
+            continue;
+        uint32_t narrow = is_member_name(t, i) ? KEY_NARROW : 0;
+        bool *met = &is_met[(size_t)word_at(t, i) * 2 + narrow];
+        if (!*met)
+            VEC_PUSH(a, &keys, t->words.at[word_at(t, i)].hash | narrow);
+        *met = true;
+    }
+    VEC_EACH (directive, t->pragmas) {
+        cursor c = cursor_start(directive->text);
+        for (piece p; cursor_next(&c, &p);)
+            VEC_PUSH(a, &keys, name_hash(p.text));
+    }
+    return keys;
+}
+
+/* The names with template arguments in the head of a specialization, explicit or partial. */
+static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec *keys)
+{
+    bool is_explicit = word_at(t, keyword + 2) == W_GREATER;
+    uint32_t i = skip_angles(t, keyword + 1);
+    if (i && word_at(t, i) == W_REQUIRES)
+        i = skip_constraints(t, i);
+    if (!i || (!is_explicit && class_at(t, i) != CLASS_KEY))
+        return;
+    for (; !closes_at(t, i) && word_at(t, i) != W_TEMPLATE; i = after(t, i)) {
+        uint32_t w = word_at(t, i);
+        uint32_t next = word_at(t, i + 1);
+        if (w == W_BRACE || w == W_SEMICOLON || w == W_COLON || w == W_ASSIGN)
+            return;
+        if (is_name_at(t, i) && (next == W_LESS || next == W_PAREN))
+            VEC_PUSH(a, keys, t->words.at[w].hash);
+    }
+}
+
+void reach_names(buf *out, str text)
+{
+    arena scratch = {0};
+    bool is_too_long = text.len > INT32_MAX;
+    tokens t = tokens_read(&scratch, is_too_long ? S("") : text, S(""));
+    key_vec specialized = {0};
+    for (uint32_t i = TOKEN_MARGIN; i < t.end && t.is_balanced; i++) {
+        if (word_at(&t, i) == W_TEMPLATE && word_at(&t, i + 1) == W_LESS &&
+            !t.inclusions.at[t.at[i].inclusion].is_system)
+            add_specialized(&scratch, &t, i, &specialized);
+    }
+    varint_put(out, REACH_VERSION);
+    varint_put(out, is_too_long || t.has_reflection || !t.is_balanced);
+    if (t.is_balanced)
+        put_keys(out, find_mentions(&scratch, &t));
+    put_keys(out, specialized);
+    tokens_free(&t);
+    arena_free(&scratch);
+}
+
+static bool take_keys(arena *a, str *rest, key_list *list)
+{
+    uint64_t len = 0;
+    if (!varint_take(rest, &len) || len > rest->len || len > UINT32_MAX)
+        return false;
+    uint32_t *keys = NEW_ARRAY(a, uint32_t, len);
+    for (uint64_t i = 0, key = 0, step = 0; i < len; i++) {
+        if (!varint_take(rest, &step))
+            return false;
+        key += step;
+        keys[i] = (uint32_t)key;
+    }
+    *list = (key_list){keys, (uint32_t)len};
+    return true;
+}
+
+unit_names names_decode(arena *a, str bytes)
+{
+    unit_names names = {0};
+    uint64_t version = 0;
+    uint64_t sees_all = 0;
+    bool is_read = varint_take(&bytes, &version) && version == REACH_VERSION &&
+                   varint_take(&bytes, &sees_all) && take_keys(a, &bytes, &names.mentions) &&
+                   take_keys(a, &bytes, &names.specialized) && !bytes.len;
+    names.sees_all = !is_read || sees_all;
+    return names;
+}

@@ -1,0 +1,78 @@
+/* The declarations of a unit, as ranges of tokens. The splitter knows no types and looks up no
+ * names. A declaration whose shape it does not recognize becomes one item of KIND_UNKNOWN. */
+#ifndef DAEMON_SUMMARY_OUTLINE_H
+#define DAEMON_SUMMARY_OUTLINE_H
+
+#include "daemon/summary/model.h"
+#include "daemon/summary/tokens.h"
+
+/* Namespaces, blocks and classes nested deeper than this are kept whole. */
+enum { NESTING_LIMIT = 64 };
+
+/* A namespace, or a block within one. */
+typedef struct scope {
+    str name;        /* with those around it, each followed by :: */
+    digest identity; /* of all that its head and those around it say */
+    bool is_exported, is_unnamed;
+    bool is_global;  /* within a linkage specification, so attached to the global module */
+    bool is_library; /* within std, or a namespace with a reserved name */
+} scope;
+
+typedef struct item {
+    uint32_t begin, end;
+    uint32_t body;             /* of a function, where its definition starts; of a class, its { */
+    uint32_t parameters;       /* the ( of a function, or of what may be an initializer */
+    uint32_t name_at;          /* the token of its name, of its ~ or of `operator`; or 0 */
+    uint32_t name;             /* a word; for an operator, the one after the keyword */
+    uint32_t qualifier;        /* the word before the :: of a qualified name */
+    uint32_t owner;            /* the item of the class that it is a member of, or 0 */
+    uint32_t next;             /* the first item that is not within it */
+    uint32_t names, names_end; /* in outline.names: the words that it declares */
+    const scope *scope;
+    decl_kind kind;
+    decl_region region;
+    /* What its tokens say. */
+    bool is_exported : 1, is_templated : 1, is_specialization : 1, is_qualified : 1;
+    bool is_inline : 1, is_constexpr : 1, is_static : 1, is_extern : 1, is_friend : 1;
+    bool is_operator : 1, is_constructor : 1; /* a destructor is both */
+    bool is_deduced : 1, is_noexcept : 1, is_const : 1;
+    bool is_defined : 1;         /* has a body or an initializer, or is defaulted or deleted */
+    bool is_surely_function : 1; /* where `parameters` might else be an initializer */
+    bool has_odd_attribute : 1;  /* one that may act on callers, or unasked */
+    bool has_unnamed_type : 1, has_declarators : 1, is_global : 1, is_system : 1;
+    /* What is made of it. */
+    bool is_internal : 1;   /* importers reach it only through another declaration */
+    bool is_exposed : 1;    /* and some declaration may lead them to it */
+    bool is_dropped : 1;    /* its body is left out */
+    bool is_omitted : 1;    /* all of it is left out */
+    bool is_positional : 1; /* its lines and columns count */
+    uint16_t marks;         /* of the words in its kept tokens */
+} item;
+
+typedef struct outline {
+    arena *arena;
+    const tokens *tokens;
+    VEC(item) items; /* in order, each class before its members; the first is a blank */
+    VEC(uint32_t) names;
+    bool is_module;
+} outline;
+
+outline outline_make(arena *a, const tokens *t);
+
+/* For the splitter's own files: reads the declaration at `it->begin` into `it`, and its members
+ * into further items. False if it has no known shape. */
+bool outline_read_declaration(outline *o, uint32_t index, int depth);
+/* Adds the members of the class whose { is at `brace`. */
+void outline_read_members(outline *o, uint32_t owner, uint32_t brace, int depth);
+
+/* The loop must not add items. */
+#define ITEM_EACH(it, o)                                                                           \
+    for (item *it = (o)->items.at + 1; (it) < (o)->items.at + (o)->items.len; (it)++)
+#define TOP_ITEM_EACH(it, o)                                                                       \
+    for (item *it = (o)->items.at + 1; (it) < (o)->items.at + (o)->items.len;                      \
+         (it) = (o)->items.at + (it)->next)
+/* The item itself, and all those within it. */
+#define PART_EACH(part, o, it)                                                                     \
+    for (item *part = (it); (part) < (o)->items.at + (it)->next; (part)++)
+
+#endif

@@ -1,0 +1,136 @@
+/* Decides whose lines and columns count. */
+#include "base/map.h"
+#include "daemon/summary/judge.h"
+#include "daemon/summary/syntax.h"
+
+static bool has_position(const item *it)
+{
+    return it->is_exposed && it->kind != KIND_IMPORT && it->kind != KIND_MODULE &&
+           it->kind != KIND_ASSERTION && (it->kind != KIND_NAMESPACE || it->name);
+}
+
+/* The default arguments of a function record the caller's position, not their own, unless they
+ * are themselves calls of something that captures. */
+static bool may_capture(const marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    if (it->kind != KIND_FUNCTION)
+        return marks_within(m, it->begin, it->kind == KIND_CLASS && it->body ? it->body : it->end) &
+               MARK_CAPTURES;
+    bool has_code = it->body ? !it->is_dropped : it->is_defined;
+    if (has_code)
+        return marks_within(m, it->begin, it->end) & MARK_CAPTURES;
+    uint32_t end = t->at[it->parameters].mate;
+    if (!tokens_have(t, it->parameters, end, W_ASSIGN))
+        return false;
+    for (uint32_t i = it->parameters; i < end; i++) {
+        uint32_t w = word_at(t, i);
+        if (m->of[w] & MARK_CAPTURES && is_name_at(t, i) && w != W_SOURCE_LOCATION)
+            return true;
+    }
+    return may_hold_lambda(t, it->parameters, end);
+}
+
+/* Clang calls such a type "(lambda at a.cppm:3:5)". One that an importer can get hold of always
+ * counts; one that stays within a body, only if something in sight spells out types. */
+static bool may_show_type_name(const marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    if (it->has_unnamed_type)
+        return true;
+    if (it->kind == KIND_CLASS || it->kind == KIND_ENUM || it->kind == KIND_ASSERTION)
+        return false;
+    bool sees_body = !it->is_dropped && (it->is_deduced || m->traits & TRAIT_NAMES_TYPES);
+    uint32_t end = sees_body ? it->end : head_end(it);
+    for (uint32_t i = head_end(it); i < end; i++) {
+        if (class_at(t, i) == CLASS_KEY)
+            return true;
+    }
+    return may_hold_lambda(t, it->begin, end);
+}
+
+static bool shows_position(const marks *m, const item *it, summary_options options)
+{
+    bool has_code = !it->is_dropped && (it->is_defined || it->kind != KIND_FUNCTION);
+    bool is_generic = it->is_templated || it->kind == KIND_UNKNOWN;
+    if (m->traits & TRAIT_CAPTURES && is_generic && has_code)
+        return true;
+    return may_capture(m, it) || (!options.plain_type_names && may_show_type_name(m, it));
+}
+
+static void find_type_naming(marks *m)
+{
+    const outline *o = m->outline;
+    if (m->traits & TRAIT_CAPTURES)
+        m->traits |= TRAIT_NAMES_TYPES;
+    TOP_ITEM_EACH (it, o) {
+        for (kept_runs r = kept_runs_of(o, it); kept_runs_next(&r);) {
+            if (tokens_have(o->tokens, r.begin, r.end, W_PRETTY_FUNCTION))
+                m->traits |= TRAIT_NAMES_TYPES;
+        }
+        if (it->marks & MARK_CAPTURES)
+            m->traits |= TRAIT_NAMES_TYPES;
+    }
+}
+
+/* The scope, name and parameters of a free function, less its default arguments. */
+static str signature(const outline *o, const item *it)
+{
+    const tokens *t = o->tokens;
+    buf text = {0};
+    buf_add(&text, it->scope->name);
+    buf_add(&text, text_at(t, it->name_at));
+    for (uint32_t i = it->parameters; i < t->at[it->parameters].mate; i++) {
+        if (word_at(t, i) == W_ASSIGN)
+            i = tokens_seek(t, i, W_COMMA) - 1;
+        else
+            buf_format(&text, " %u", word_at(t, i));
+    }
+    return buf_finish(&text, o->arena);
+}
+
+/* Importers find the first declaration of a free function. A later one shows only where kept code
+ * that follows it uses the name, which `last_use` tells for each word. */
+static void forget_redeclarations(const outline *o)
+{
+    const tokens *t = o->tokens;
+    uint32_t *last_use = NEW_ARRAY(o->arena, uint32_t, t->words.len);
+    TOP_ITEM_EACH (it, o) {
+        for (kept_runs r = kept_runs_of(o, it); it->is_exposed && kept_runs_next(&r);) {
+            for (uint32_t i = r.begin; i < r.end; i++)
+                last_use[word_at(t, i)] = i == it->name_at ? last_use[word_at(t, i)] : i;
+        }
+    }
+    map declared = {.arena = o->arena};
+    TOP_ITEM_EACH (it, o) {
+        if (it->kind != KIND_FUNCTION || it->region == REGION_GLOBAL_FRAGMENT || it->is_templated ||
+            it->is_qualified || it->is_operator || it->is_global || it->is_internal)
+            continue;
+        if (!map_add(&declared, signature(o, it)) && it->is_dropped &&
+            last_use[it->name] < it->begin && !tokens_have(t, it->begin, it->body, W_ASSIGN))
+            it->is_positional = false;
+    }
+}
+
+void judge_positions(marks *m, summary_options options)
+{
+    const outline *o = m->outline;
+    find_type_naming(m);
+    bool counts_all = options.positions || m->traits & TRAIT_UNKNOWN || o->tokens->has_reflection;
+    TOP_ITEM_EACH (top, o) {
+        if (!has_position(top))
+            continue;
+        top->is_positional = counts_all;
+        if (counts_all || (top->is_system && top->scope->is_library))
+            continue;
+        PART_EACH (it, o, top) {
+            it->is_positional = shows_position(m, it, options);
+            /* An implicit constructor runs a member's initializer where the class is. */
+            top->is_positional |= it->is_positional && it->kind == KIND_VARIABLE;
+        }
+        /* Inherited and implicit constructors use what the bases and members capture. */
+        top->is_positional |= top->kind == KIND_CLASS && marks_of_item(m, top) & MARK_CAPTURES;
+    }
+    if (options.positions && options.places_first_only && !o->tokens->has_reflection)
+        forget_redeclarations(o);
+}

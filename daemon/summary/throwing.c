@@ -1,0 +1,448 @@
+/* A statement that has only literals and variables of built-in type calls nothing, and is left out.
+ * One that surely can throw settles the matter, and all the rest is left out. Any other statement
+ * is kept, less the values of its literals. */
+#include "daemon/summary/throwing.h"
+
+#include "base/map.h"
+#include "daemon/summary/syntax.h"
+#include "schema/record.h"
+
+/* Stands for what a variable of built-in type is; 0 for any other name. */
+typedef uint64_t meaning;
+
+typedef struct local {
+    uint32_t name;
+    uint32_t until; /* the token before which it surely is in scope */
+    meaning meaning;
+    uint32_t hidden; /* the local of this name that it hides, or 0 */
+} local;
+
+struct throwing {
+    const outline *o;
+    const tokens *t;
+    map variables;      /* items, by variable_key */
+    map classes;        /* items, by scope and name */
+    bool *can_throw;    /* by word: a function of the C library that is not declared noexcept */
+    uint32_t *local_of; /* by word */
+    VEC(local) locals;  /* the first is a blank */
+    /* Of the current function. */
+    const item *function;
+    uint32_t class;
+    buf kept;
+    bool returns_scalar, has_template_arguments, surely_throws, is_too_hard;
+};
+
+static str variable_key(arena *a, uint32_t class, const scope *in, uint32_t name)
+{
+    return str_format(a, "%u %u %.*s", class, name, SA(class ? S("") : in->name));
+}
+
+static bool is_output_function(const tokens *t, const item *it)
+{
+    return it->kind == KIND_FUNCTION && !it->owner &&
+           words_have("printf fprintf puts fputs", text_at(t, it->name_at));
+}
+
+throwing *throwing_start(const outline *o)
+{
+    const tokens *t = o->tokens;
+    arena *a = o->arena;
+    throwing *th = NEW(a, throwing);
+    *th = (throwing){.o = o, .t = t, .variables.arena = a, .classes.arena = a};
+    th->can_throw = NEW_ARRAY(a, bool, t->words.len);
+    th->local_of = NEW_ARRAY(a, uint32_t, t->words.len);
+    VEC_PUSH(a, &th->locals, (local){0});
+    ITEM_EACH (it, o) {
+        if (is_output_function(t, it))
+            th->can_throw[it->name] = true;
+        if (it->region == REGION_GLOBAL_FRAGMENT || it->is_qualified || it->is_templated)
+            continue;
+        if (it->kind == KIND_CLASS && it->body && !it->owner)
+            map_put(&th->classes, variable_key(a, 0, it->scope, it->name), it);
+        if (it->kind == KIND_VARIABLE && it->name && skip_scalar_type(t, it->begin) == it->name_at)
+            map_put(&th->variables, variable_key(a, it->owner, it->scope, it->name), it);
+    }
+    ITEM_EACH (it, o) {
+        if (is_output_function(t, it) && (it->is_surely_function || !it->is_global))
+            th->can_throw[it->name] = false;
+    }
+    return th;
+}
+
+static meaning meaning_of_tokens(const tokens *t, uint32_t begin, uint32_t end, meaning seed)
+{
+    for (uint32_t i = begin; i < end; i++)
+        seed = (seed ^ str_hash(text_at(t, i))) * 0x9e3779b97f4a7c15U + 1;
+    return seed | 1;
+}
+
+/* A member of the function's own class, or a variable of a free function's own namespace: nothing
+ * but a local can hide those. Their declarations are in the summary already. */
+static bool is_outer_scalar(const throwing *th, uint32_t name)
+{
+    const item *f = th->function;
+    if (!th->class && (f->owner || f->is_qualified))
+        return false;
+    arena scratch = {0};
+    const item *found = map_get(&th->variables, variable_key(&scratch, th->class, f->scope, name));
+    arena_free(&scratch);
+    return found && (th->class || found->begin < f->begin);
+}
+
+static meaning meaning_at(const throwing *th, uint32_t i)
+{
+    const tokens *t = th->t;
+    uint32_t before = word_at(t, i - 1);
+    bool is_own_member = before == W_ARROW && word_at(t, i - 2) == W_THIS;
+    if (is_own_member)
+        return th->class && is_outer_scalar(th, word_at(t, i));
+    if (before == W_DOT || before == W_ARROW || before == W_SCOPE || word_at(t, i + 1) == W_SCOPE)
+        return 0;
+    uint32_t index = th->local_of[word_at(t, i)];
+    if (!index)
+        return is_outer_scalar(th, word_at(t, i));
+    /* Past the end that is known, it may or may not be in scope. */
+    const local *l = &th->locals.at[index];
+    return i < l->until ? l->meaning : 0;
+}
+
+static void add_local(throwing *th, uint32_t name, meaning m, uint32_t until)
+{
+    VEC_PUSH(th->o->arena, &th->locals, (local){name, until, m, th->local_of[name]});
+    th->local_of[name] = (uint32_t)th->locals.len - 1;
+}
+
+static void drop_locals(throwing *th, size_t count)
+{
+    while (th->locals.len > count) {
+        const local *l = &th->locals.at[--th->locals.len];
+        th->local_of[l->name] = l->hidden;
+    }
+}
+
+static bool is_quiet_token(const throwing *th, uint32_t i)
+{
+    const tokens *t = th->t;
+    uint32_t w = word_at(t, i);
+    switch (class_at(t, i)) {
+    case CLASS_NAME:
+        return meaning_at(th, i) != 0;
+    case CLASS_PUNCTUATOR:
+        if (w == W_ARROW)
+            return word_at(t, i - 1) == W_THIS;
+        return w != W_DOT && w != W_SCOPE && !may_open_lambda(t, i);
+    case CLASS_OPERATOR:
+        return !str_is(text_at(t, i), "co_await");
+    case CLASS_TYPE:
+        return w != W_AUTO;
+    case CLASS_QUALIFIER:
+        return true;
+    default:
+        if (w == W_RETURN)
+            return th->returns_scalar;
+        if (w == W_THIS)
+            return word_at(t, i + 1) == W_ARROW;
+        return w == W_BREAK || w == W_CONTINUE || w == W_SIZEOF || w == W_STATIC_CAST ||
+               is_plain_literal(t, i);
+    }
+}
+
+static bool is_quiet(const throwing *th, uint32_t begin, uint32_t end)
+{
+    for (uint32_t i = begin; i < end; i++) {
+        if (!is_quiet_token(th, i))
+            return false;
+    }
+    return true;
+}
+
+static bool surely_throws(const throwing *th, uint32_t begin, uint32_t end)
+{
+    const tokens *t = th->t;
+    uint32_t i = begin + (word_at(t, begin) == W_RETURN);
+    if (word_at(t, i) == W_THROW)
+        return true;
+    bool is_standard = word_at(t, i) == W_STD && word_at(t, i + 1) == W_SCOPE;
+    i += is_standard ? 2 : 0;
+    if (i >= end || !is_name_at(t, i))
+        return false;
+    if (word_at(t, i + 1) == W_SHIFT_LEFT)
+        return is_standard && words_have("cout cerr clog", text_at(t, i));
+    if (word_at(t, i + 1) != W_PAREN)
+        return false;
+    if (is_standard)
+        return words_have("printf fprintf puts fputs print println format", text_at(t, i));
+    return th->can_throw[word_at(t, i)] && !th->local_of[word_at(t, i)] && !th->function->owner &&
+           !th->function->is_qualified;
+}
+
+/* Only a literal's type can choose among overloads, and whether it is a null pointer constant. */
+static str literal_type(const tokens *t, uint32_t i)
+{
+    str text = text_at(t, i);
+    if (class_at(t, i) == CLASS_STRING && text.ptr[0] == '"' && is_plain_literal(t, i))
+        return S("\"");
+    if (word_at(t, i) == W_TRUE || word_at(t, i) == W_FALSE)
+        return S("true");
+    uint64_t value = 0;
+    if (class_at(t, i) != CLASS_NUMBER || !str_to_u64(text, &value) || value > INT32_MAX)
+        return text;
+    uint32_t before = word_at(t, i - 1);
+    return value || before == W_PLUS || before == W_MINUS || before == W_STAR ? S("1") : text;
+}
+
+/* Whether the name at `i` could be declared there, and so hide one of built-in type. */
+static bool may_be_declared(const tokens *t, uint32_t i, uint32_t begin)
+{
+    uint32_t before = word_at(t, i - 1);
+    uint32_t next = word_at(t, i + 1);
+    if (i == begin || before == W_RETURN || before == W_DOT || before == W_ARROW)
+        return false;
+    if (before == W_PAREN || before == W_COMMA || before == W_BRACKET || before == W_BRACE)
+        return word_at(t, begin) != W_RETURN;
+    if (class_at(t, i - 1) == CLASS_OPERATOR || class_at(t, i - 1) == CLASS_PUNCTUATOR)
+        return before != W_ASSIGN && before != W_SHIFT_LEFT && before != W_PLUS && next != W_PLUS;
+    return true;
+}
+
+/* `f(x, y);` declares nothing, and nor does `f(x);` unless f is a type; `v.f(x)` never does. */
+static bool may_declare(const tokens *t, uint32_t begin, uint32_t end)
+{
+    uint32_t second = word_at(t, begin + 1);
+    if (is_name_at(t, begin) && (second == W_DOT || second == W_ARROW || second == W_ASSIGN))
+        return false;
+    return end > begin + 1;
+}
+
+static void keep(throwing *th, uint32_t begin, uint32_t end)
+{
+    const tokens *t = th->t;
+    th->surely_throws |= surely_throws(th, begin, end);
+    /* A value may reach a template argument, and that may choose what is called. */
+    bool needs_values = false;
+    for (uint32_t i = begin; i < end && th->has_template_arguments; i++) {
+        uint32_t w = word_at(t, i);
+        needs_values |= w == W_GREATER || w == W_SHIFT_RIGHT || w == W_CONST || w == W_CONSTEXPR ||
+                        w == W_ENUM || w == W_BRACKET;
+    }
+    for (uint32_t i = begin; i < end; i++) {
+        record_put(&th->kept, 1, needs_values ? text_at(t, i) : literal_type(t, i));
+        if (is_name_at(t, i) && th->local_of[word_at(t, i)])
+            record_put_u64(&th->kept, 2, th->locals.at[th->local_of[word_at(t, i)]].meaning);
+    }
+    buf_add_char(&th->kept, ';');
+}
+
+static void hide_declared(throwing *th, uint32_t begin, uint32_t end)
+{
+    const tokens *t = th->t;
+    for (uint32_t i = begin; i < end && may_declare(t, begin, end); i++) {
+        if (word_at(t, i) == W_USING)
+            th->is_too_hard = true;
+        /* It goes on standing for its type in the statements that are kept. */
+        uint32_t outer = th->local_of[word_at(t, i)];
+        if (is_name_at(t, i) && may_be_declared(t, i, begin))
+            add_local(th, word_at(t, i), th->locals.at[outer].meaning, 0);
+    }
+}
+
+/* `T a = ..., b` for a built-in T, from the first name. */
+static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end, uint32_t until)
+{
+    const tokens *t = th->t;
+    meaning type = meaning_of_tokens(t, begin, i, 0);
+    bool is_constant = tokens_have(t, begin, i, W_CONST) || tokens_have(t, begin, i, W_CONSTEXPR) ||
+                       tokens_have(t, begin, i, W_AUTO);
+    while (i < end) {
+        uint32_t next = word_at(t, i + 1);
+        if (!is_name_at(t, i) || next == W_PAREN)
+            return false;
+        uint32_t stop = i + 1;
+        while (stop < end && word_at(t, stop) != W_COMMA)
+            stop = after(t, stop);
+        meaning m = type;
+        for (uint32_t j = i + 1; j < stop && (is_constant || next == W_BRACKET); j++)
+            m = meaning_of_tokens(t, j, j + 1, m + (is_name_at(t, j) ? meaning_at(th, j) : 0));
+        bool calls_nothing = is_quiet(th, i + 1, stop);
+        if (!calls_nothing && (stop < end || tokens_have(t, begin, i, W_AUTO)))
+            return false;
+        if (!calls_nothing)
+            keep(th, begin, stop);
+        add_local(th, word_at(t, i), m, until);
+        i = stop + 1;
+    }
+    return true;
+}
+
+static void read_simple(throwing *th, uint32_t begin, uint32_t end, uint32_t until)
+{
+    const tokens *t = th->t;
+    uint32_t name = skip_scalar_type(t, begin);
+    uint32_t placeholder =
+        begin + (word_at(t, begin) == W_CONST || word_at(t, begin) == W_CONSTEXPR);
+    if (word_at(t, placeholder) == W_AUTO && word_at(t, placeholder + 2) == W_ASSIGN &&
+        word_at(t, placeholder + 3) != W_BRACE)
+        name = placeholder + 1;
+    if (name ? read_scalars(th, begin, name, end, until) : is_quiet(th, begin, end))
+        return;
+    keep(th, begin, end);
+    hide_declared(th, begin, end);
+}
+
+/* What the parentheses after `if`, `for`, `while` or `switch` hold. */
+static uint32_t read_header(throwing *th, uint32_t keyword)
+{
+    const tokens *t = th->t;
+    uint32_t close = t->at[keyword + 1].mate;
+    uint32_t until = word_at(t, close + 1) == W_BRACE ? after(t, close + 1) : close + 1;
+    while (word_at(t, close + 1) != W_BRACE && word_at(t, until) != W_SEMICOLON &&
+           word_at(t, until) != W_BRACE && !closes_at(t, until))
+        until = after(t, until);
+    size_t before = th->kept.len;
+    for (uint32_t i = keyword + 2; i < close;) {
+        uint32_t stop = tokens_seek(t, i, W_SEMICOLON);
+        read_simple(th, i, stop, until);
+        i = stop + 1;
+    }
+    if (th->kept.len > before)
+        buf_add(&th->kept, text_at(t, keyword));
+    return close + 1;
+}
+
+static void read_block(throwing *th, uint32_t brace, int depth);
+
+static uint32_t read_statement(throwing *th, uint32_t i, uint32_t until, int depth)
+{
+    const tokens *t = th->t;
+    uint32_t w = word_at(t, i);
+    if (w == W_BRACE) {
+        read_block(th, i, depth + 1);
+        return after(t, i);
+    }
+    if (w == W_ELSE || w == W_DO || w == W_SEMICOLON || w == W_TRY)
+        return i + 1;
+    if (w == W_IF || w == W_FOR || w == W_WHILE || w == W_SWITCH || w == W_CATCH) {
+        th->is_too_hard |= word_at(t, i + 1) != W_PAREN;
+        if (w == W_CATCH) /* to end a handler may destroy an exception, which may throw */
+            keep(th, i, after(t, i + 1));
+        return word_at(t, i + 1) == W_PAREN ? read_header(th, i) : i + 1;
+    }
+    if (w == W_CASE || w == W_DEFAULT || (is_name_at(t, i) && word_at(t, i + 1) == W_COLON)) {
+        uint32_t colon = tokens_seek(t, i, W_COLON);
+        th->is_too_hard |=
+            tokens_have(t, i, colon, W_QUESTION) || tokens_have(t, i, colon, W_PAREN);
+        return colon + (word_at(t, colon) == W_COLON);
+    }
+    if (skip_attributes(t, i) > i && w == W_BRACKET)
+        return skip_attributes(t, i);
+    uint32_t stop = tokens_seek(t, i, W_SEMICOLON);
+    /* The lone statement of an `if` or a loop is a scope of its own. */
+    uint32_t before = word_at(t, i - 1);
+    bool is_in_block = before == W_SEMICOLON || before == W_BRACE || before == W_BRACE_END;
+    read_simple(th, i, stop, is_in_block ? until : stop);
+    return stop;
+}
+
+static void read_block(throwing *th, uint32_t brace, int depth)
+{
+    const tokens *t = th->t;
+    size_t local_count = th->locals.len;
+    size_t before = th->kept.len;
+    buf_add_char(&th->kept, '{');
+    th->is_too_hard |= depth >= NESTING_LIMIT;
+    for (uint32_t i = brace + 1; !closes_at(t, i) && !th->is_too_hard;)
+        i = read_statement(th, i, t->at[brace].mate, depth);
+    if (th->kept.len == before + 1)
+        th->kept.len = before;
+    else
+        buf_add_char(&th->kept, '}');
+    drop_locals(th, local_count);
+}
+
+static void read_parameters(throwing *th)
+{
+    const tokens *t = th->t;
+    const item *f = th->function;
+    for (uint32_t i = f->parameters; !closes_at(t, i);) {
+        uint32_t stop = tokens_seek(t, i + 1, W_COMMA);
+        uint32_t name = skip_scalar_type(t, i + 1);
+        for (uint32_t j = i + 1; j < stop; j++) {
+            bool is_scalar = j == name && (j + 1 == stop || word_at(t, j + 1) == W_ASSIGN);
+            if (is_name_at(t, j))
+                add_local(th, word_at(t, j), is_scalar, f->end);
+        }
+        i = stop;
+    }
+}
+
+/* A constructor's initializers, from the colon. Gives the body's {. */
+static uint32_t read_initializers(throwing *th, uint32_t i)
+{
+    const tokens *t = th->t;
+    uint32_t brace = skip_initializers(t, i);
+    while (i < brace) {
+        uint32_t open = read_name(t, i + 1).end;
+        uint32_t end = after(t, open);
+        bool is_scalar = open == i + 2 && th->class && is_outer_scalar(th, word_at(t, i + 1));
+        /* Its name counts, since it takes the place of the member's own initializer. */
+        keep(th, i + 1, is_scalar && is_quiet(th, open, end) ? open : end);
+        i = end + (word_at(t, end) == W_ELLIPSIS);
+    }
+    return brace;
+}
+
+static bool returns_scalar(const tokens *t, const item *f)
+{
+    uint32_t end = skip_scalar_type(t, f->begin);
+    if (end && end <= f->name_at)
+        return word_at(t, end) != W_PAREN;
+    uint32_t arrow = after(t, f->parameters);
+    while (arrow < f->body && word_at(t, arrow) != W_ARROW)
+        arrow = after(t, arrow);
+    return arrow < f->body ? skip_scalar_type(t, arrow + 1) != 0 : f->is_constructor;
+}
+
+static void start_function(throwing *th, const item *f)
+{
+    const tokens *t = th->t;
+    th->function = f;
+    th->class = f->is_friend ? 0 : f->owner;
+    if (f->is_qualified && word_at(t, f->name_at - 3) != W_SCOPE) {
+        const item *class =
+            map_get(&th->classes, variable_key(th->o->arena, 0, f->scope, f->qualifier));
+        th->class = class ? (uint32_t)(class - th->o->items.at) : 0;
+    }
+    th->returns_scalar = returns_scalar(t, f);
+    th->surely_throws = th->is_too_hard = th->has_template_arguments = false;
+    for (uint32_t i = f->body; i < f->end; i++) {
+        th->has_template_arguments |=
+            word_at(t, i) == W_LESS && is_name_at(t, i - 1) && skip_angles(t, i);
+        th->has_template_arguments |= word_at(t, i) == W_CONSTEXPR;
+    }
+    read_parameters(th);
+}
+
+bool throwing_add(throwing *th, buf *out, const item *function)
+{
+    const tokens *t = th->t;
+    if (function->is_noexcept)
+        return false;
+    start_function(th, function);
+    uint32_t brace = function->body;
+    if (word_at(t, brace) == W_COLON)
+        brace = read_initializers(th, brace);
+    if (word_at(t, brace) == W_BRACE)
+        read_block(th, brace, 0);
+    else
+        th->is_too_hard = true;
+    drop_locals(th, 1);
+    bool depends_on_names = th->is_too_hard || (!th->surely_throws && th->kept.len);
+    if (th->is_too_hard) {
+        for (uint32_t i = function->body; i < function->end; i++)
+            record_put(out, 1, text_at(t, i));
+    } else {
+        record_put(out, 2, th->surely_throws ? S("throws") : buf_str(&th->kept));
+    }
+    buf_free(&th->kept);
+    return depends_on_names;
+}
