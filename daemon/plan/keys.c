@@ -88,7 +88,10 @@ summary_options key_summary_options(const node *n)
     toolchain t = c->toolchain;
     t.debug_info &= !n->plan->work->settings.loose_lines;
     return (summary_options){.positions = toolchain_emits_positions(&t, c->setup),
-                             .members_inline = toolchain_members_inline(c->setup)};
+                             .members_inline = toolchain_members_inline(c->setup),
+                             .ignores_throwing = !toolchain_notes_throwing(&t),
+                             .plain_type_names = !t.family->type_names_hold_lines,
+                             .places_first_only = t.family->finds_first_declaration};
 }
 
 static void add_mode(hasher *h, const node *n)

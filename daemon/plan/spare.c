@@ -55,6 +55,9 @@ static bool compare_with(trial *t, const baseline_entry *baseline)
         import.before = same ? import.after : summaries_get(all, w->view, old->summary);
         if (!import.before || !import.after)
             return false;
+        /* Its warnings would be shown again with places that may have moved. */
+        if (!same && summary_is_cited(import.before, t->result.err))
+            return false;
         VEC_PUSH(&t->arena, &t->imports, import);
     }
     return true;

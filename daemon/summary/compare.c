@@ -2,6 +2,7 @@
 #include "daemon/summary/model.h"
 
 #include "base/map.h"
+#include "base/path.h"
 
 /* Differences that are named; the rest are counted. */
 enum { NAMED_LIMIT = 3 };
@@ -187,6 +188,17 @@ str summary_difference(arena *a, const summary *before, const summary *after)
         !decl_lists_differ(a, before, digested(a, before), after, digested(a, after), &phrase))
         return S("its declarations changed");
     return phrase;
+}
+
+bool summary_is_cited(const summary *s, str diagnostics)
+{
+    uint32_t checked = UINT32_MAX;
+    VEC_EACH (at, s->anchors) {
+        if (at->file != checked && str_has(diagnostics, path_base(s->strings.at[at->file])))
+            return true;
+        checked = at->file;
+    }
+    return false;
 }
 
 bool summary_same_lines(const summary *before, const summary *after)

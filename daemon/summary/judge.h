@@ -16,6 +16,12 @@ bool is_constant_variable(const tokens *t, const item *it);
 /* Whether any of the tokens could open a lambda. */
 bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end);
 
+/* Whether the item is the standard library's, be it a using-declaration that exports a part. */
+static inline bool is_library_item(const item *it)
+{
+    return it->scope->is_library && (it->is_system || it->kind == KIND_USING);
+}
+
 /* The end of what a function's declaration would be without its body; else the item's end. */
 static inline uint32_t head_end(const item *it)
 {

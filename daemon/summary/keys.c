@@ -40,7 +40,8 @@ void keys_mention(key_maker *k, const item *it, uint32_t begin, uint32_t end)
         if (!is_name_at(t, i))
             continue;
         if (i == it->name_at) {
-            add_key(k, w, it->is_global || it->scope->is_library);
+            if (it->kind != KIND_VARIABLE)
+                add_key(k, w, it->is_global || it->scope->is_library);
         } else if (!is_foreign) {
             add_key(k, w, is_member_name(t, i));
         } else if (k->marks->of[w] & MARK_CALLED && is_free_call(t, i)) {

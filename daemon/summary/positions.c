@@ -68,7 +68,7 @@ static void find_type_naming(marks *m)
             if (tokens_have(o->tokens, r.begin, r.end, W_PRETTY_FUNCTION))
                 m->traits |= TRAIT_NAMES_TYPES;
         }
-        if (it->marks & MARK_CAPTURES)
+        if (it->marks & MARK_CAPTURES && !is_library_item(it))
             m->traits |= TRAIT_NAMES_TYPES;
     }
 }
@@ -89,6 +89,16 @@ static str signature(const outline *o, const item *it)
     return buf_finish(&text, o->arena);
 }
 
+/* Whether its head may have a default argument or an attribute, whose position would be new. */
+static bool adds_to_declaration(const tokens *t, const item *it)
+{
+    for (uint32_t i = it->begin; i < it->body; i++) {
+        if (word_at(t, i) == W_ASSIGN || skip_attributes(t, i) > i)
+            return true;
+    }
+    return false;
+}
+
 /* Importers find the first declaration of a free function. A later one shows only where kept code
  * that follows it uses the name, which `last_use` tells for each word. */
 static void forget_redeclarations(const outline *o)
@@ -107,7 +117,7 @@ static void forget_redeclarations(const outline *o)
             it->is_qualified || it->is_operator || it->is_global || it->is_internal)
             continue;
         if (!map_add(&declared, signature(o, it)) && it->is_dropped &&
-            last_use[it->name] < it->begin && !tokens_have(t, it->begin, it->body, W_ASSIGN))
+            last_use[it->name] < it->begin && !adds_to_declaration(t, it))
             it->is_positional = false;
     }
 }

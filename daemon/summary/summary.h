@@ -68,6 +68,8 @@ decl_view summary_decl(arena *a, const summary *s, size_t index);
  * "inline function f (a.cppm:3) changed". Empty if their digests are equal. */
 str summary_difference(arena *a, const summary *before, const summary *after);
 
+/* Whether the diagnostics may point into one of the unit's files, system headers aside. */
+bool summary_is_cited(const summary *s, str diagnostics);
 /* Whether every kept declaration is on the same line in both. They have one digest. */
 bool summary_same_lines(const summary *before, const summary *after);
 /* Where a line of `file` within a kept declaration of `before` now is in `after`; 0 if unknown. */

@@ -200,7 +200,7 @@ static bool spread_capture(marks *m, const item *it)
     uint32_t end = it->kind == KIND_CLASS && it->body ? it->body : head_end(it);
     if (!(marks_within(m, it->begin, it->is_deduced ? it->end : end) & MARK_CAPTURES))
         return false;
-    m->traits |= it->is_system && it->scope->is_library ? 0 : TRAIT_CAPTURES;
+    m->traits |= is_library_item(it) ? 0 : TRAIT_CAPTURES;
     bool is_news = !(it->is_operator && it->owner) && marks_give(m, it, MARK_CAPTURES);
     bool is_method = it->kind == KIND_FUNCTION && !it->is_operator && !it->is_constructor;
     while (!is_method && it->owner) {

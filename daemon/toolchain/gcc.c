@@ -133,6 +133,7 @@ const family family_gcc = {
     .oldest = 12,
     .needs_modules_flag = true,
     .mapper_names_bmis = true,
+    .bmis_note_throwing = true,
     .modules_macro = "-D__cpp_modules=201810L",
     .assembler = "as",
     .libraries = libraries,

@@ -69,6 +69,11 @@ bool toolchain_emits_positions(const toolchain *t, const setup *s)
            setup_has(s, ROLE_SPLIT_DWARF);
 }
 
+bool toolchain_notes_throwing(const toolchain *t)
+{
+    return t->family->bmis_note_throwing && str_has(t->predefined, S("#define __EXCEPTIONS "));
+}
+
 bool toolchain_members_inline(const setup *s)
 {
     VEC_EACH (flag, s->flags) {

@@ -40,14 +40,17 @@ typedef struct invocation {
 typedef struct family {
     const char *name;
     const char *bmi_suffix;
-    unsigned oldest;           /* the first version whose modules we support */
-    bool needs_modules_flag;   /* modules are off unless asked for, whatever the standard */
-    bool mapper_names_bmis;    /* BMIs are named in a mapping file, the output among them */
-    bool bmis_hold_paths;      /* a BMI holds the absolute paths of sources and of header units */
-    bool editors_read_bmis;    /* its language server loads them */
-    bool checks_pch_times;     /* a precompiled header is void once its inputs' times change */
-    const char *modules_macro; /* a -D for what the modules flag defines, or NULL */
-    const char *assembler;     /* the program that it runs to make objects, or NULL */
+    unsigned oldest;            /* the first version whose modules we support */
+    bool needs_modules_flag;    /* modules are off unless asked for, whatever the standard */
+    bool mapper_names_bmis;     /* BMIs are named in a mapping file, the output among them */
+    bool bmis_hold_paths;       /* a BMI holds the absolute paths of sources and of header units */
+    bool editors_read_bmis;     /* its language server loads them */
+    bool checks_pch_times;      /* a precompiled header is void once its inputs' times change */
+    bool bmis_note_throwing;    /* a BMI says which bodies it found unable to throw */
+    bool type_names_hold_lines; /* it names a lambda or an unnamed type by its position */
+    bool finds_first_declaration; /* an importer's debug info has a free function's first line */
+    const char *modules_macro;    /* a -D for what the modules flag defines, or NULL */
+    const char *assembler;        /* the program that it runs to make objects, or NULL */
     /* Starts of the names of libraries, in ../lib from the front end, that hold its code. */
     const char *const *libraries;
 
@@ -83,6 +86,8 @@ strs toolchain_side_outputs(arena *a, const setup *s);
 bool toolchain_has_side_effect(const toolchain *t, const setup *s);
 /* Whether lines and columns reach the compiler's output. */
 bool toolchain_emits_positions(const toolchain *t, const setup *s);
+/* Whether a BMI says of a function that is not inline that its body throws nothing. */
+bool toolchain_notes_throwing(const toolchain *t);
 /* Whether a member defined in its class is inline even when attached to a named module. */
 bool toolchain_members_inline(const setup *s);
 

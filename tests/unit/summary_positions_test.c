@@ -1,0 +1,134 @@
+/* When lines and columns count, and where a kept line has gone. */
+#include "tests/unit/summary_edit.h"
+
+#define GROWS "int grows() {<<<|||\n>>>}\n"
+#define HERE "int here(int line = __builtin_LINE());\n"
+#define STANDARD                                                                                   \
+    SYSTEM_FRAGMENT("namespace std { struct source_location {"                                     \
+                    " static source_location current(P p = __builtin_source_location()); }; }")
+
+static const summary_options clang_debug = {
+    .positions = true, .ignores_throwing = true, .places_first_only = true};
+static const summary_options gcc_debug = {.positions = true, .plain_type_names = true};
+
+TEST(debug_info_shows_lines_and_columns)
+{
+    CHANGES(gcc_debug, MODULE GROWS "struct S {};", MODULE GROWS "int f();",
+            MODULE "inline int f() { return <<<|||  >>>1; }",
+            MODULE "int f() { return <<<1|||22>>>; } int g();",
+            MODULE "struct S { int f() {<<<|||\n>>>}\n int n; };",
+            MODULE "int f();\n" GROWS "int f() {}");
+    CHANGES(clang_debug, MODULE "struct S { int f(); };\n" GROWS "int S::f() {}",
+            MODULE "int f(int);\n" GROWS "int f(long) {}",
+            MODULE "int f();\n" GROWS "int f() {}\ninline int g() { return f(); }");
+}
+
+TEST(debug_info_does_not_show_what_has_not_moved_or_is_not_seen)
+{
+    KEEPS(gcc_debug, MODULE "int f() { return <<<1|||22>>>; }\nint g();",
+          MODULE "int g(); // <<<a|||longer>>>\n" GROWS, MODULE GROWS "static int s() {}",
+          MODULE "int f() {\n<<<\n|||int n;\n>>>} int g();", MODULE GROWS "static_assert(true);");
+    KEEPS(clang_debug, MODULE "int f(int n = 1);\nint grows();\n" GROWS "int f(int n) {}");
+}
+
+/* The two files give one output, and positions count. */
+static bool is_same_place(arena *a, const char *output, const char *files)
+{
+    const summary *before =
+        summarize_file(a, str_of(output), edit_side(a, files, false), gcc_debug, NULL);
+    const summary *after =
+        summarize_file(a, str_of(output), edit_side(a, files, true), gcc_debug, NULL);
+    return digest_eq(summary_digest(before), summary_digest(after));
+}
+
+TEST(positions_come_from_the_file_where_the_output_has_lost_them)
+{
+    const char *output = MODULE "int n = 1 + 2;\n\n\nint f() { 1 + 2; }";
+    assert_false(is_same_place(a, output, MODULE "int n = <<<||| >>>SUM;\n\n\nint f() { SUM; }"));
+    assert_false(
+        is_same_place(a, output, MODULE "int n = ADD(1,\n<<<2);\n|||\n2);>>>\nint f() { SUM; }"));
+    assert_false(
+        is_same_place(a, output, MODULE "int n = 1 \\\n<<<||| >>>+ 2;\n\nint f() { SUM; }"));
+    assert_true(is_same_place(a, output, MODULE "int n = SUM;\n\n\nint f() { <<<||| >>>SUM; }"));
+    assert_false(is_same_place(a, MODULE "# 9 \"other.y\"\nint n;",
+                               MODULE "#line 9 \"other.y\"\n<<<||| >>>int n;"));
+}
+
+TEST(code_that_may_capture_its_position_counts_without_debug_info)
+{
+    CHANGES(as_gcc, MODULE GROWS "inline int f() { return __builtin_LINE(); }",
+            MODULE "inline int f() { return <<<||| >>>__builtin_COLUMN(); }",
+            MODULE HERE GROWS "inline int f() { return here(); }",
+            MODULE HERE GROWS "int f(int n = here());",
+            MODULE HERE "int via(int n = here());\n" GROWS "inline int f() { return via(); }",
+            MODULE HERE GROWS "template <class T> int f(T t) { return t.call(); }",
+            MODULE GROWS "struct S { int line = __builtin_LINE(); };",
+            MODULE "struct L { L(int, int = __builtin_LINE()); }; void log(L);\n" GROWS
+                   "inline void f() { log(1); }",
+            MODULE "struct L { L(int = __builtin_LINE()); };\n" GROWS "struct D : L {};",
+            MODULE "struct L { void log(int = __builtin_LINE()); }; L get();\n" GROWS
+                   "inline void f() { get().log(); }",
+            STANDARD "using Loc = std::source_location;\n" GROWS "inline auto l = Loc::current();");
+}
+
+TEST(a_capture_is_known_through_imports)
+{
+    const summary *first = summarize(a, S("export module b;" HERE), as_gcc, NULL);
+    const summary *second = summarize(a, S("export module c; export import b;"), as_gcc, first);
+    assert_edits(a, false, as_gcc, second, LIST(MODULE GROWS "inline int f() { return here(); }"));
+    assert_edits(a, true, as_gcc, second, LIST(MODULE GROWS "inline int f() { return 1; }"));
+}
+
+TEST(code_that_captures_nothing_may_move)
+{
+    KEEPS(as_clang, MODULE HERE GROWS "inline int f() { return 1; } int g() { return here(); }",
+          STANDARD GROWS "void log(std::source_location l = std::source_location::current()) {}",
+          MODULE GROWS "inline int f(int *p) { return [] { return 1; }() + p[0]; }",
+          MODULE GROWS "struct S { union { int n; }; }; typedef struct {} T;");
+    const summary *library = summarize(
+        a, S(STANDARD "export namespace std { using std::source_location; }"), as_clang, NULL);
+    assert_edits(a, true, as_clang, library,
+                 LIST(MODULE GROWS "template <class T> T f(T t) { return g(t); }"));
+}
+
+TEST(clang_spells_positions_in_the_names_of_types)
+{
+    const char *const *leaks =
+        LIST(MODULE GROWS "inline auto l = [] {};", MODULE GROWS "auto f() { return [] {}; }",
+             MODULE GROWS "struct S { enum { A } e; };",
+             MODULE "template <class T> auto name(T) { return __PRETTY_FUNCTION__; }\n" GROWS
+                    "inline void f() { name([] {}); }");
+    assert_edits(a, false, as_clang, NULL, leaks);
+    assert_edits(a, true, as_gcc, NULL, leaks);
+}
+
+TEST(a_kept_line_is_followed_to_where_it_now_is)
+{
+    const char *text = MODULE "int early;\n" GROWS "struct S {\n<<<|||// note\n>>>int n; };";
+    const summary *before = summarize(a, edit_side(a, text, false), as_clang, NULL);
+    const summary *after = summarize(a, edit_side(a, text, true), as_clang, NULL);
+    assert_true(summary_same_lines(before, before));
+    assert_false(summary_same_lines(before, after));
+    assert_int_equal(summary_move_line(before, after, S("a.cppm"), 2), 2);
+    assert_int_equal(summary_move_line(before, after, S("a.cppm"), 4), 5);
+    assert_int_equal(summary_move_line(before, after, S("a.cppm"), 5), 7);
+    assert_int_equal(summary_move_line(before, after, S("a.cppm"), 9), 0);
+    assert_int_equal(summary_move_line(before, after, S("b.cppm"), 2), 0);
+    assert_true(summary_is_cited(before, S("src/a.cppm:4:1: note: declared here")));
+    assert_false(summary_is_cited(before, S("main.cpp:4:1: warning: unused")));
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(debug_info_shows_lines_and_columns),
+        cmocka_unit_test(debug_info_does_not_show_what_has_not_moved_or_is_not_seen),
+        cmocka_unit_test(positions_come_from_the_file_where_the_output_has_lost_them),
+        cmocka_unit_test(code_that_may_capture_its_position_counts_without_debug_info),
+        cmocka_unit_test(a_capture_is_known_through_imports),
+        cmocka_unit_test(code_that_captures_nothing_may_move),
+        cmocka_unit_test(clang_spells_positions_in_the_names_of_types),
+        cmocka_unit_test(a_kept_line_is_followed_to_where_it_now_is),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

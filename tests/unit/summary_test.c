@@ -1,0 +1,293 @@
+/* Which bodies and declarations the summary leaves out. */
+#include "tests/unit/summary_edit.h"
+
+#define BODY "{ return <<<1|||2 + 3>>>; }"
+#define WORK "{ <<<|||work();>>> }"
+
+TEST(layout_and_comments_do_not_count)
+{
+    KEEPS(as_clang, MODULE "<<<|||\n\n/* note */ // more\n>>>export inline int f() { return 1; }",
+          MODULE "struct S<<< {|||\n<%>>> int n<<<[2]|||<:2:> >>>; };",
+          MODULE "int n = 1 <<<&&|||and>>> 2;<<<|||;>>>");
+}
+
+TEST(every_token_of_a_declaration_counts)
+{
+    CHANGES(as_clang, MODULE "int n = 1 <<<+ +|||++>>> m;", MODULE "<<<|||export >>>int f();",
+            MODULE "int f(int = <<<1|||2>>>) { return 0; }", MODULE "int f() <<<|||noexcept >>>{}",
+            MODULE "int f()<<<;||| {}>>>", MODULE "auto s = R\"x(\n# <<<1|||2>>> \"f\"\n)\")x\";",
+            MODULE "auto s = \"a // <<<b|||c>>>\";", MODULE "int n = 1'<<<000|||001>>>;",
+            MODULE "<<<int a; int b;|||int b; int a;>>>",
+            MODULE "namespace n { <<<int a; }|||} int a;>>>",
+            MODULE "<<<|||inline >>>namespace n { int a; }",
+            MODULE "extern <<<\"C\"|||\"C++\">>> { int f(); }",
+            MODULE "export { int a; <<<int b; }|||} int b;>>>", MODULE "<<<|||export >>>import b;");
+}
+
+TEST(plain_bodies_are_left_out)
+{
+    KEEPS(as_clang, MODULE "export int f() " BODY, MODULE "export { int f() " BODY " }",
+          MODULE "namespace n::inline m { unsigned long *const *f(int (*)(int)) " BODY " }",
+          MODULE "auto f() -> V<int, W<(1 > 2)>> " BODY, MODULE "auto f() -> decltype(1) " BODY,
+          MODULE "[[nodiscard]] ::n::V<int>::type f() noexcept(true) " BODY,
+          MODULE "int (*f(int))(long) " BODY, MODULE "int (f)(int) " BODY,
+          MODULE "int (S::*f())() const " BODY, MODULE "struct S f(enum E e = E{}) " BODY,
+          MODULE "export extern \"C\" int f() " BODY, MODULE "extern \"C++\" { int f() " BODY " }",
+          MODULE "int f() <% return <<<1|||2>>>; %>",
+          MODULE "int f() { return *R\"(<<<}|||{>>>)\" + '<<<{|||}>>>'; }",
+          MODULE "int f() try " BODY " catch (int) " BODY " catch (...) " BODY " int g();",
+          MODULE "int f() { <<<|||struct L {}; auto l = [](auto) { static L l; };>>> }",
+          MODULE "template <class T> requires requires(T t) { t; } && C<T> int g(T) {}"
+                 "int f() " BODY,
+          MODULE "int f() {\n<<<|||#pragma unroll\n>>>for (;;) {} }",
+          "export module a:p;\nint f() " BODY, "module a:p;\nint f() " BODY);
+}
+
+TEST(members_and_operators_are_plain_too)
+{
+    KEEPS(as_clang,
+          MODULE "struct S final : B<int>, C { public: virtual int f() const & override " BODY "};",
+          MODULE "class S { S() : B<int>{<<<1|||2>>>}, n(<<<1|||2>>>) " WORK " ~S() " WORK "};",
+          MODULE "struct S { explicit(true) S(int) try : n{1} " WORK " catch (...) " WORK "};",
+          MODULE "struct S { int n : 3, : 0; union U { static int f() " BODY "}; };",
+          MODULE "struct S { friend int f(S) " BODY "};", MODULE "n::S::S() : n(<<<1|||2>>>) {}",
+          MODULE "S::~S() " WORK, MODULE "S::operator V<int> *() const " BODY,
+          MODULE "struct S { int operator()(int) " BODY " int operator[](int) " BODY
+                 " explicit operator bool() " BODY " void *operator new[](size_t) " BODY "};",
+          MODULE "bool operator<(S, S) " BODY " bool operator>>(S, S) " BODY,
+          MODULE "int operator\"\"_k(const char *) " BODY);
+}
+
+TEST(bodies_that_importers_compile_are_kept)
+{
+    CHANGES(as_clang, MODULE "int inline f() " BODY, MODULE "constexpr int f() " BODY,
+            MODULE "consteval int f() " BODY, MODULE "template <class T> int f() " BODY,
+            MODULE "int f(const C auto &x) " BODY, MODULE "auto f() " BODY,
+            MODULE "decltype(auto) f() " BODY, MODULE "auto f() -> const auto & " BODY,
+            MODULE "auto (*f())() -> int " BODY, MODULE "struct S { operator auto() " BODY "};",
+            MODULE "template <class T> struct S { struct N { int f() " BODY "}; };",
+            MODULE "template <class T> int S<T>::f() " BODY,
+            MODULE "template <> int f<int>() " BODY, MODULE "[[gnu::always_inline]] int f() " BODY,
+            MODULE "int __attribute__((__always_inline__)) f() " BODY,
+            MODULE "#pragma clang attribute push([[gnu::always_inline]], apply_to = function)\n"
+                   "int f() " BODY,
+            MODULE "void g() { [[gnu::always_inline]] int f(); } int f() " BODY,
+            MODULE "extern \"C++\" struct S { int f() " BODY "};",
+            MODULE "extern \"C++\" { namespace n { struct S { int f() " BODY "}; } }",
+            FRAGMENT("struct S { int f() " BODY "};"), "int f() " BODY);
+    CHANGES((summary_options){.members_inline = true}, MODULE "struct S { int f() " BODY "};");
+    CHANGES((summary_options){.bodies_visible = true}, MODULE "int f() " BODY);
+}
+
+TEST(braces_that_are_no_body_are_kept)
+{
+    CHANGES(as_clang, MODULE "int (n){<<<1|||2>>>};", MODULE "T (n){<<<1|||2>>>};",
+            MODULE "n::T (n){<<<1|||2>>>};", MODULE "int (*p)(int){<<<f|||g>>>};",
+            MODULE "struct S { T (n){<<<1|||2>>>}; };", MODULE "auto l = []() " BODY ";",
+            MODULE "struct alignas(8) S { int n[<<<1|||2>>>]; };",
+            MODULE "struct S : decltype(f()) { int n[<<<1|||2>>>]; };",
+            MODULE "enum E : decltype(1) { <<<A|||B>>> };",
+            MODULE "struct S { int n = []() " BODY "(); };",
+            MODULE "int f(int n = []() " BODY "()) {}",
+            MODULE "template <class T> concept C = requires(T t) { t.<<<f|||g>>>(); };",
+            MODULE "template <int N, bool = N < 3> int f() " BODY " int g();",
+            MODULE "int f() " BODY " }", MODULE "MYSTERY(1) int f() " BODY);
+}
+
+TEST(a_function_is_inline_under_any_of_its_declarations)
+{
+    CHANGES(as_clang, MODULE "inline int f(); int f() " BODY,
+            MODULE "int f() " BODY " inline int f();", MODULE "inline int e(), f(); int f() " BODY,
+            MODULE "inline F f; int f() " BODY, MODULE "struct S { inline S(); }; S::S() " WORK,
+            MODULE "struct S { inline ~S(); }; using A = S; A::~A() " WORK,
+            MODULE "struct S { inline operator int(); }; S::operator Int() " BODY,
+            MODULE "template <class T> struct S { friend inline int f(); }; int f() " BODY,
+            MODULE "[[gnu::always_inline]] int f(); int f() " BODY,
+            MODULE "MYSTERY(1) inline int f(); int f() " BODY,
+            FRAGMENT("inline int f();") "extern \"C++\" int f() " BODY);
+    KEEPS(as_clang, MODULE "inline int f(int) { return 0; } int f() " BODY);
+}
+
+TEST(traits_carry_declarations_through_imports)
+{
+    const summary *first = summarize(a, S("export module a:p; inline int f();"), as_clang, NULL);
+    const summary *second = summarize(a, S("export module a:q; import :p;"), as_clang, first);
+    assert_edits(a, false, as_clang, second, LIST(MODULE "int f() " BODY));
+    assert_edits(a, true, as_clang, second, LIST(MODULE "int g() " BODY));
+}
+
+TEST(nothing_is_left_out_below_an_unknown_import)
+{
+    str none = S("");
+    summary_input input = {
+        .text = S("export module b;"), .import_traits = &none, .import_count = 1};
+    assert_edits(a, false, as_clang, summary_make(a, &input), LIST(MODULE "int f() " BODY));
+}
+
+TEST(an_internal_function_is_kept_once_importers_can_come_to_it)
+{
+    KEEPS(as_clang, MODULE "static int s() " BODY " export int f() { return s(); }",
+          MODULE "namespace { struct H { int m() " BODY "}; int s(H) " BODY "}");
+    CHANGES(as_clang, MODULE "static int s() " BODY " template <class T> int f() { return s(); }",
+            MODULE "static int s(); int s() " BODY " inline int f() { return s(); }",
+            MODULE "namespace { int r() " BODY " int s() { return r(); } }"
+                   "inline int f() { return s(); }",
+            MODULE "namespace { struct H { int m() " BODY "}; } using A = H;",
+            MODULE "namespace { struct H {}; } using A = H; struct S { int m(A) " BODY "};",
+            MODULE "static int operator+(S, S) " BODY, MODULE "static int begin(S) " BODY,
+            MODULE "struct { int m() " BODY "} object;");
+    const summary *caller = summarize(
+        a, S("export module b; template <class T> int c(T t) { return hook(t); }"), as_clang, NULL);
+    assert_edits(a, false, as_clang, caller, LIST(MODULE "static int hook(S) " BODY));
+}
+
+TEST(the_private_fragment_counts_only_where_it_completes_something)
+{
+    KEEPS(as_clang, MODULE "int f();\nmodule :private;\n<<<|||struct H {}; int n; int g() {}>>>",
+          MODULE "struct P; P *make();\nmodule :private;\nstruct P { int n[<<<1|||2>>>]; };",
+          MODULE "int f();\nmodule :private;\nint f() " BODY);
+    CHANGES(as_clang, MODULE "int f();\n<<<|||module :private;>>>",
+            MODULE "module :private;\n<<<|||import b;>>>",
+            MODULE "struct K { virtual int k(); };\nmodule :private;\ninline int K::k() " BODY,
+            MODULE "int f();\nmodule :private;\nconstexpr int n = <<<1|||2>>>;"
+                   "inline int f() { return n; }",
+            MODULE "struct P; Owner<P> p();\nmodule :private;\nstruct P { int n[<<<1|||2>>>]; };");
+}
+
+TEST(pragmas_count_wherever_they_stand)
+{
+    CHANGES(as_clang, MODULE "int f() {\n#pragma pack(<<<1|||2>>>)\n}\nstruct S {};",
+            MODULE "<<<#pragma pack(1)\nstruct S {};|||struct S {};\n#pragma pack(1)>>>",
+            MODULE "struct S {\n<<<#pragma pack(1)\nint n;|||int n;\n#pragma pack(1)>>>\n};");
+}
+
+#define STATEFUL "template <class T> struct W { friend auto flag(Tag) { return T{}; } };"
+
+TEST(a_body_is_kept_if_its_instantiations_show)
+{
+    CHANGES(as_clang, MODULE STATEFUL "void f() { W< <<<int|||long>>> > w; }",
+            MODULE STATEFUL
+            "template <class T> void use() { W<T> w; } void f() { <<<|||use<int>();>>> }",
+            MODULE "template <class T> int id = next(); int f() { return <<<0|||id<int> >>>; }",
+            MODULE "template <class T> struct R { static inline Entry e; };"
+                   "void f() { <<<|||R<int>::e;>>> }");
+    KEEPS(as_clang, MODULE STATEFUL "int f() " BODY,
+          MODULE "template <class T> struct V { static constexpr int n = f();"
+                 " friend bool operator==(V, V) { return 1; } }; void f() { <<<|||V<int> v;>>> }");
+    const summary *other = summarize(a, S("export module b;" STATEFUL), as_clang, NULL);
+    assert_edits(a, false, as_clang, other, LIST(MODULE "void f() { <<<|||W<int> w;>>> }"));
+}
+
+#define LATE "template <class T> int late(T t) { return found(t); }"
+
+TEST(a_body_is_kept_if_it_can_save_a_declaration_from_being_discarded)
+{
+    CHANGES(as_clang, FRAGMENT("int found(X);") LATE "int f() { return <<<0|||late(x)>>>; }",
+            SYSTEM_FRAGMENT("int found(X);") LATE "inline int via() { return late(x); }"
+                                                  "int f() { return <<<0|||via()>>>; }",
+            SYSTEM_FRAGMENT("bool operator==(X, X);") "template <class T> bool same(T t) { return "
+                                                      "t == t; } void f() { <<<|||same(x);>>> }");
+    KEEPS(as_clang, FRAGMENT("int found(X);") LATE "int f() " BODY,
+          FRAGMENT("int other(X);") LATE "int f() { return <<<0|||late(x)>>>; }",
+          FRAGMENT("int found(X);") "int f() { return <<<0|||found(x)>>>; }");
+}
+
+TEST(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out)
+{
+    KEEPS(as_gcc, MODULE "int f() " BODY, MODULE "auto f() -> std::size_t " BODY,
+          MODULE "int f(int x, const char *s) { <<<|||if (x > 1) return *s;"
+                 " for (long i = 0, j = 1; i < j; ++i) { auto k = i; x += k; }>>> return x; }",
+          MODULE
+          "struct S { S() : n{<<<1|||2>>>} {} int f() { return <<<1|||n + this->n>>>; } int n; };",
+          MODULE "struct S { int n; int f(); }; int S::f() { return <<<1|||n>>>; }",
+          MODULE "int total; void f() { <<<|||++total;>>> }",
+          MODULE "int f() { <<<|||volatile int x = 0; (void)x;>>> return g(\"<<<a|||bc>>>\") + "
+                 "<<<1|||2>>>; }",
+          MODULE "void f() noexcept " WORK,
+          MODULE "void f(int x) { <<<|||work();>>> if (x) throw 1; }",
+          MODULE "void f() { std::cout << 1; <<<|||work();>>> }",
+          MODULE "extern \"C\" int puts(const char *); void f() { puts(\"\"); <<<|||work();>>> }");
+}
+
+TEST(under_gcc_what_may_change_whether_a_body_throws_counts)
+{
+    CHANGES(
+        as_gcc, MODULE "void f() " WORK, MODULE "void f() noexcept(false) " WORK,
+        MODULE "void f() { <<<|||throw 1;>>> }", MODULE "void f() { <<<|||new int;>>> }",
+        MODULE "void f() { <<<|||Thing t;>>> }", MODULE "void f(Big x) { <<<|||x + 1;>>> }",
+        MODULE "Big f() { return <<<1|||1.5>>>; }", MODULE "void f() { <<<|||1_km;>>> }",
+        MODULE "void f() { g(<<<0|||1>>>); }", MODULE "void f() { g< <<<1|||2>>> >(); }",
+        MODULE "void f() { const int n = <<<1|||2>>>; g<n>(); }",
+        MODULE "void f() { <<<int|||long>>> x = 1; g(x); }",
+        MODULE "void f(int x) { { Big x; <<<|||x + 1;>>> } }",
+        MODULE "void f(int x) { for (Big x : all) { <<<|||x + 1;>>> } }",
+        MODULE "Big x; void f() { { int x; } <<<|||x + 1;>>> }",
+        MODULE "Big i; void f() { for (int i = 0;;) {} <<<|||i + 1;>>> }",
+        MODULE "int x; struct S : B { void f() { <<<|||x + 1;>>> } };",
+        MODULE "struct S { S() <<<: n{1}|||>>> {} int n = g(); };",
+        MODULE "void f() { if constexpr (<<<0|||1>>>) throw 1; }",
+        MODULE "void f() { auto l = [] { throw 1; }; <<<|||work();>>> }",
+        MODULE
+        "extern \"C\" int puts(const char *) noexcept; void f() { puts(\"\"); <<<|||work();>>> }");
+}
+
+static str declarations(arena *a, str text)
+{
+    const summary *s = summarize(a, text, as_clang, NULL);
+    strs lines = {0};
+    for (size_t i = 0; i < summary_count(s); i++) {
+        decl_view d = summary_decl(a, s, i);
+        strs_push(a, &lines,
+                  str_format(a, "%s%s %.*s %.*s:%u", d.exported ? "export " : "", d.kind,
+                             SA(d.name), SA(d.file), d.line));
+    }
+    return strs_join(a, lines, S("|"));
+}
+
+TEST(declarations_are_shown_with_their_names_and_places)
+{
+    assert_str(
+        declarations(a, S(FRAGMENT("typedef struct { int n; } T;") "import b.c;\n"
+                                                                   "export namespace n {\ntemplate "
+                                                                   "<class T> struct V;\n"
+                                                                   "V(int) -> V<int>; }\nbool "
+                                                                   "n::S::operator==(S) const {}")),
+        "module  a.cppm:1|class T n.h:1|export module a a.cppm:3|import b.c a.cppm:4|"
+        "export namespace n a.cppm:5|export class template n::V a.cppm:6|"
+        "export deduction guide n::V a.cppm:7|function n::S::operator== a.cppm:8");
+}
+
+TEST(a_difference_names_the_declarations)
+{
+    const char *text = MODULE "inline int f() " BODY "\n<<<int gone;|||struct New {};>>>";
+    const summary *before = summarize(a, edit_side(a, text, false), as_clang, NULL);
+    const summary *after = summarize(a, edit_side(a, text, true), as_clang, NULL);
+    assert_str(summary_difference(a, before, after),
+               "inline function f (a.cppm:2) changed, class New (a.cppm:3) was added, "
+               "variable gone (a.cppm:3) was removed");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(layout_and_comments_do_not_count),
+        cmocka_unit_test(every_token_of_a_declaration_counts),
+        cmocka_unit_test(plain_bodies_are_left_out),
+        cmocka_unit_test(members_and_operators_are_plain_too),
+        cmocka_unit_test(bodies_that_importers_compile_are_kept),
+        cmocka_unit_test(braces_that_are_no_body_are_kept),
+        cmocka_unit_test(a_function_is_inline_under_any_of_its_declarations),
+        cmocka_unit_test(traits_carry_declarations_through_imports),
+        cmocka_unit_test(nothing_is_left_out_below_an_unknown_import),
+        cmocka_unit_test(an_internal_function_is_kept_once_importers_can_come_to_it),
+        cmocka_unit_test(the_private_fragment_counts_only_where_it_completes_something),
+        cmocka_unit_test(pragmas_count_wherever_they_stand),
+        cmocka_unit_test(a_body_is_kept_if_its_instantiations_show),
+        cmocka_unit_test(a_body_is_kept_if_it_can_save_a_declaration_from_being_discarded),
+        cmocka_unit_test(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out),
+        cmocka_unit_test(under_gcc_what_may_change_whether_a_body_throws_counts),
+        cmocka_unit_test(declarations_are_shown_with_their_names_and_places),
+        cmocka_unit_test(a_difference_names_the_declarations),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
