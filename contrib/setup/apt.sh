@@ -26,6 +26,8 @@ quietly() {
     }
 }
 
+codename() { sed -n 's/^VERSION_CODENAME=//p' /etc/os-release; }
+
 is_installed() { [[ $(dpkg-query -W -f '${db:Status-Status} ' "$1" 2>/dev/null) == installed* ]]; }
 
 # Debian starts a server as it installs it, unless this program forbids that.
@@ -63,7 +65,10 @@ install_missing() {
     forbid_services
     if ! apt_install "${missing[@]}" >/dev/null 2>&1 </dev/null; then
         update_lists
-        quietly apt_install "${missing[@]}" || die "apt-get could not install the packages"
+        # Debian 12 has Clang 22 in its security archive alone, which a bare root does not use.
+        [ -n "$(mirror_of Debian-Security)" ] || use_suites "$(codename)"{,-security}
+        quietly apt_install "${SOURCES[@]}" "${missing[@]}" ||
+            die "apt-get could not install the packages"
     fi
     allow_services
 
@@ -78,30 +83,36 @@ update_lists() {
     quietly as_root apt-get update || true
 }
 
-# The first mirror of Debian's main archive that this machine uses.
-debian_mirror() {
+# mirror_of LABEL: this machine's first mirror of the archive with that label.
+mirror_of() {
     # shellcheck disable=SC2016 # apt expands it
-    apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' 'Component: main' | head -n 1
+    apt-get indextargets --format '$(REPO_URI)' "Label: $1" 'Component: main' | head -n 1
 }
 
-# private_apt ARG...: apt-get with the sources, lists and downloads in $WORK/apt.
+# The options that give apt our sources in place of the system's, once use_suites has set them.
+SOURCES=()
+
+# private_apt ARG...: apt-get as this user, with its downloads in $WORK/apt.
 private_apt() {
-    apt-get -o Dir::Etc::SourceList="$WORK/apt/sources.list" -o Dir::Etc::SourceParts=- \
-        -o Dir::State::Lists="$WORK/apt/lists" -o Dir::Cache="$WORK/apt/cache" \
-        -o Dir::State::extended_states="$WORK/apt/states" -o Debug::NoLocking=1 \
-        -o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none "$@"
+    apt-get "${SOURCES[@]}" -o Dir::Cache="$WORK/apt/cache" -o Debug::NoLocking=1 \
+        -o Dir::State::extended_states="$WORK/apt/states" -o APT::Sandbox::User="$(id -un)" \
+        -o Acquire::Languages=none "$@"
 }
 
-# use_suites SUITE...: the suites that `unpack` takes from.
+# use_suites SUITE...: fetches their package lists into $WORK/apt.
 use_suites() {
-    local suite mirror keyring=/usr/share/keyrings/debian-archive-keyring.gpg
-    [ -n "$(debian_mirror)" ] || update_lists
-    mirror=$(debian_mirror)
+    local suite mirror url keyring=/usr/share/keyrings/debian-archive-keyring.gpg
+    [ -n "$(mirror_of Debian)" ] || update_lists
+    mirror=$(mirror_of Debian)
     [ -n "$mirror" ] || die "apt names no mirror of Debian; add one to its sources"
     mkdir -p "$WORK/apt/lists/partial" "$WORK/apt/cache/archives/partial"
     for suite; do
-        echo "deb [signed-by=$keyring] $mirror $suite main"
+        url=${mirror%/}
+        [[ $suite != *-security ]] || url+=-security
+        echo "deb [signed-by=$keyring] $url $suite main"
     done >"$WORK/apt/sources.list"
+    SOURCES=(-o Dir::Etc::SourceList="$WORK/apt/sources.list" -o Dir::Etc::SourceParts=-
+        -o Dir::State::Lists="$WORK/apt/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=)
     # The system's hooks would refresh its own catalogues from our lists.
     printf '#clear APT::Update::Post-Invoke%s;\n' '' -Success >"$WORK/apt/no-hooks.conf"
     quietly private_apt -c "$WORK/apt/no-hooks.conf" --error-on=any update ||

@@ -109,7 +109,7 @@ row_replay() {
 }
 
 row_size() {
-    if enter_built bmi; then VALUE=$(bmi cache stats --json | jq .stored_bytes); fi
+    if enter_built bmi; then VALUE=$(bmi cache stats --json | jq .stored_size); fi
     record bmi "$VALUE"
     if enter_built cmake; then
         VALUE=$(find out -path '*.dir/*' -regex '.*\.\(o\|pcm\|gcm\)' -exec zstd -3 -c {} + | wc -c)
