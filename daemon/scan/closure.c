@@ -6,7 +6,7 @@ static const closure loud;
 
 static void widen(arena *a, header_set *set, size_t words)
 {
-    while (set->len < words)
+    while (!set->at || set->len < words)
         VEC_PUSH(a, set, 0);
 }
 

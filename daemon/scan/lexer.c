@@ -123,8 +123,8 @@ static bool looks_declared(str rest)
                 return false;
         } while (scan_token_take(&rest, ".") || scan_token_take(&rest, ":"));
     }
-    return scan_token_take(&rest, ";") ||
-           (scan_token_take(&rest, "[") && scan_token_take(&rest, "["));
+    pp_token after = scan_token_next(&rest);
+    return scan_token_is(after, ";") || (scan_token_is(after, "[") && scan_token_take(&rest, "["));
 }
 
 /* Looks at a stop in code, a string or a macro's body for the words that act wherever they are.

@@ -158,7 +158,8 @@ static str preprocess(memory_tree *t, const char *compiler)
                              "-isystem sys2 -isystem last %.*s -E -MD -MF deps main.cpp ",
                              compiler, SA(shell_join(t->a, t->config.macro_options)));
     FILE *pipe = popen(command.ptr, "r");
-    assert_non_null(pipe);
+    if (!pipe)
+        abort();
     str output;
     assert_true(file_read_fd(t->a, fileno(pipe), &output));
     assert_int_equal(pclose(pipe), 0);
