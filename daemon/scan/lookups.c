@@ -10,7 +10,8 @@ typedef struct recorder {
     arena *a; /* scratch */
     read_files files;
     map read;        /* from clean absolute path to read_file */
-    map once;        /* the contents of the files read that have #pragma once */
+    map by_content;  /* from a digest to read_file */
+    map aliases;     /* the clean paths of other names for the files read */
     map explained;   /* the files read that a repeated search has found */
     map places;      /* from a path that was tried to `found` or `absent` */
     map folders;     /* the same for folders */
@@ -38,26 +39,29 @@ static bool is_folder(recorder *r, str path)
     return is;
 }
 
-/* Records a file that exists. If the compile did not list it, it may have come since. */
+/* Records a file that exists. If the compile did not list it, it may have come since. Or it was
+ * read under another name: GCC lists a system header by its real path, and leaves out a copy that
+ * #pragma once hid. Then a link on the way may change, so the content counts under this name too.
+ */
 static void note_found(recorder *r, str path)
 {
     str full = absolute(r, path);
+    str clean = path_clean(r->a, full);
     const read_file *file = map_get(&r->read, full);
-    if (!file)
-        file = map_get(&r->read, path_clean(r->a, full));
-    if (file)
+    if (!file && !str_has(path, S("..")))
+        file = map_get(&r->read, clean);
+    if (file) {
         map_add(&r->explained, file->path);
-    if (file && (str_eq(file->path, path) || !str_has(path, S(".."))))
         return;
-    digest content;
-    bool compared = file || r->once.len;
-    if (compared && !r->fs->identify(r->fs->context, full, &content))
-        compared = false;
-    if (compared && file && digest_eq(content, file->content))
-        return;
+    }
     strs_push(r->a, &r->out.present, path);
-    if (compared && map_get(&r->once, digest_str(&content)))
-        strs_push(r->a, &r->out.also_read, path);
+    digest content;
+    if (!r->fs->identify(r->fs->context, full, &content) ||
+        !(file = map_get(&r->by_content, digest_str(&content))))
+        return;
+    strs_push(r->a, &r->out.also_read, path);
+    if (map_add(&r->aliases, clean))
+        VEC_PUSH(r->a, &r->files, (read_file){path, file->outline, content});
 }
 
 /* Looks for `name` in one folder. */
@@ -183,8 +187,8 @@ static void search_probes(recorder *r)
             search(r, probe->from ? probe->from->path : S(""), probe->query);
             continue;
         }
-        VEC_EACH (file, r->files)
-            search(r, file->path, probe->query);
+        for (size_t i = 0; i < r->files.len; i++)
+            search(r, r->files.at[i].path, probe->query);
     }
 }
 
@@ -211,8 +215,7 @@ static void load_file(recorder *r, str path)
     add_file(r, *file);
     map_put(&r->read, full, file);
     map_put(&r->read, path_clean(r->a, full), file);
-    if (file->outline->has_once)
-        map_add(&r->once, digest_str(&file->content));
+    map_put(&r->by_content, digest_str(&file->content), file);
 }
 
 static strs finish_list(arena *a, strs list)
@@ -226,7 +229,8 @@ void scan_find_lookups(scan_context *c, arena *a, str source, strs read, scan_lo
     arena scratch = {0};
     map empty = {.arena = &scratch};
     recorder r = {.context = c, .fs = scanner_files(c->scanner), .a = &scratch};
-    r.read = r.once = r.explained = r.places = r.folders = r.searched[0] = r.searched[1] = empty;
+    r.read = r.by_content = r.aliases = r.explained = r.places = r.folders = r.searched[0] =
+        r.searched[1] = empty;
     load_file(&r, source);
     map_add(&r.explained, source);
     VEC_EACH (path, read)
@@ -237,8 +241,9 @@ void scan_find_lookups(scan_context *c, arena *a, str source, strs read, scan_lo
 
     VEC_EACH (name, c->config->forced_includes)
         search(&r, S(""), (header_query){.name = *name});
-    VEC_EACH (file, r.files)
-        search_includes(&r, file);
+    /* A search may add to the list. */
+    for (size_t i = 0; i < r.files.len; i++)
+        search_includes(&r, &r.files.at[i]);
     search_probes(&r);
     strs_sort_unique(&r.computing);
     strs real = real_dirs(&r);

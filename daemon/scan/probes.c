@@ -60,17 +60,31 @@ static strs definitions_of(finder *f, str name)
     return bodies;
 }
 
-/* Between < and >, a name that passes through a macro is itself open to replacement. */
-static bool may_be_replaced(finder *f, str header_name)
+/* Between < and >, a name that passes through a macro is itself open to replacement: fcntl.h may
+ * become fcntl64.h. This adds each such variant. False if they cannot be told. */
+static bool add_variants(finder *f, header_query q)
 {
-    for (pp_token t; (t = scan_token_next(&header_name)).kind != PP_END;) {
+    str rest = q.name;
+    for (pp_token t; (t = scan_token_next(&rest)).kind != PP_END;) {
         strs bodies = t.kind == PP_NAME ? definitions_of(f, t.text) : (strs){0};
         VEC_EACH (body, bodies) {
-            if (!str_starts(*body, S("(")) && !str_eq(str_trim(*body), t.text))
-                return true;
+            if (str_starts(*body, S("(")) && !scan_token_is(scan_token_peek(rest), "("))
+                continue;
+            str after = *body;
+            str word = scan_token_next(&after).text;
+            if (!word.len || scan_token_peek(after).kind != PP_END)
+                return false;
+            header_query variant = q;
+            variant.name = str_format(f->a, "%.*s%.*s%.*s", (int)(t.text.ptr - q.name.ptr),
+                                      q.name.ptr, SA(word), SA(rest));
+            if (!map_add(&f->followed, str_format(f->a, "<%d%.*s", q.next, SA(variant.name))))
+                continue;
+            VEC_PUSH(f->a, f->probes, (header_probe){variant, NULL});
+            if (++f->names_followed > MOST_NAMES || !add_variants(f, variant))
+                return false;
         }
     }
-    return false;
+    return true;
 }
 
 static bool follow_macro(finder *f, str name, bool next, bool may_be_module);
@@ -82,7 +96,7 @@ static bool follow_text(finder *f, str text, bool next, bool may_be_module)
     if (scan_token_take_header(&text, &q.name, &q.angled)) {
         VEC_PUSH(f->a, f->probes, (header_probe){q, NULL});
         f->imports_header |= may_be_module;
-        return !q.angled || !may_be_replaced(f, q.name);
+        return !q.angled || add_variants(f, q);
     }
     for (pp_token t; (t = scan_token_next(&text)).kind != PP_END;) {
         bool spells_header = t.kind == PP_STRING || scan_token_is(t, "<") || scan_token_is(t, "#");
@@ -154,7 +168,7 @@ static bool follow_operand(finder *f, const mention *m, prober p, str rest)
     if (scan_token_take_header(&rest, &q.name, &q.angled)) {
         VEC_PUSH(f->a, f->probes, (header_probe){q, m->macro.len ? NULL : m->file});
         bool direct = !m->macro.len && str_starts(p.name, S("__has_include"));
-        return !q.angled || direct || !(has_parameter(m, q.name) || may_be_replaced(f, q.name));
+        return !q.angled || direct || (!has_parameter(m, q.name) && add_variants(f, q));
     }
     pp_token operand = scan_token_next(&rest);
     if (operand.kind != PP_NAME || !scan_token_take(&rest, ")"))

@@ -77,7 +77,7 @@ typedef struct scan_lookups {
     strs no_file;   /* must not be regular files */
     strs no_folder; /* must not be folders; each stands for all look-ups below it */
     strs present;   /* must be regular files, though they were not read */
-    strs also_read; /* their content counts too: #pragma once hid them, as copies of files read */
+    strs also_read; /* their content counts too: they may be files read, under other names */
     bool uses_time; /* a file or a -D mentions __DATE__, __TIME__ or __TIMESTAMP__ in code */
     str unknown;    /* if not empty, why there may be inputs that none of this covers */
 } scan_lookups;

@@ -45,7 +45,7 @@ TEST(lets_a_missing_folder_stand_for_all_below_it)
 
 TEST(shows_a_header_that_appeared_during_the_compile)
 {
-    assert_lookups("#include <s.h>\n--- inc/s.h\n\n--- /sys1/s.h\n", "/sys1/s.h",
+    assert_lookups("#include <s.h>\n--- inc/s.h\nint i;\n--- /sys1/s.h\n", "/sys1/s.h",
                    "-q/s.h +inc/s.h");
 }
 
@@ -79,6 +79,8 @@ TEST(covers_both_answers_of_has_include)
     assert_lookups(
         "#define HAS(h) __has_include(h)\n#define HAS2(h) HAS(h)\n#if HAS2(<x.h>)\n#endif", "",
         absent);
+    assert_lookups("#define HAS(x) __has_include(x)\n#if HAS(<linux/x.h>)\n#endif", "",
+                   "-/sys1/1/ -/sys1/linux/ -/sys2/1/ -/sys2/linux/ -inc/1/ -inc/linux/");
     assert_lookups("#define HAS __has_include\n#if HAS(<x.h>)\n#endif", "", absent);
     assert_lookups(
         "#include \"d/h.h\"\n#if HAS\n#endif\n--- d/h.h\n#define HAS __has_include(\"x.h\")"
@@ -98,7 +100,8 @@ TEST(gives_up_on_a_probe_that_a_macro_computes)
     assert_lookups("#define HAS(x) __has_include(#x)\n#if HAS(x.h)\n#endif", "", "unknown");
     assert_lookups("#define HAS(x) __has_include(#x)", "", "");
     assert_lookups("#define HAS(x) __has_include(<d/x>)\n#if HAS(x.h)\n#endif", "", "unknown");
-    assert_lookups("#define HAS(x) __has_include(x)\n#if HAS(<linux/x.h>)\n#endif", "", "unknown");
+    assert_lookups("#define d a/b\n#define HAS(x) __has_include(x)\n#if HAS(<d/x.h>)\n#endif", "",
+                   "unknown");
     assert_lookups("import \"h.h\";\n#if __has_include(H)\n#endif\n--- h.h\n", "", "unknown");
 }
 
@@ -115,6 +118,13 @@ TEST(counts_a_copy_that_pragma_once_hid)
     assert_lookups(
         "#include \"a.h\"\n#include \"b.h\"\n--- a.h\n#pragma once\n--- b.h\n#pragma once", "a.h",
         "+b.h =b.h");
+}
+
+TEST(counts_a_system_header_by_the_name_that_the_search_gave)
+{
+    assert_lookups("#include <s.h>\n--- /sys1/s.h\n#include \"t.h\"\n--- /sys1/t.h\nint t;"
+                   "\n--- /v1/s.h\n#include \"t.h\"\n--- /v1/t.h\nint t;",
+                   "/v1/s.h /v1/t.h", "-inc/s.h +/sys1/s.h +/sys1/t.h =/sys1/s.h =/sys1/t.h");
 }
 
 TEST(notices_the_clock_and_unlisted_inputs)
@@ -143,6 +153,7 @@ int main(void)
         cmocka_unit_test(gives_up_on_a_probe_that_a_macro_computes),
         cmocka_unit_test(covers_header_units),
         cmocka_unit_test(counts_a_copy_that_pragma_once_hid),
+        cmocka_unit_test(counts_a_system_header_by_the_name_that_the_search_gave),
         cmocka_unit_test(notices_the_clock_and_unlisted_inputs),
     };
     return cmocka_run_group_tests(all, NULL, NULL);
