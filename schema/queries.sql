@@ -43,6 +43,10 @@ SELECT root, sum(units) FROM (
     UNION ALL SELECT DISTINCT root, 0 FROM outcome
 ) GROUP BY root;
 
+-- name: tree_imports_std
+SELECT 1 FROM import JOIN source ON source.id = import.source
+WHERE root = ? AND import.name IN ('std', 'std.compat') LIMIT 1;
+
 -- name: forget_sources
 DELETE FROM source WHERE root = ?;
 
@@ -62,10 +66,10 @@ SET root = ?2, source = ?3, directory = ?4, line = ?5, entry = ?6, module = null
 DELETE FROM command WHERE output = ?;
 
 -- name: command_for_output
-SELECT entry FROM command WHERE output = ?;
+SELECT entry FROM command WHERE output = ? AND length(interface) > 0;
 
 -- name: commands_for_source
-SELECT entry FROM command WHERE source = ? ORDER BY rowid DESC;
+SELECT entry FROM command WHERE source = ? AND length(interface) > 0 ORDER BY rowid DESC;
 
 -- name: commands_of_tree
 SELECT entry, command.root, command.source FROM command LEFT JOIN outcome USING (source, output)
@@ -116,6 +120,11 @@ SELECT state, milliseconds FROM outcome WHERE source = ? AND output = ?;
 -- name: outcomes_of_source
 SELECT state, milliseconds, output, outcome, reason, CAST(time AS INTEGER)
 FROM outcome WHERE source = ? ORDER BY time DESC;
+
+-- name: times_of_tree
+SELECT source, milliseconds FROM outcome
+WHERE milliseconds > 0 AND (root = ?1 OR source BETWEEN ?1 || '/' AND ?1 || '0')
+ORDER BY output != '', time;
 
 -- name: counter_add
 INSERT INTO counter VALUES (?, ?) ON CONFLICT DO UPDATE SET value = value + ?2;

@@ -19,5 +19,12 @@ int command_cache_stats(work *w);
 int command_cache_verify(work *w);
 int command_cache_gc(work *w);
 int command_cache_clear(work *w);
+int command_check(work *w);
+int command_graph(work *w);
+int command_show(work *w);
+int command_which(work *w);
+int command_doctor(work *w);
+int command_cache_ls(work *w);
+int command_cache_show(work *w);
 
 #endif

@@ -15,6 +15,13 @@ static const handler handlers[] = {
     {"cache verify", command_cache_verify, false},
     {"cache gc", command_cache_gc, false},
     {"cache clear", command_cache_clear, false},
+    {"check", command_check, true},
+    {"graph", command_graph, true},
+    {"show", command_show, true},
+    {"which", command_which, true},
+    {"doctor", command_doctor, false},
+    {"cache ls", command_cache_ls, false},
+    {"cache show", command_cache_show, false},
 };
 
 const handler *handler_find(str command)

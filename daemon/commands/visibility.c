@@ -10,6 +10,13 @@ static bool is_exported(const atlas_unit *start, const atlas_unit *from, const u
     return import->exported || from->origin == ORIGIN_HEADER;
 }
 
+static bool exports_partition(const atlas_unit *start, const atlas_unit *from,
+                              const unit_import *import)
+{
+    (void)from;
+    return import->exported && str_eq(unit_module_of(import->name), start->unit.name);
+}
+
 static bool is_imported(const atlas_unit *start, const atlas_unit *from, const unit_import *import)
 {
     bool same_module = start->unit.name.len &&
@@ -55,9 +62,9 @@ static sightings search(const atlas_unit *start, follows *rule, map *seen)
     return found;
 }
 
-sightings visibility_exports(arena *a, const atlas_unit *u)
+sightings visibility_exported_partitions(arena *a, const atlas_unit *u)
 {
-    return search(u, is_exported, &(map){.arena = a});
+    return search(u, exports_partition, &(map){.arena = a});
 }
 
 visibility visibility_of(arena *a, const atlas_unit *u)

@@ -20,7 +20,7 @@ typedef struct visibility {
 } visibility;
 
 visibility visibility_of(arena *a, const atlas_unit *u);
-/* The units that `u` exports, directly or not. */
-sightings visibility_exports(arena *a, const atlas_unit *u);
+/* The partitions of its own module that `u` exports, directly or not. */
+sightings visibility_exported_partitions(arena *a, const atlas_unit *u);
 
 #endif

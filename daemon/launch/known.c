@@ -76,16 +76,30 @@ static str file_of(arena *a, const command_entry *entry)
                       SA(name_part(a, known_source(a, entry))), SA(name_part(a, entry->output)));
 }
 
-void known_put(const work *w, const command_entry *entry, str module, digest interface)
+/* Returns the entry as it was stored. */
+static str put_row(const work *w, arena *a, const command_entry *entry, str module, str interface)
 {
-    arena scratch = {0};
-    arena *a = &scratch;
     str encoded = fields_encode(a, &command_layout, entry);
     strs line = strs_copy(a, entry->words);
     strs_push(a, &line, entry->source);
     DB_RUN(w->services->db, a, "command_put", DB_TEXT(entry->output), DB_TEXT(w->root),
            DB_TEXT(known_source(a, entry)), DB_TEXT(entry->cwd), DB_TEXT(shell_join(a, line)),
-           DB_BLOB(encoded), DB_TEXT(module), DB_BLOB(digest_str(&interface)));
+           DB_BLOB(encoded), DB_TEXT(module), DB_BLOB(interface));
+    return encoded;
+}
+
+void known_note(const work *w, const command_entry *entry)
+{
+    arena scratch = {0};
+    put_row(w, &scratch, entry, S(""), S(""));
+    arena_free(&scratch);
+}
+
+void known_put(const work *w, const command_entry *entry, str module, digest interface)
+{
+    arena scratch = {0};
+    arena *a = &scratch;
+    str encoded = put_row(w, a, entry, module, digest_str(&interface));
     if (module.len) {
         str file = file_of(a, entry);
         work_update(w, path_join(a, path_dir(file), S(".gitignore")), S("*\n"), NULL);

@@ -21,6 +21,8 @@ bool known_decode(arena *a, str bytes, command_entry *entry);
 
 /* `module` is empty unless the command provides one; `interface` is then what it gave. */
 void known_put(const work *w, const command_entry *entry, str module, digest interface);
+/* For a command that names its own BMIs. Queries show it, but no flags are learnt from it. */
+void known_note(const work *w, const command_entry *entry);
 void known_forget(const work *w, const command_entry *entry);
 bool known_for_output(const work *w, arena *a, str output, command_entry *entry);
 /* The commands for the source at this absolute path, newest first. */

@@ -2,6 +2,7 @@
 
 #include "base/path.h"
 #include "daemon/launch/depfiles.h"
+#include "daemon/launch/known.h"
 #include "daemon/launch/managed.h"
 #include "daemon/launch/named.h"
 #include "daemon/plan/discover.h"
@@ -45,12 +46,22 @@ static int conclude(node *n)
     return depfiles_write(n, &err) ? EXIT_DONE : work_fail(w, "%.*s", SA(err.message));
 }
 
+static void note_command(void *arg)
+{
+    node *n = arg;
+    command_entry entry = known_entry(n->plan->work, &n->arena, &n->command);
+    entry.output = node_output(n, &n->arena);
+    if (entry.output.len && !n->command.temporary)
+        known_note(n->plan->work, &entry);
+}
+
 static int compile_named(work *w, const command *c, const char **declined)
 {
     node *n = named_plan(w, c);
     *declined = n ? reason_to_decline(n) : "BMI missing or unknown";
     if (*declined)
         return EXIT_FAILED;
+    task_offload(note_command, n);
     error err = {.arena = &w->arena};
     if (schedule_run(n->plan, (nodes){&n, 1, 0}) && !named_finish(n, &err))
         return work_fail(w, "%.*s", SA(err.message));

@@ -163,12 +163,21 @@ static void count(const attempt *t, const char *uncacheable)
 static void amend_reason(attempt *t, const char *uncacheable)
 {
     node *n = t->node;
-    if (n->bmi_kept)
+    bool edited = !strcmp(t->cause, "source") || !strcmp(t->cause, "header");
+    str change = edited ? explain_interface_change(n, &t->arena) : S("");
+    if (change.len)
+        n->reason = str_format(&n->arena, "%.*s: %.*s", SA(n->reason), SA(change));
+    else if (n->bmi_kept)
         n->reason =
             str_concat(&n->arena, n->reason, S("; its interface is unchanged, so its BMI is kept"));
     if (uncacheable)
         n->reason = str_format(&n->arena, "%.*s; its result is not stored (%s)", SA(n->reason),
                                uncacheable);
+}
+
+static void amend_imagined(void *arg)
+{
+    amend_reason(arg, NULL);
 }
 
 static void conclude(void *arg)
@@ -276,7 +285,7 @@ static void try_compile(attempt *t, lease *held)
     if (is_imagined(t)) {
         if (interface_is_wanted(n))
             interface_imagine(&t->interface);
-        amend_reason(t, NULL);
+        task_offload(amend_imagined, t);
         t->outcome = OUTCOME_COMPILED;
         return;
     }

@@ -37,6 +37,18 @@ digest explain_last_summary(const work *w, str source)
     return state.summary;
 }
 
+str explain_interface_change(const node *n, arena *a)
+{
+    const work *w = n->plan->work;
+    state_entry last = {0};
+    if (!digest_is_set(n->text_summary) || !last_state(n, a, &last) ||
+        digest_eq(last.summary, n->text_summary))
+        return S("");
+    const summary *old = summaries_get(&w->services->summaries, w->view, last.summary);
+    const summary *now = summaries_get(&w->services->summaries, w->view, n->text_summary);
+    return old && now ? summary_difference(a, old, now) : S("");
+}
+
 bool explain_same_imports(const node *n)
 {
     arena scratch = {0};

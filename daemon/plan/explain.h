@@ -10,6 +10,8 @@ import_entries explain_imports(nodes closure, arena *a);
 
 /* Sets the node's reason for a compile, and returns the kind under which it is counted. */
 const char *explain_miss(node *n, nodes closure);
+/* The declarations in which the node's present summary differs from that of its last compile. */
+str explain_interface_change(const node *n, arena *a);
 /* Which header makes the stored facts untrue, and how; empty if none is known to. */
 str explain_broken_facts(const work *w, arena *a, str cwd, digest id);
 /* Notes the outcome, the reason and, unless it failed, all that went into it. */

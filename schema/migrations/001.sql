@@ -44,7 +44,7 @@ CREATE TABLE command (
     line TEXT NOT NULL,
     entry BLOB NOT NULL,
     module TEXT, -- that it provides
-    interface BLOB NOT NULL
+    interface BLOB NOT NULL -- empty if the command names its own BMIs, and is no model for others
 );
 CREATE INDEX command_by_source ON command (source);
 CREATE INDEX command_of_providers ON command (root, directory, source) WHERE module IS NOT NULL;

@@ -1,0 +1,104 @@
+/* bmi which: the modules that export a name. */
+#include "daemon/commands/commands.h"
+#include "daemon/commands/declarations.h"
+#include "daemon/commands/page.h"
+
+/* For each unit, by its index, those that export it themselves. */
+static atlas_units *find_exporters(const atlas *t, arena *a)
+{
+    atlas_units *exporters = NEW_ARRAY(a, atlas_units, t->units.len);
+    VEC_EACH (u, t->units) {
+        for (size_t i = 0; i < (*u)->unit.imports.len; i++) {
+            if ((*u)->providers[i] && (*u)->unit.imports.at[i].exported)
+                VEC_PUSH(a, &exporters[(*u)->providers[i]->index], *u);
+        }
+    }
+    return exporters;
+}
+
+/* The modules whose importers import `u`, nearest first. */
+static strs modules_with(const atlas_unit *u, const atlas_units *exporters, arena *a)
+{
+    arena scratch = {0};
+    map seen = {.arena = &scratch};
+    atlas_units queue = {0};
+    strs modules = {0};
+    map_add(&seen, u->path);
+    VEC_PUSH(&scratch, &queue, u);
+    for (size_t i = 0; i < queue.len; i++) {
+        const atlas_unit *at = queue.at[i];
+        if (at->unit.kind == UNIT_INTERFACE)
+            strs_push(a, &modules, at->unit.name);
+        VEC_EACH (exporter, exporters[at->index]) {
+            if (map_add(&seen, (*exporter)->path))
+                VEC_PUSH(&scratch, &queue, *exporter);
+        }
+    }
+    arena_free(&scratch);
+    return modules;
+}
+
+static str advice(arena *a, const atlas_unit *u, const decl_view *d, strs modules)
+{
+    str name = u->unit.name;
+    str module = unit_module_of(name);
+    str partition = str_tail(name, module.len);
+    if (!d->exported || !modules.len)
+        return partition.len ? str_format(a, "not exported; within %.*s, import %.*s;", SA(module),
+                                          SA(partition))
+                             : str_format(a, "not exported by %.*s", SA(module));
+    str text = str_format(a, "import %.*s;", SA(modules.at[0]));
+    strs others = {modules.at + 1, modules.len - 1, 0};
+    return others.len ? str_format(a, "%.*s (or %.*s)", SA(text), SA(strs_join(a, others, S(", "))))
+                      : text;
+}
+
+/* Returns how many of the unit's declarations another module can import. */
+static size_t add_matches(page *p, json_t *list, const declared *found, strs modules)
+{
+    size_t importable = 0;
+    VEC_EACH (d, found->list) {
+        importable += d->exported && modules.len;
+        if (list) {
+            json_t *entry = json_push_object(list);
+            declarations_describe(entry, d);
+            json_set_str(entry, "unit", found->unit->unit.name);
+            json_set_strs(entry, "import", d->exported ? modules : (strs){0});
+            json_set_bool(entry, "approximate", found->approximate);
+        }
+        page_line(p, "%s %.*s (%.*s:%u): %.*s", d->kind, SA(d->name), SA(d->file), d->line,
+                  SA(advice(p->arena, found->unit, d, modules)));
+    }
+    return importable;
+}
+
+static int which(work *w, const atlas *t)
+{
+    arena *a = &w->arena;
+    str name = w->call.operands.at[0];
+    atlas_units units = {0};
+    VEC_EACH (u, t->units) {
+        if (name.len && atlas_is_source(*u) && unit_provides(&(*u)->unit))
+            VEC_PUSH(a, &units, *u);
+    }
+    declarations all = declarations_of(w, t, units, name);
+    const atlas_units *exporters = find_exporters(t, a);
+    page p = page_open(w);
+    json_t *list = p.json ? json_set_array(p.json, "matches") : NULL;
+    size_t importable = 0;
+    VEC_EACH (found, all) {
+        if (found->list.len)
+            importable += add_matches(&p, list, found, modules_with(found->unit, exporters, a));
+    }
+    page_close(&p, EXIT_DONE);
+    if (importable)
+        return EXIT_DONE;
+    return work_fail(w, "no module under %.*s exports '%.*s' at namespace scope%s", SA(w->root),
+                     SA(page_escape(a, name)),
+                     str_starts(name, S("std::")) ? "; for the library's names, import std" : "");
+}
+
+int command_which(work *w)
+{
+    return atlas_serve(w, which);
+}
