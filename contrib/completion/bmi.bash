@@ -23,7 +23,7 @@ _bmi_candidates() {
     local help
     # shellcheck disable=SC2086 # a topic may be two words
     help=$("$program" help ${topic#help} 2>/dev/null) || return
-    if grep -qE -- "^ +(-., )?$previous(, --[a-z-]+)? [A-Z]" <<<"$help"; then
+    if [[ $previous == -* ]] && grep -qE -- "^ +(-., )?$previous(, --[a-z-]+)? [A-Z]" <<<"$help"; then
         return 1
     elif [[ $word == -* ]]; then
         sed -nE 's/^ +(-., )?(--[a-z-]+).*/\2/p' <<<"$help"

@@ -2,7 +2,7 @@
 # Completion of bmi for zsh. Commands, options and operands are read from `bmi help`, and the names
 # of modules from `bmi modules`.
 
-local program=${(Q)words[1]} help i
+local program=${(Q)words[1]} previous=$words[CURRENT-1] help i
 local -a topic place found
 for ((i = 2; i < CURRENT; i++)); do
     if [[ $words[i] == (-C|--directory) ]]; then
@@ -14,7 +14,9 @@ done
 [[ $topic != help ]] || topic=()
 help=$(${~program} help $topic 2>/dev/null)
 
-if [[ -z $help ]] || grep -qE -- "^ +(-., )?$words[CURRENT-1](, --[a-z-]+)? [A-Z]" <<<$help; then
+if [[ -z $help ]]; then
+    _files
+elif [[ $previous == -* ]] && grep -qE -- "^ +(-., )?${previous}(, --[a-z-]+)? [A-Z]" <<<$help; then
     _files
 elif [[ $PREFIX == -* ]]; then
     found=(${(f)"$(sed -nE 's/^ +(-., )?(--[a-z-]+)( [A-Z]+)? +/\2:/p' <<<$help)"})

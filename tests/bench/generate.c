@@ -82,7 +82,7 @@ static void add_class(writer *w, size_t number)
 
 static void add_edited_function(writer *w)
 {
-    buf_add(&w->text, S("export constexpr unsigned stamp = 1;\n\n"
+    buf_add(&w->text, S("export inline constexpr unsigned stamp = 1;\n\n"
                         "export unsigned count_edits()\n{\n    unsigned edits = 0;\n"));
     w->edit_line = count_lines(buf_str(&w->text));
     buf_add(&w->text, S("    return edits;\n}\n\n"));
