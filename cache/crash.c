@@ -3,18 +3,23 @@
 #include "base/arena.h"
 
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 
 static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
 static struct sigaction earlier[COUNT_OF(fatal_signals)];
+static _Atomic(const crash_marker *) watched;
 static _Thread_local const crash_marker *volatile current;
 
 static void on_crash(int number)
 {
     struct sigaction next = {.sa_handler = SIG_DFL};
     if (current) {
-        (void)rename(current->armed, current->marker);
+        (void)rename(current->name, current->inside);
     } else {
+        const crash_marker *marker = watched;
+        if (marker)
+            (void)rename(marker->name, marker->elsewhere);
         for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
             if (fatal_signals[i] == number)
                 next = earlier[i];
@@ -24,14 +29,21 @@ static void on_crash(int number)
     (void)raise(number);
 }
 
-void crash_watch(void)
+void crash_watch(const crash_marker *marker)
 {
+    const crash_marker *none = NULL;
+    atomic_compare_exchange_strong(&watched, &none, marker);
     struct sigaction ours = {.sa_handler = on_crash, .sa_flags = SA_ONSTACK};
     for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
         struct sigaction found;
         if (sigaction(fatal_signals[i], &ours, &found) == 0 && found.sa_handler != on_crash)
             earlier[i] = found;
     }
+}
+
+void crash_unwatch(const crash_marker *marker)
+{
+    atomic_compare_exchange_strong(&watched, &marker, NULL);
 }
 
 void crash_enter(const crash_marker *marker)

@@ -1,15 +1,18 @@
-/* LMDB trusts its pages, so a bad one can kill the process. A thread that dies between
- * crash_enter and crash_leave leaves a marker file, which the next start takes as damage. Any
- * other death, SIGKILL among them, leaves none. */
+/* LMDB trusts its pages, so a bad one can kill the process. A crash is recorded by renaming a
+ * file, which works on a full disk too. SIGKILL records nothing. */
 #ifndef CACHE_CRASH_H
 #define CACHE_CRASH_H
 
-/* Installs the handlers, unless they are in place. Other crashes go on to the earlier handlers. */
-void crash_watch(void);
-/* On a crash, the file `armed` is renamed to `marker`. A rename works on a full disk. */
 typedef struct crash_marker {
-    const char *armed, *marker;
+    const char *name;      /* of the file now */
+    const char *inside;    /* its name after a crash between crash_enter and crash_leave */
+    const char *elsewhere; /* after any other, which then goes on to the earlier handler */
 } crash_marker;
+
+/* Installs the handlers. Of several markers, the first watched records the crashes elsewhere. */
+void crash_watch(const crash_marker *marker);
+void crash_unwatch(const crash_marker *marker);
+/* Both are about the calling thread. */
 void crash_enter(const crash_marker *marker);
 void crash_leave(void);
 

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -14,12 +15,17 @@
 enum { SPARE_MAP = 16 << 20, LARGEST_VALUE = 64 << 10, KEEP_DAMAGED_SECONDS = 24 * 60 * 60 };
 
 static const char *const table_names[TABLE_COUNT] = {"rows", "chunks", "bases", "totals"};
+/* A bad page can also spoil the heap, and bring the process down anywhere. So the marker moves on
+ * by one name with each such crash, until a clean close. A crash inside LMDB goes to the last. */
+static const char *const marker_names[] = {"sound", "crashed-once", "crashed-twice", "crashed"};
+enum { LAST_MARKER = COUNT_OF(marker_names) - 1 };
 
 struct database {
     arena memory;
     const folder *folder;
     notices *notices;
     str path, damaged_path, copy_path;
+    const char *markers[COUNT_OF(marker_names)];
     crash_marker crash;
     atomic_bool damaged;
     _Atomic uint64_t file_size, renewals;
@@ -49,8 +55,10 @@ static void report_damage(database *d, const char *what)
 
 static void close_file(database *d)
 {
+    crash_enter(&d->crash);
     if (d->env)
         mdb_env_close(d->env);
+    crash_leave();
     d->env = NULL;
 }
 
@@ -111,7 +119,7 @@ static int map_file(database *d)
 
 static int open_file(database *d)
 {
-    int armed = file_open(str_of(d->crash.armed), O_WRONLY | O_CREAT, 0600);
+    int armed = file_open(str_of(d->crash.name), O_WRONLY | O_CREAT, 0600);
     if (armed < 0)
         return errno;
     close(armed);
@@ -132,7 +140,7 @@ static int start_again(database *d)
         utimensat(AT_FDCWD, d->damaged_path.ptr, NULL, 0);
     else
         file_remove(d->path);
-    file_remove(str_of(d->crash.marker));
+    file_remove(str_of(d->crash.inside));
     int status = open_file(d);
     if (status)
         file_remove(d->path);
@@ -149,8 +157,13 @@ static database *make(const folder *f, notices *n)
     d->path = path_join(a, f->dir, S("data.mdb"));
     d->damaged_path = path_join(a, f->dir, S("damaged.mdb"));
     d->copy_path = path_join(a, f->scratch, S("compact.mdb"));
-    d->crash.armed = path_join(a, f->dir, S("sound")).ptr;
-    d->crash.marker = path_join(a, f->dir, S("crashed")).ptr;
+    size_t found = 0;
+    for (size_t i = 0; i <= LAST_MARKER; i++) {
+        d->markers[i] = path_join(a, f->dir, str_of(marker_names[i])).ptr;
+        if (access(d->markers[i], F_OK) == 0)
+            found = i % LAST_MARKER;
+    }
+    d->crash = (crash_marker){d->markers[found], d->markers[LAST_MARKER], d->markers[found + 1]};
     pthread_rwlockattr_t attributes;
     pthread_rwlockattr_init(&attributes);
     pthread_rwlockattr_setkind_np(&attributes, PTHREAD_RWLOCK_PREFER_WRITER_NONRECURSIVE_NP);
@@ -161,15 +174,15 @@ static database *make(const folder *f, notices *n)
 
 database *database_open(const folder *f, notices *n, error *err)
 {
-    crash_watch();
     database *d = make(f, n);
+    crash_watch(&d->crash);
     struct stat st;
     if (file_stat(d->damaged_path, &st) && time(NULL) - st.st_mtime > KEEP_DAMAGED_SECONDS)
         database_drop_damaged(d);
-    bool crashed = file_stat(str_of(d->crash.marker), &st);
+    bool crashed = file_stat(str_of(d->crash.inside), &st);
     int status = crashed ? MDB_CORRUPTED : open_file(d);
     if (status && !is_system_failure(status)) {
-        report_damage(d, crashed ? "is damaged, and crashed the daemon" : "is damaged");
+        report_damage(d, crashed ? "seems to have crashed the daemon" : "is damaged");
         status = start_again(d);
     }
     if (!status)
@@ -183,6 +196,8 @@ database *database_open(const folder *f, notices *n, error *err)
 void database_close(database *d)
 {
     close_file(d);
+    crash_unwatch(&d->crash);
+    (void)rename(d->crash.name, d->markers[0]);
     pthread_rwlock_destroy(&d->lock);
     arena_free(&d->memory);
     free(d);

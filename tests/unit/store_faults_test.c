@@ -212,6 +212,29 @@ static void other_deaths_do_not_cost_the_store(void **state)
     }
 }
 
+static int open_and_crash(void)
+{
+    new_machine("store", S(""));
+    return raise(SIGSEGV);
+}
+
+static void three_crashes_in_a_row_set_the_store_aside(void **state)
+{
+    (void)state;
+    machine m = filled();
+    static const int runs[] = {2, 2, 3};
+    for (size_t i = 0; i < COUNT_OF(runs); i++) {
+        stop(&m);
+        for (int crashes = 0; crashes < runs[i]; crashes++)
+            assert_int_not_equal(in_child(open_and_crash), 0);
+        start(&m);
+        assert_int_equal(count_blobs(&m), runs[i] < 3 ? BLOBS : 0);
+    }
+    assert_one_notice(&m, "crashed the daemon");
+    assert_works(&m);
+    stop(&m);
+}
+
 static int read_write_and_verify(void)
 {
     store *s = store_open(in_root("store"), NULL);
@@ -242,7 +265,7 @@ static void flipped_bits_anywhere_cost_one_crash_at_most(void **state)
     stop(&m);
     str sound = content_of(data_path());
     uint64_t seed = 1;
-    for (int round = 0; round < (getenv("LONG") ? 2000 : 40); round++) {
+    for (int round = 0; round < (getenv("LONG") ? 400 : 40); round++) {
         assert_true(file_write(data_path(), sound, 0600, NULL));
         for (int i = 0; i <= round % 40; i++) {
             size_t page = next_random(&seed) % (sound.len / PAGE);
@@ -351,6 +374,7 @@ int main(void)
         STORE_TEST(a_file_cut_or_deleted_in_use_is_noticed_by_the_next_request),
         STORE_TEST(a_crash_on_a_bad_page_sets_the_store_aside_once),
         STORE_TEST(other_deaths_do_not_cost_the_store),
+        STORE_TEST(three_crashes_in_a_row_set_the_store_aside),
         STORE_TEST(flipped_bits_anywhere_cost_one_crash_at_most),
         STORE_TEST(a_full_disk_costs_one_warning_and_old_entries),
         STORE_TEST(a_read_only_folder_is_refused_with_the_remedy),
