@@ -5,11 +5,21 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <time.h>
+#include <unistd.h>
+
+#ifndef sigev_notify_thread_id
+#define sigev_notify_thread_id _sigev_un._tid
+#endif
+
+enum { SPIN_SECONDS = 5, CALLS_A_RESET = 256 };
 
 static const int fatal_signals[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
 static struct sigaction earlier[COUNT_OF(fatal_signals)];
 static _Atomic(const crash_marker *) watched;
 static _Thread_local const crash_marker *volatile current;
+static _Thread_local timer_t watchdog;
+static _Thread_local size_t progress_calls; /* 0 while there is no watchdog */
 
 static void on_crash(int number)
 {
@@ -53,5 +63,20 @@ void crash_enter(const crash_marker *marker)
 
 void crash_leave(void)
 {
+    if (progress_calls)
+        timer_delete(watchdog);
+    progress_calls = 0;
     current = NULL;
+}
+
+void crash_unless_progress(void)
+{
+    if (!progress_calls) {
+        struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID, .sigev_signo = SIGABRT};
+        event.sigev_notify_thread_id = gettid();
+        if (timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &watchdog) != 0)
+            return;
+    }
+    if (progress_calls++ % CALLS_A_RESET == 0)
+        timer_settime(watchdog, 0, &(struct itimerspec){.it_value.tv_sec = SPIN_SECONDS}, NULL);
 }

@@ -15,5 +15,8 @@ void crash_unwatch(const crash_marker *marker);
 /* Both are about the calling thread. */
 void crash_enter(const crash_marker *marker);
 void crash_leave(void);
+/* A bad page can also make LMDB spin. From this call to crash_leave, the thread crashes if it
+ * spends some seconds of CPU time without calling this again. */
+void crash_unless_progress(void);
 
 #endif

@@ -12,7 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { SPARE_MAP = 16 << 20, LARGEST_VALUE = 64 << 10, KEEP_DAMAGED_SECONDS = 24 * 60 * 60 };
+enum { SPARE_MAP = 16 << 20, KEEP_DAMAGED_SECONDS = 24 * 60 * 60 };
 
 static const char *const table_names[TABLE_COUNT] = {"rows", "chunks", "bases", "totals"};
 /* A bad page can also spoil the heap, and bring the process down anywhere. So the marker moves on
@@ -124,6 +124,7 @@ static int open_file(database *d)
         return errno;
     close(armed);
     crash_enter(&d->crash);
+    crash_unless_progress();
     int status = map_file(d);
     if (status)
         close_file(d);
@@ -347,10 +348,15 @@ static bool succeeded(transaction *t, int status)
     return !status;
 }
 
+/* A value over half a page has a page to itself, whose header ends in a count of pages. Deleting
+ * the value would free that many, unchecked. */
 static bool take_value(transaction *t, MDB_val found, str *value)
 {
+    uint32_t pages = 1;
+    if (found.mv_size > t->page_size / 2)
+        memcpy(&pages, (const char *)found.mv_data - sizeof pages, sizeof pages);
     *value = (str){found.mv_data, found.mv_size};
-    return succeeded(t, found.mv_size > LARGEST_VALUE ? MDB_CORRUPTED : 0);
+    return succeeded(t, found.mv_size > t->page_size || pages != 1 ? MDB_CORRUPTED : 0);
 }
 
 bool transaction_get(transaction *t, table in, str key, str *value)
@@ -365,6 +371,7 @@ void transaction_put(transaction *t, table in, str key, str value, unsigned flag
 {
     MDB_val k = value_of(key);
     MDB_val v = value_of(value);
+    crash_unless_progress();
     if (!t->status)
         t->status = mdb_put(t->txn, t->tables[in], &k, &v, flags);
 }
@@ -372,7 +379,10 @@ void transaction_put(transaction *t, table in, str key, str value, unsigned flag
 bool transaction_delete(transaction *t, table in, str key)
 {
     MDB_val k = value_of(key);
-    return !t->status && succeeded(t, mdb_del(t->txn, t->tables[in], &k, NULL));
+    str value;
+    crash_unless_progress();
+    return transaction_get(t, in, key, &value) &&
+           succeeded(t, mdb_del(t->txn, t->tables[in], &k, NULL));
 }
 
 void transaction_walk(transaction *t, table in, str from,

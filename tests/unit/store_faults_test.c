@@ -105,6 +105,18 @@ static void a_flipped_bit_in_a_value_costs_that_entry_alone(void **state)
     stop(&m);
 }
 
+static void a_wrong_page_count_is_damage(void **state)
+{
+    (void)state;
+    machine m = filled();
+    str data = content_of(data_path());
+    flip(str_find(data, str_head(noise(3, BLOB_SIZE), 16)) / PAGE * PAGE + 14, 7);
+    assert_true(store_shrink(m.store, 0, NULL));
+    assert_one_notice(&m, "set aside");
+    assert_works(&m);
+    stop(&m);
+}
+
 static void putting_a_blob_again_mends_it(void **state)
 {
     (void)state;
@@ -368,6 +380,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         STORE_TEST(a_flipped_bit_in_a_value_costs_that_entry_alone),
+        STORE_TEST(a_wrong_page_count_is_damage),
         STORE_TEST(putting_a_blob_again_mends_it),
         STORE_TEST(a_patch_goes_with_its_damaged_base),
         STORE_TEST(a_file_cut_short_is_set_aside_at_the_next_start),
