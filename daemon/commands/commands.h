@@ -9,6 +9,11 @@ int commands_serve(services *s, session *client);
 
 int command_build(work *w);
 int command_stale(work *w);
+int command_scan(work *w);
+int command_scan_deps(work *w);
+int command_ninja(work *w);
+int command_dyndep(work *w);
+int command_makedeps(work *w);
 int command_compile(work *w);
 int command_mapper(work *w);
 int command_resolve(work *w);

@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "daemon/commands/commands.h"
+#include "daemon/config/text.h"
 #include "daemon/index/counters.h"
 #include "daemon/launch/borrowing.h"
 #include "daemon/launch/launcher.h"
@@ -32,7 +33,8 @@ static void parse(launch *l, strs args, command *c)
 static void parse_whole(void *arg)
 {
     launch *l = arg;
-    parse(l, l->work->call.operands, &l->whole);
+    /* Another cache behind this one would give the objects that it wrongly takes for current. */
+    parse(l, text_drop_launchers(l->work->call.operands), &l->whole);
 }
 
 /* The command line with one input alone. */

@@ -1,5 +1,6 @@
 #include "daemon/commands/survey.h"
 
+#include "daemon/project/membership.h"
 #include "base/path.h"
 #include "daemon/commands/tree_commands.h"
 #include "daemon/project/project.h"
@@ -187,10 +188,10 @@ static void link_unit(survey *s, atlas_unit *u)
 
 static bool links_with(survey *s, const settings_target *target, const node *n)
 {
-    bool has = project_target_has(s->project, target, n);
-    settings_targets used = project_used_targets(s->project, &s->scratch, target);
+    bool has = membership_has(s->project->work, target, n->path);
+    settings_targets used = membership_used(s->project->work, &s->scratch, target);
     VEC_EACH (library, used)
-        has |= project_target_has(s->project, library, n);
+        has |= membership_has(s->project->work, library, n->path);
     return has;
 }
 

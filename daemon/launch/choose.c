@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "daemon/launch/likeness.h"
 #include "daemon/project/database.h"
+#include "daemon/project/membership.h"
 #include "daemon/toolchain/stdlib.h"
 #include "daemon/watch/tree.h"
 
@@ -200,8 +201,9 @@ static size_t nearness(const chooser *c, const command_entry *importer, str sour
         if (flag->role == ROLE_USER_DIR && path_is_under(source, dir) && dir.len > included)
             included = dir.len;
     }
-    return (path_common_depth(path_dir(known_source(a, importer)), path_dir(source)) << 16) +
-           included;
+    str own = known_source(a, importer);
+    return (membership_affinity(c->work, a, own, source) << 28) +
+           (path_common_depth(path_dir(own), path_dir(source)) << 16) + included;
 }
 
 typedef struct candidate {

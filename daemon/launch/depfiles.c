@@ -1,6 +1,7 @@
 #include "daemon/launch/depfiles.h"
 
 #include "base/path.h"
+#include "base/shell.h"
 #include "daemon/plan/jobs.h"
 #include "daemon/toolchain/depfile.h"
 #include "daemon/toolchain/stdlib.h"
@@ -8,6 +9,7 @@
 typedef struct writing {
     node *node;
     arena arena;
+    const depfile_request *asked;
     map seen;
     strs prerequisites;
     error *err;
@@ -25,7 +27,7 @@ static void add(writing *x, const node *of, str path)
 
 static void add_inputs(writing *x, const node *n)
 {
-    bool system = x->node->command.depfile.system_headers;
+    bool system = x->asked->system_headers;
     add(x, n, n->command.source);
     VEC_EACH (f, n->inputs.facts) {
         if (f->kind == FACT_READ || (system && f->kind == FACT_READ_SYSTEM))
@@ -48,16 +50,34 @@ static void add_module_rules(writing *x, buf *out)
     n->compiler->toolchain.family->add_depfile_rules(&x->arena, &n->compiler->toolchain, &run, out);
 }
 
-static void write_depfile(void *arg)
+static str variable(const node *n, const char *name)
 {
-    writing *x = arg;
+    return env_get(n->plan->work->request->env, name);
+}
+
+/* The imports that the build system does not follow by itself. */
+static nodes unfollowed(writing *x)
+{
     const node *n = x->node;
-    const depfile_request *asked = &n->command.depfile;
-    x->seen.arena = &x->arena;
+    nodes roots = {0};
+    VEC_EACH (e, n->imports) {
+        bool followed = variable(n, "BMI_STAMP").len && !node_is_header_unit(e->provider);
+        if (!n->command.names.given && !followed)
+            VEC_PUSH(&x->arena, &roots, e->provider);
+    }
+    return nodes_in_order(roots, &x->arena);
+}
+
+static bool write_depfile(writing *x, const depfile_request *asked)
+{
+    const node *n = x->node;
+    x->asked = asked;
+    x->seen = (map){.arena = &x->arena};
+    x->prerequisites.len = 0;
     add_inputs(x, n);
     size_t own = x->prerequisites.len;
-    nodes closure = n->command.names.given ? (nodes){0} : node_closure(n, &x->arena);
-    VEC_EACH (provider, closure) {
+    nodes providers = unfollowed(x);
+    VEC_EACH (provider, providers) {
         bool of_system = (*provider)->command.language == LANGUAGE_SYSTEM_HEADER_UNIT ||
                          stdlib_has_module((*provider)->unit.name);
         if (asked->system_headers || !of_system)
@@ -66,20 +86,52 @@ static void write_depfile(void *arg)
     buf text = {0};
     depfile_add_rule(&text, asked->targets, x->prerequisites);
     /* The Makefile knows nothing of the providers' files, and must survive their removal. */
-    for (size_t i = asked->phony_targets ? 1 : own; i < x->prerequisites.len; i++)
+    size_t first_phony = asked != &n->command.depfile ? 0 : asked->phony_targets ? 1 : own;
+    for (size_t i = first_phony; i < x->prerequisites.len; i++)
         depfile_add_phony(&text, x->prerequisites.at[i]);
-    if (n->command.names.given)
+    if (n->command.names.given && asked == &n->command.depfile)
         add_module_rules(x, &text);
-    x->ok = work_write(n->plan->work, path_join(&x->arena, n->command.setup->cwd, asked->path),
-                       buf_str(&text), false, x->err);
-    buf_free(&text);
+    return work_write(n->plan->work, path_join(&x->arena, n->command.setup->cwd, asked->path),
+                      buf_finish(&text, &x->arena), false, x->err);
+}
+
+static bool write_to_folder(writing *x, str folder)
+{
+    arena *a = &x->arena;
+    str output = x->node->command.output;
+    str name = str_concat(a, str_head(digest_hex(a, digest_of(output)), 32), S(".d"));
+    depfile_request asked = {.path = path_join(a, folder, name)};
+    strs_push(a, &asked.targets, depfile_escape(a, output));
+    work_update(x->node->plan->work, work_path(x->node->plan->work, a, path_join(a, folder, S(".gitignore"))),
+                S("*\n"), NULL);
+    return write_depfile(x, &asked);
+}
+
+/* A spared unit has no BMI, and its importers, if it gains any, must go by all of its inputs. */
+static bool write_stamp(writing *x, str path)
+{
+    const node *n = x->node;
+    const work *w = n->plan->work;
+    return work_update(w, work_path(w, &x->arena, path),
+                       digest_hex(&x->arena, n->published ? n->closure : n->compile_key), x->err);
+}
+
+static void write_all(void *arg)
+{
+    writing *x = arg;
+    const command *c = &x->node->command;
+    str folder = variable(x->node, "BMI_DEPFILES");
+    str stamp = variable(x->node, "BMI_STAMP");
+    x->ok = (!c->depfile.wanted || write_depfile(x, &c->depfile)) &&
+            (!folder.len || !c->output.len || c->temporary || write_to_folder(x, folder)) &&
+            (!stamp.len || !node_makes_bmi(x->node) || write_stamp(x, stamp));
     arena_free(&x->arena);
 }
 
 bool depfiles_write(node *n, error *err)
 {
     writing x = {.node = n, .err = err, .ok = true};
-    if (n->command.depfile.wanted && n->command.language != LANGUAGE_BMI)
-        task_offload(write_depfile, &x);
+    if (n->command.language != LANGUAGE_BMI)
+        task_offload(write_all, &x);
     return x.ok;
 }

@@ -100,7 +100,8 @@ void known_put(const work *w, const command_entry *entry, str module, digest int
     arena scratch = {0};
     arena *a = &scratch;
     str encoded = put_row(w, a, entry, module, digest_str(&interface));
-    if (module.len) {
+    /* A build that uses stamps compiles providers first, and is told of their changes. */
+    if (module.len && !env_get(w->request->env, "BMI_STAMP").len) {
         str file = file_of(a, entry);
         work_update(w, path_join(a, path_dir(file), S(".gitignore")), S("*\n"), NULL);
         work_update(w, file, encoded, NULL);

@@ -1,6 +1,7 @@
 #include "daemon/launch/launcher.h"
 
 #include "base/path.h"
+#include "base/shell.h"
 #include "daemon/launch/depfiles.h"
 #include "daemon/launch/known.h"
 #include "daemon/launch/managed.h"
@@ -76,7 +77,8 @@ static str default_bmi(const node *n, arena *a, str name)
 
 static bool uses_default_mapper(const node *n)
 {
-    return n->command.modules_flag && n->compiler->toolchain.family->mapper_names_bmis;
+    return n->command.modules_flag && n->compiler->toolchain.family->mapper_names_bmis &&
+           !env_get(n->plan->work->request->env, "BMI_STAMP").len;
 }
 
 typedef struct inspection {

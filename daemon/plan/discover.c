@@ -184,6 +184,8 @@ static void settle(node *n)
         if (!fresh.len) {
             w->unwatched = true;
             n->finding = first_error(&n->arena, s.output.result.err);
+            if (n->plan->strict)
+                n->problem = str_copy(&n->arena, toolchain_present(&s.arena, s.output.result.err, w->request->colour_stderr));
             break;
         }
     }
@@ -281,8 +283,10 @@ static void break_cycle(node *n, size_t edge_index)
 }
 
 /* In the order, an edge to a later node is one that closes a cycle. */
-static void break_cycles(plan *p, nodes roots, arena *a)
+void discover_cycles(plan *p, nodes roots)
 {
+    arena scratch = {0};
+    arena *a = &scratch;
     nodes order = nodes_in_order(roots, a);
     bool *earlier = NEW_ARRAY(a, bool, p->nodes.len);
     VEC_EACH (each, order) {
@@ -293,6 +297,7 @@ static void break_cycles(plan *p, nodes roots, arena *a)
         }
         earlier[n->index] = true;
     }
+    arena_free(&scratch);
 }
 
 static bool is_library_import(const unit_import *import)
@@ -349,7 +354,7 @@ void discover_imports(plan *p, nodes units)
         if ((*n)->stage == STAGE_SETTLED)
             (*n)->stage = STAGE_LINKED;
     }
-    break_cycles(p, all, &scratch);
+    discover_cycles(p, all);
     arena_free(&scratch);
 }
 

@@ -16,6 +16,8 @@ bool discover_more(node *n, unit_imports imports);
 /* The unit that one import names. NULL with a message, or with none if the build system names BMIs
  * and not this one. */
 node *discover_provider(node *n, const unit_import *import, error *err);
+/* Makes each cycle below the roots the problem of one importer, and removes that edge. */
+void discover_cycles(plan *p, nodes roots);
 /* Adds an edge, unless there is one. */
 void discover_edge(node *n, const unit_import *import, node *provider);
 /* Adds a line to the node's problem. */

@@ -106,6 +106,7 @@ struct plan {
 
     str library_dir;   /* where the objects of the standard library's modules go, if anywhere */
     bool prunes_index; /* the next units to be indexed are all of the workspace's sources */
+    bool strict; /* a unit whose imports cannot be settled has a problem, not just a finding */
     bool dry_run;      /* find what would be compiled, and compile nothing */
     bool keep_going;   /* after a failure */
     /* For a build system, which goes by times and tells of one unit at a time: outputs are written

@@ -102,6 +102,7 @@ static void add_lookups(node *n, inputs *in, strs read)
         if (!compiler_is_system_header(n->compiler, *path) || str_ends(*path, S("stdc++.h")))
             strs_push(facts->arena, &own, *path);
     }
+    strs_append(facts->arena, &own, lookups.present);
     VEC_EACH (path, lookups.no_file) {
         if (!compiler_is_system_header(n->compiler, *path))
             strs_push(facts->arena, &own, *path);

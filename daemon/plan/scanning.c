@@ -28,7 +28,7 @@ static void scan_natively(node *n)
     }
     n->unit = scan.unit;
     /* Without a header, the preprocessor would fail too; the compile will say so. */
-    n->doubtful = scan.doubt.len && !scan.missing.len;
+    n->doubtful = scan.doubt.len && (!scan.missing.len || n->plan->strict);
     n->finding = scan.doubt;
     if (scan.missing.len) {
         const scan_include *missing = &scan.missing.at[0];

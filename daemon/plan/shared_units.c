@@ -97,8 +97,12 @@ static void read_manifest(void *arg)
     digest content;
     if (!files_read(f, a, path, &text, &content, NULL))
         return;
-    /* Its paths start at its own folder; packages differ on whether that is the link's. */
-    str dirs[] = {path_dir(files_real_path(f, a, path)), files_real_path(f, a, path_dir(path))};
+    /* Its paths start at its own folder. Debian moves it, and leaves a link in the compiler's. */
+    str real = files_real_path(f, a, path);
+    str bin = path_dir(files_real_path(f, a, s->compiler->toolchain.front_end.at[0]));
+    str beside = path_join(a, path_dir(bin), S("lib"));
+    bool linked = str_eq(files_real_path(f, a, path_join(a, beside, path_base(path))), real);
+    str dirs[] = {path_dir(real), linked ? beside : files_real_path(f, a, path_dir(path))};
     for (size_t i = 0; i < COUNT_OF(dirs) && !s->found; i++) {
         s->found = stdlib_read_manifest(a, text, dirs[i], s->name, &s->module) &&
                    files_stat(f, s->module.source).kind == FILE_REGULAR;

@@ -61,6 +61,11 @@ strs links_command(const project *p, arena *a, const target *t)
     return words;
 }
 
+size_t links_program_words(const project *p, const target *t)
+{
+    return t->kind == TARGET_STATIC ? 1 : p->cxx->driver.len;
+}
+
 typedef struct linking {
     project *project;
     target *target;
@@ -125,7 +130,7 @@ static void prepare(void *arg)
     if (recall(l) || l->project->plan->dry_run)
         return;
     file_remove(l->output);
-    size_t programs = l->target->kind == TARGET_STATIC ? 1 : l->project->cxx->driver.len;
+    size_t programs = links_program_words(l->project, l->target);
     str line = response_join(&l->arena, (strs){l->words.at + programs, l->words.len - programs, 0});
     str file = work_scratch(w, &l->arena, ".rsp");
     if (line.len > LONGEST_LINE && file_write(file, line, 0600, NULL))
@@ -240,7 +245,7 @@ static bool run_linker(linking *l)
     job j = {.cwd = w->root};
     strs_append(a, &j.args, l->words);
     if (l->response_file.len) {
-        j.args.len = l->target->kind == TARGET_STATIC ? 1 : l->project->cxx->driver.len;
+        j.args.len = links_program_words(l->project, l->target);
         strs_push(a, &j.args, str_concat(a, S("@"), l->response_file));
     }
     if (l->depfile.len) {

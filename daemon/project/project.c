@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "daemon/plan/discover.h"
 #include "daemon/project/database.h"
+#include "daemon/project/membership.h"
 #include "daemon/watch/tree.h"
 
 enum { CXX20 = 202002 };
@@ -22,38 +23,6 @@ node *project_find_source(const project *p, str path)
     return NULL;
 }
 
-bool project_target_has(const project *p, const settings_target *target, const node *n)
-{
-    VEC_EACH (pattern, target->sources) {
-        if (n->indexed && tree_matches(*pattern, path_shorten(p->work->root, n->path)))
-            return true;
-    }
-    return false;
-}
-
-static void add_used(const project *p, const settings_target *target, map *seen,
-                     settings_targets *order)
-{
-    for (size_t i = target->uses.len; i-- > 0;) {
-        const settings_target *used = settings_find_target(&p->work->settings, target->uses.at[i]);
-        if (!map_add(seen, used->name))
-            continue;
-        add_used(p, used, seen, order);
-        VEC_PUSH(seen->arena, order, *used);
-    }
-}
-
-settings_targets project_used_targets(const project *p, arena *a, const settings_target *target)
-{
-    map seen = {.arena = a};
-    settings_targets backwards = {0};
-    settings_targets order = {0};
-    add_used(p, target, &seen, &backwards);
-    for (size_t i = backwards.len; i-- > 0;)
-        VEC_PUSH(a, &order, backwards.at[i]);
-    return order;
-}
-
 /* How well a provider suits an importer. Of several with one name, the best alone is taken. */
 static size_t affinity(const project *p, const node *importer, const node *provider, arena *a)
 {
@@ -63,17 +32,7 @@ static size_t affinity(const project *p, const node *importer, const node *provi
         return (by_output << 20) + (by_source << 2) +
                2U * (importer->compiler == provider->compiler) + !provider->borrowed;
     }
-    size_t best = 0;
-    VEC_EACH (target, p->work->settings.targets) {
-        if (!project_target_has(p, target, importer))
-            continue;
-        if (project_target_has(p, target, provider))
-            return 2;
-        settings_targets used = project_used_targets(p, a, target);
-        VEC_EACH (library, used)
-            best |= project_target_has(p, library, provider);
-    }
-    return best;
+    return membership_affinity(p->work, a, importer->path, provider->path);
 }
 
 bool project_fail_rivals(const node *first, const node *second, error *err)

@@ -36,9 +36,5 @@ nodes project_providers(const project *p, str name);
 bool project_fail_rivals(const node *first, const node *second, error *err);
 /* The first node for the source at this absolute path, or NULL. */
 node *project_find_source(const project *p, str path);
-/* Whether the source belongs to the target. */
-bool project_target_has(const project *p, const settings_target *target, const node *n);
-/* The libraries that the target uses, directly or not, each before those that it uses. */
-settings_targets project_used_targets(const project *p, arena *a, const settings_target *target);
 
 #endif

@@ -2,6 +2,9 @@
 
 #include "base/path.h"
 #include "daemon/plan/discover.h"
+#include "daemon/plan/shared_units.h"
+#include "daemon/project/membership.h"
+#include "daemon/toolchain/stdlib.h"
 
 static str stem_of(const node *n)
 {
@@ -24,7 +27,7 @@ static target *new_target(project *p, target_kind kind, str name)
 static bool is_in_any(const project *p, settings_targets list, const node *n)
 {
     VEC_EACH (t, list) {
-        if (project_target_has(p, t, n))
+        if (membership_has(p->work, t, n->path))
             return true;
     }
     return false;
@@ -76,7 +79,7 @@ static bool select_one(project *p, const settings_target *given, selection *s, e
     target *t = new_target(p, given->kind, given->name);
     strs_append(a, &t->ldflags, given->ldflags);
     strs_append(a, &t->ldlibs, given->ldlibs);
-    settings_targets used = project_used_targets(p, a, given);
+    settings_targets used = membership_used(p->work, a, given);
     VEC_EACH (library, used) {
         VEC_PUSH(a, &t->uses, find_selected(s, library->name));
         if (library->kind == TARGET_STATIC) {
@@ -85,7 +88,7 @@ static bool select_one(project *p, const settings_target *given, selection *s, e
         }
     }
     VEC_EACH (n, p->sources) {
-        if (project_target_has(p, given, *n))
+        if (membership_has(p->work, given, (*n)->path))
             VEC_PUSH(a, &t->units, *n);
     }
     if (!t->units.len)
@@ -100,7 +103,7 @@ static bool select_one(project *p, const settings_target *given, selection *s, e
 
 static bool select_target(project *p, const settings_target *given, selection *s, error *err)
 {
-    settings_targets used = project_used_targets(p, &p->work->arena, given);
+    settings_targets used = membership_used(p->work, &p->work->arena, given);
     for (size_t i = used.len; i-- > 0;) {
         if (!select_one(p, &used.at[i], s, err))
             return false;
@@ -163,6 +166,14 @@ static bool select_name(project *p, str name, selection *s, error *err)
         if (str_eq((*n)->path, path) || str_eq(node_output(*n, &w->arena), path) ||
             (unit_provides(&(*n)->unit) && str_eq((*n)->unit.name, name)))
             VEC_PUSH(&w->arena, &s->units, *n);
+    }
+    for (size_t i = 0; i < p->sources.len && s->units.len == before && stdlib_has_module(name); i++) {
+        if (!p->sources.at[i]->compiler->cxx)
+            continue;
+        node *library = shared_std_module(p->sources.at[i], name, err);
+        if (!library)
+            return false;
+        VEC_PUSH(&w->arena, &s->units, library);
     }
     return s->units.len > before || refuse(p, name, err);
 }

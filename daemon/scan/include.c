@@ -123,6 +123,8 @@ static const closure *quiet_closure(walk *w, header *h)
 
 static void include_header(walk *w, header *h, str name, uint32_t line, truth reached)
 {
+    if (!w->frame->file->system)
+        VEC_PUSH(&w->arena, &w->met, h);
     const closure *quiet = quiet_closure(w, h);
     if (quiet && (w->reach == ENTER_NONE || (w->reach == ENTER_OWN && h->system))) {
         scan_set_merge(&w->arena, &w->passed, quiet->members);

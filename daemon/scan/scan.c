@@ -51,6 +51,32 @@ bool scan_unit(scan_context *c, arena *a, str source, scan_result *result, error
     return ok;
 }
 
+strs scan_headers(scan_context *c, arena *a, str source)
+{
+    strs paths = {0};
+    digest content;
+    const outline *o =
+        scanner_outline(c->scanner, path_join(a, c->config->cwd, source), &content, NULL);
+    if (!o)
+        return paths;
+    walk w;
+    scan_walk(&w, c, source, o, false);
+    header_set listed = {0};
+    for (size_t i = 0; i < w.met.len; i++) {
+        header *h = w.met.at[i];
+        if (!scan_set_add(&w.arena, &listed, h))
+            continue;
+        strs_push(a, &paths, str_copy(a, h->path));
+        if (h->system)
+            continue;
+        scan_header_load(c, h);
+        VEC_EACH (included, h->includes)
+            VEC_PUSH(&w.arena, &w.met, *included);
+    }
+    scan_walk_free(&w);
+    return paths;
+}
+
 static void add_provided(arena *a, pp_tokens tokens, bool exported, strs *names)
 {
     module_name parsed;

@@ -60,6 +60,10 @@ typedef struct scan_result {
  * A missing header is a finding: it adds a doubt, and the scan goes on as if it were empty. */
 bool scan_unit(scan_context *c, arena *a, str source, scan_result *result, error *err);
 
+/* The headers whose edits could change that result, as absolute paths, for a depfile. It leaves
+ * out what system headers include. */
+strs scan_headers(scan_context *c, arena *a, str source);
+
 /* Reads the preprocessor's output for `source`, in which nothing is left to doubt. */
 void scan_preprocessed(scan_context *c, arena *a, str source, str text, unit *u);
 

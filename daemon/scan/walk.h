@@ -38,6 +38,7 @@ typedef struct walk {
     bool changed_standard;   /* it met a #define or #undef of __cplusplus */
     bool declared_in_header; /* it met a module declaration there */
     size_t steps;            /* the work done in headers */
+    header_list met;         /* the headers that its directives name, repeats kept */
     header_set passed;       /* the headers passed over */
     header_set blurred;      /* taken as maybe included, since the macros were last upset */
     header_set imported;     /* the files of header units */

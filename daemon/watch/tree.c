@@ -32,6 +32,7 @@ typedef struct search {
     arena *scratch;
     str root, real_root, real_build_dir;
     strs exclude;
+    bool folders; /* are what is wanted, in place of sources */
     bool generated_too;
     candidates plain;  /* a stack */
     candidates linked; /* a queue, served last so that a file's own name wins */
@@ -141,10 +142,10 @@ static void take(search *s, candidate c)
 {
     if (!map_add(&s->taken, c.real))
         return;
-    if (!c.is_folder) {
+    if (c.is_folder == s->folders)
         strs_push(s->scratch, &s->found, path_shorten(s->root, c.path));
+    if (!c.is_folder)
         return;
-    }
     const ignore_rules *rules =
         s->generated_too ? NULL : ignore_enter(s->files, s->scratch, c.rules, c.path);
     arena listing = {0};
@@ -179,6 +180,12 @@ static strs find_sources(search s, arena *a, str build_dir)
 strs tree_sources(files *f, arena *a, str root, strs exclude, str build_dir)
 {
     return find_sources((search){.files = f, .root = root, .exclude = exclude}, a, build_dir);
+}
+
+strs tree_folders(files *f, arena *a, str root, strs exclude, str build_dir)
+{
+    search s = {.files = f, .root = root, .exclude = exclude, .folders = true};
+    return find_sources(s, a, build_dir);
 }
 
 strs tree_all_sources(files *f, arena *a, str root, strs exclude)

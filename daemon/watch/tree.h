@@ -16,6 +16,8 @@ str tree_find_root(files *f, arena *a, str dir, str cwd, str bmi_root);
 strs tree_sources(files *f, arena *a, str root, strs exclude, str build_dir);
 /* The same, but with git-ignored files and build folders, where generated sources live. */
 strs tree_all_sources(files *f, arena *a, str root, strs exclude);
+/* The folders that tree_sources looks in, the root as ".". */
+strs tree_folders(files *f, arena *a, str root, strs exclude, str build_dir);
 
 /* Whether `pattern` matches the root-relative path or a folder above it. A pattern starts at the
  * root. "*", "?" and "[...]" stay within one name, and "**" stands for any number of folders. */

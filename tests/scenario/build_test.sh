@@ -119,7 +119,7 @@ each_paths_may_hold_any_bytes() {
     write $'odd dir/caf\xe9 #1 $x/-a.cppm' 'module;' '#include "n $#.h"' 'export module a;' \
         'export inline int f() { return N; }'
     write $'odd dir/caf\xe9 #1 $x/n $#.h' '#define N 3'
-    write -dash.cpp 'int dash;'
+    write ./-dash.cpp 'int dash;'
     write_main 'f()'
     spy
     run bmi build

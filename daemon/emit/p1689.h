@@ -1,0 +1,10 @@
+/* P1689R5, the format in which scanners tell build systems what units provide and import. */
+#ifndef DAEMON_EMIT_P1689_H
+#define DAEMON_EMIT_P1689_H
+
+#include "daemon/emit/subjects.h"
+
+/* One rule for each unit without a problem. `objects` has a name for each. It may block. */
+str p1689_format(const subjects *s, arena *a, strs objects);
+
+#endif
