@@ -16,8 +16,9 @@
 #include <sys/stat.h>
 
 /* The settings that must be as they were when the file was first written. */
-static const char *const variables[] = {"CXX",     "CC",     "CPPFLAGS",  "CXXFLAGS",  "CFLAGS", "AR",
-                                        "LDFLAGS", "LDLIBS", "BMI_EXACT", "BMI_LINES", "BMI_STD_MANIFEST"};
+static const char *const variables[] = {"CXX",       "CC",        "CPPFLAGS",        "CXXFLAGS",
+                                        "CFLAGS",    "AR",        "LDFLAGS",         "LDLIBS",
+                                        "BMI_EXACT", "BMI_LINES", "BMI_STD_MANIFEST"};
 
 static const char rules[] =
     "rule generate\n"
@@ -48,7 +49,7 @@ typedef struct manifest {
     work *work;
     project *project;
     selection selection;
-    str path;   /* from the root, like all paths in it */
+    str path; /* from the root, like all paths in it */
     str dyndep;
     buf text;
     error err;
@@ -96,23 +97,23 @@ static void add_heading(manifest *m)
 {
     const work *w = m->work;
     arena *a = &m->work->arena;
-    strs settings = {0};
-    strs_push(a, &settings, S("env"));
+    strs prefix = {0};
+    strs_push(a, &prefix, S("env"));
     strs assigned = {0};
     for (size_t i = 0; i < COUNT_OF(variables); i++) {
         str value = env_get(w->request->env, variables[i]);
         if (value.ptr)
             strs_push(a, &assigned, str_format(a, "%s=%.*s", variables[i], SA(value)));
         else
-            strs_push(a, &settings, str_format(a, "-u%s", variables[i]));
+            strs_push(a, &prefix, str_format(a, "-u%s", variables[i]));
     }
     strs_push(a, &assigned, str_concat(a, S("BMI_ROOT="), w->root));
-    strs_append(a, &settings, assigned);
+    strs_append(a, &prefix, assigned);
     add(m, "# Written by bmi ninja, which Ninja runs again when the tree changes.\n"
            "ninja_required_version = 1.10\n");
     add_variable(m, "builddir", path_shorten(w->root, m->project->build_dir));
     add_variable(m, "bmi", quoted(a, w->request->program));
-    add_variable(m, "settings", shell_join(a, settings));
+    add_variable(m, "settings", shell_join(a, prefix));
     add(m, "launcher = $settings BMI_BASE_DIR=");
     escape_ninja_value(&m->text, quoted(a, w->root), &m->err);
     add(m, " $bmi\n");
@@ -182,13 +183,14 @@ static str regeneration_rule(manifest *m)
     const work *w = m->work;
     arena *a = &m->work->arena;
     strs inputs = subjects_inputs(&(subjects){.project = m->project}, a, m->project->sources);
-    strs folders = tree_folders(w->services->files, a, w->root, w->settings.exclude, w->settings.build_dir);
+    strs folders =
+        tree_folders(w->services->files, a, w->root, w->settings.exclude, w->settings.build_dir);
     strs_append(a, &inputs, folders);
     if (w->settings.file.len)
         strs_push(a, &inputs, path_shorten(w->root, w->settings.file));
-    str target = depfile_escape(a, m->path);
+    str name = depfile_escape(a, m->path);
     buf rule = {0};
-    depfile_add_rule(&rule, (strs){&target, 1, 0}, inputs);
+    depfile_add_rule(&rule, (strs){&name, 1, 0}, inputs);
     return buf_finish(&rule, a);
 }
 

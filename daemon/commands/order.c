@@ -40,7 +40,8 @@ static void link_among_sources(order *o)
         node *n = *each;
         VEC_EACH (import, n->unit.imports) {
             error err = {.arena = &n->arena};
-            node *provider = import->kind == IMPORT_NAMED ? p->host.provider(p->plan, n, import, &err) : NULL;
+            node *provider =
+                import->kind == IMPORT_NAMED ? p->host.provider(p->plan, n, import, &err) : NULL;
             if (provider)
                 discover_edge(n, import, provider);
             else if (err.message.len)
@@ -64,7 +65,8 @@ static bool find_order(order *o)
         VEC_EACH (e, (*n)->imports) {
             str bmi = bmi_of(o, e->provider);
             if (!node_is_header_unit(e->provider))
-                strs_push(a, &s.needed, bmi.len ? bmi : subjects_object(&o->subjects, a, e->provider));
+                strs_push(a, &s.needed,
+                          bmi.len ? bmi : subjects_object(&o->subjects, a, e->provider));
         }
         if (s.object.len)
             VEC_PUSH(a, &o->steps, s);
@@ -105,7 +107,8 @@ int command_dyndep(work *w)
     str depfile = cli_value(&w->call, "depfile");
     str target = depfile_escape(&w->arena, cli_value(&w->call, "output"));
     if (ok && depfile.len)
-        subjects_write_depfile(&o.subjects, o.subjects.units, depfile, (strs){&target, 1, 0}, &o.err);
+        subjects_write_depfile(&o.subjects, o.subjects.units, depfile, (strs){&target, 1, 0},
+                               &o.err);
     return finish(&o, ok);
 }
 

@@ -32,7 +32,8 @@ static bool write_own_depfiles(const subjects *s, error *err)
 {
     VEC_EACH (n, s->units) {
         const command *c = &(*n)->command;
-        if (c->depfile.wanted && !(*n)->problem.len && str_eq(c->setup->cwd, s->project->work->request->cwd) &&
+        if (c->depfile.wanted && !(*n)->problem.len &&
+            str_eq(c->setup->cwd, s->project->work->request->cwd) &&
             !subjects_write_depfile(s, (nodes){n, 1, 0}, c->depfile.path, c->depfile.targets, err))
             return false;
     }
@@ -68,16 +69,11 @@ typedef struct scanner_option {
 } scanner_option;
 
 static const scanner_option scanner_options[] = {
-    {"format", "format", true},
-    {"compilation-database", "database", true},
-    {"o", "output", true},
-    {"j", NULL, true},
-    {"mode", NULL, true},
-    {"resource-dir-recipe", NULL, true},
-    {"optimize-args", NULL, true},
-    {"v", NULL, false},
-    {"version", "version", false},
-    {"help", "help", false},
+    {"format", "format", true},    {"compilation-database", "database", true},
+    {"o", "output", true},         {"j", NULL, true},
+    {"mode", NULL, true},          {"resource-dir-recipe", NULL, true},
+    {"optimize-args", NULL, true}, {"v", NULL, false},
+    {"version", "version", false}, {"help", "help", false},
 };
 
 /* Turns the options into ours, and leaves the compiler's command line as the operands. */

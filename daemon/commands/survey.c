@@ -1,8 +1,8 @@
 #include "daemon/commands/survey.h"
 
-#include "daemon/project/membership.h"
 #include "base/path.h"
 #include "daemon/commands/tree_commands.h"
+#include "daemon/project/membership.h"
 #include "daemon/project/project.h"
 #include "daemon/toolchain/stdlib.h"
 

@@ -6,8 +6,8 @@ static bool has_none_of(str text, const char *characters, const char *tool, erro
         if (!memchr(str_chars(text), *c, text.len))
             continue;
         str what = *c < ' ' ? S("a control character") : str_format(err->arena, "'%c'", *c);
-        return fail(err, "%s cannot express '%.*s', which has %.*s in it; rename it", tool, SA(text),
-                    SA(what));
+        return fail(err, "%s cannot express '%.*s', which has %.*s in it; rename it", tool,
+                    SA(text), SA(what));
     }
     return true;
 }

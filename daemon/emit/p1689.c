@@ -15,7 +15,8 @@ static void add_requirement(const subjects *s, arena *a, const node *n, const un
         return;
     }
     bool angle = import->kind == IMPORT_ANGLE;
-    json_set_str(entry, "logical-name", str_format(a, angle ? "<%.*s>" : "\"%.*s\"", SA(import->name)));
+    json_set_str(entry, "logical-name",
+                 str_format(a, angle ? "<%.*s>" : "\"%.*s\"", SA(import->name)));
     json_set_str(entry, "lookup-method", angle ? S("include-angle") : S("include-quote"));
     if (import->header.len) {
         json_set_str(entry, "source-path", path_resolve(a, n->command.setup->cwd, import->header));
@@ -30,7 +31,8 @@ static void add_requirements(const subjects *s, arena *a, const node *n, json_t 
     map seen = {.arena = a};
     for (int implicit = 0; implicit < 2; implicit++) {
         VEC_EACH (import, n->unit.imports) {
-            if (import->implicit == implicit && map_add(&seen, import->header.len ? import->header : import->name))
+            if (import->implicit == implicit &&
+                map_add(&seen, import->header.len ? import->header : import->name))
                 add_requirement(s, a, n, import, list);
         }
     }

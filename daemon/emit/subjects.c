@@ -8,7 +8,7 @@
 
 typedef struct parsing {
     work *work;
-    strs files, line;
+    strs named, line;
     commands commands;
     error *err;
 } parsing;
@@ -23,7 +23,7 @@ static void parse_one(parsing *p, strs args)
         fail(p->err, "the compiler's arguments must name one source, or follow a list of them");
     if (c.product != PRODUCT_OBJECT && !c.output.len)
         c.output = str_concat(&w->arena, path_without_extension(c.source), S(".o"));
-    if (p->files.len)
+    if (p->named.len)
         c.output = str_concat(&w->arena, path_without_extension(c.source), S(".o"));
     if (c.language != LANGUAGE_C)
         c.language = LANGUAGE_CXX;
@@ -36,9 +36,9 @@ static void parse_all(void *arg)
 {
     parsing *p = arg;
     arena *a = &p->work->arena;
-    if (!p->files.len)
+    if (!p->named.len)
         parse_one(p, p->line);
-    VEC_EACH (file, p->files) {
+    VEC_EACH (file, p->named) {
         strs args = {0};
         strs_append(a, &args, p->line);
         strs_push(a, &args, *file);
@@ -46,18 +46,19 @@ static void parse_all(void *arg)
     }
 }
 
-static bool load_commands(work *w, strs files, strs line, subjects *s, error *err)
+static bool load_commands(work *w, strs named, strs line, subjects *s, error *err)
 {
-    parsing p = {.work = w, .files = files, .line = text_drop_launchers(line), .err = err};
+    parsing p = {.work = w, .named = named, .line = text_drop_launchers(line), .err = err};
     if (!line.len)
         return fail(err, "a compiler must follow --");
     task_offload(parse_all, &p);
-    if (err->message.len || !work_open(w, path_dir(work_path(w, &w->arena, p.commands.at[0].source)), err))
+    if (err->message.len ||
+        !work_open(w, path_dir(work_path(w, &w->arena, p.commands.at[0].source)), err))
         return false;
     for (size_t i = 0; i < p.commands.len && w->settings.base_dir.len; i++)
         command_make_portable(&w->arena, &p.commands.at[i], w->settings.base_dir);
     s->project = project_open(w, S(""), err);
-    s->one_command = !files.len;
+    s->one_command = !named.len;
     s->project->plan->strict = s->one_command;
     s->project->from_database = true;
     project_discover_commands(s->project, p.commands.at, p.commands.len);
@@ -67,25 +68,25 @@ static bool load_commands(work *w, strs files, strs line, subjects *s, error *er
 bool subjects_load(work *w, strs operands, subjects *s, error *err)
 {
     *s = (subjects){0};
-    strs files = {operands.at, 0, 0};
-    while (files.len < operands.len && !str_is(operands.at[files.len], "--"))
-        files.len++;
-    if (files.len < operands.len) {
-        strs line = {operands.at + files.len + 1, operands.len - files.len - 1, 0};
-        if (!load_commands(w, files, line, s, err))
+    strs named = {operands.at, 0, 0};
+    while (named.len < operands.len && !str_is(operands.at[named.len], "--"))
+        named.len++;
+    if (named.len < operands.len) {
+        strs line = {operands.at + named.len + 1, operands.len - named.len - 1, 0};
+        if (!load_commands(w, named, line, s, err))
             return false;
-        files.len = 0;
+        named.len = 0;
     } else if (!(s->project = project_load(w, err))) {
         return false;
     }
-    VEC_EACH (file, files) {
+    VEC_EACH (file, named) {
         node *n = project_find_source(s->project, work_path(w, &w->arena, *file));
         if (!n)
             return fail(err, "%.*s is not among the sources; give its command after --", SA(*file));
         VEC_PUSH(&w->arena, &s->units, n);
     }
     VEC_EACH (n, s->project->sources) {
-        if (!files.len && ((*n)->compiler->cxx || s->project->from_database))
+        if (!named.len && ((*n)->compiler->cxx || s->project->from_database))
             VEC_PUSH(&w->arena, &s->units, *n);
     }
     return true;
@@ -176,7 +177,8 @@ typedef struct delivery {
 static void write_text(void *arg)
 {
     delivery *d = arg;
-    d->ok = work_write(d->work, work_path(d->work, &d->work->arena, d->path), d->text, false, d->err);
+    d->ok =
+        work_write(d->work, work_path(d->work, &d->work->arena, d->path), d->text, false, d->err);
 }
 
 int subjects_deliver(work *w, str text)

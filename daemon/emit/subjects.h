@@ -11,7 +11,8 @@ typedef struct subjects {
 } subjects;
 
 /* The operands are `[FILE...] [-- COMPILER ARG...]`. With a compiler, the sources are the files, or
- * the one among its arguments. Without, they are those files, or all, of the tree or the database. */
+ * the one among its arguments. Without, they are those files, or all, of the tree or the database.
+ */
 bool subjects_load(work *w, strs operands, subjects *s, error *err);
 
 /* Where the build puts the unit's object, from the client's folder: by --objects, --target or its

@@ -102,8 +102,9 @@ static bool write_to_folder(writing *x, str folder)
     str name = str_concat(a, str_head(digest_hex(a, digest_of(output)), 32), S(".d"));
     depfile_request asked = {.path = path_join(a, folder, name)};
     strs_push(a, &asked.targets, depfile_escape(a, output));
-    work_update(x->node->plan->work, work_path(x->node->plan->work, a, path_join(a, folder, S(".gitignore"))),
-                S("*\n"), NULL);
+    work_update(x->node->plan->work,
+                work_path(x->node->plan->work, a, path_join(a, folder, S(".gitignore"))), S("*\n"),
+                NULL);
     return write_depfile(x, &asked);
 }
 

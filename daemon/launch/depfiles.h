@@ -9,7 +9,8 @@
 #include "daemon/plan/graph.h"
 
 /* Writes those that are wanted. Where the build system knows nothing of BMIs, a depfile also
- * lists the sources and headers of all that the unit imports, so that their edits bring it back. A task. */
+ * lists the sources and headers of all that the unit imports, so that their edits bring it back. A
+ * task. */
 bool depfiles_write(node *n, error *err);
 
 #endif

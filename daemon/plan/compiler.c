@@ -132,7 +132,8 @@ static void make_keys(compiler *c)
     hasher_add_digest(&h, c->identity);
     hasher_add_list(&h, setup_words(&c->arena, c->setup, 0));
     hasher_add_list(&h, toolchain_environment(&c->arena, c->work->request->env));
-    hasher_add_u64(&h, c->setup->portable * 2U + (c->modules_flag && c->toolchain.family->needs_modules_flag));
+    hasher_add_u64(&h, c->setup->portable * 2U +
+                           (c->modules_flag && c->toolchain.family->needs_modules_flag));
     VEC_EACH (flag, c->setup->flags)
         add_named_file(c, &h, flag);
     c->key = hasher_finish(&h);

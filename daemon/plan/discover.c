@@ -185,7 +185,8 @@ static void settle(node *n)
             w->unwatched = true;
             n->finding = first_error(&n->arena, s.output.result.err);
             if (n->plan->strict)
-                n->problem = str_copy(&n->arena, toolchain_present(&s.arena, s.output.result.err, w->request->colour_stderr));
+                n->problem = str_copy(&n->arena, toolchain_present(&s.arena, s.output.result.err,
+                                                                   w->request->colour_stderr));
             break;
         }
     }

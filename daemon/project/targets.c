@@ -167,7 +167,8 @@ static bool select_name(project *p, str name, selection *s, error *err)
             (unit_provides(&(*n)->unit) && str_eq((*n)->unit.name, name)))
             VEC_PUSH(&w->arena, &s->units, *n);
     }
-    for (size_t i = 0; i < p->sources.len && s->units.len == before && stdlib_has_module(name); i++) {
+    for (size_t i = 0; i < p->sources.len && s->units.len == before && stdlib_has_module(name);
+         i++) {
         if (!p->sources.at[i]->compiler->cxx)
             continue;
         node *library = shared_std_module(p->sources.at[i], name, err);
