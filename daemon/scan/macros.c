@@ -117,6 +117,11 @@ static void push_or_pop(macro_table *t, macro *m, bool push, truth reached)
         m->value = m->pushed.at[--m->pushed.len];
 }
 
+static bool is_surely_defined(const macro *m)
+{
+    return (m->untracked ? m->ever : m->value).defined == TRUTH_YES;
+}
+
 void scan_macros_follow(macro_table *t, const outline *o, const directive *d, truth reached)
 {
     if (!scan_directive_changes_macro(d))
@@ -124,8 +129,7 @@ void scan_macros_follow(macro_table *t, const outline *o, const directive *d, tr
     str body;
     str name = scan_directive_name(o, d, &body);
     macro *m = scan_macro(t, name);
-    bool undefines = d->kind != DIRECTIVE_DEFINE && m->value.defined == TRUTH_YES;
-    t->upset |= m->watched && (reached == TRUTH_YES || undefines);
+    bool was_defined = is_surely_defined(m);
     if (d->kind == DIRECTIVE_UNTRACKED) {
         m->untracked = true;
         t->blind |= !name.len;
@@ -138,4 +142,5 @@ void scan_macros_follow(macro_table *t, const outline *o, const directive *d, tr
         m->value = reached == TRUTH_YES ? v : either(m->value, v);
         m->ever = either(m->ever, v);
     }
+    t->upset |= m->watched && (reached == TRUTH_YES || (was_defined && !is_surely_defined(m)));
 }

@@ -200,6 +200,9 @@ TEST(follows_headers)
          "?a"},
         {"#define S(x) #x\n#define H(x) S(x.h)\n#include H(h)\n--- h.h\nimport a;", "a"},
         {"#include __FILE__", "?"},
+        {"#define X a\n#if __has_builtin(x)\n#include \"h.h\"\n#endif\nimport X;"
+         "\n--- h.h\n#pragma push_macro(\"X\")",
+         "a"},
         {"#if __has_builtin(x)\n#include \"h.h\"\n#endif\n#undef a\n"
          "#if __has_builtin(y)\n#include \"h.h\"\n#endif\nimport a;\n--- h.h\n#define a b",
          "?"},
