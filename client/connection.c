@@ -58,7 +58,7 @@ static bool send_frames(int fd, buf *frames)
         rest = str_tail(rest, put > 0 ? (size_t)put : 0);
     }
     buf_free(frames);
-    if (rest.len)
+    if (fd >= 0 && rest.len)
         shutdown(fd, SHUT_RDWR);
     return !rest.len;
 }

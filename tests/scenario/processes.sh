@@ -11,7 +11,11 @@ eventually() {
 }
 
 # is_gone PID: a process that nobody has reaped yet counts as gone.
-is_gone() { ! grep -qs '^State:.[^ZX]' "/proc/$1/status"; }
+is_gone() {
+    local stat=''
+    read -r stat 2>/dev/null <"/proc/$1/stat" || return 0
+    [[ ${stat##*) } == [ZX]* ]]
+}
 
 # ends_with STATUS PID: waits for a process that this shell started.
 ends_with() {
