@@ -5,6 +5,7 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/manifest.h"
 #include "daemon/plan/outputs.h"
+#include "daemon/plan/spare.h"
 
 bool lookup_is_cached(const node *n)
 {
@@ -53,8 +54,10 @@ outcome lookup_accept(node *n, const result_entry *result, outcome how)
         return how;
     counter_add(w->services->db, how == OUTCOME_SPARED ? COUNTER_SPARED : COUNTER_HITS, 1);
     counter_add(w->services->db, COUNTER_SAVED_MS, result->milliseconds);
-    if (how == OUTCOME_RESTORED)
+    if (how == OUTCOME_RESTORED) {
         n->reason = S("the cache held the result of this very compile");
+        spare_record_hit(n);
+    }
     explain_record(n, how);
     return how;
 }

@@ -13,14 +13,30 @@ static bool is_eligible(const node *n)
            n->command.language == LANGUAGE_CXX && lookup_is_cached(n);
 }
 
+static void record(const node *n, nodes closure, store_scope scope)
+{
+    arena scratch = {0};
+    baseline_entry baseline = {n->compile_key, explain_imports(closure, &scratch)};
+    work_put(n->plan->work, scope, (store_label){S("baseline"), n->command.source}, key_baseline(n),
+             &baseline_layout, &baseline);
+    arena_free(&scratch);
+}
+
 void spare_record(const node *n, nodes closure)
+{
+    if (is_eligible(n))
+        record(n, closure, STORE_SHARED);
+}
+
+void spare_record_hit(const node *n)
 {
     if (!is_eligible(n))
         return;
     arena scratch = {0};
-    baseline_entry baseline = {n->compile_key, explain_imports(closure, &scratch)};
-    work_put(n->plan->work, STORE_SHARED, (store_label){S("baseline"), n->command.source},
-             key_baseline(n), &baseline_layout, &baseline);
+    baseline_entry last;
+    if (work_get(n->plan->work, &scratch, STORE_LOCAL, key_baseline(n), &baseline_layout, &last) &&
+        !digest_eq(last.compile_key, n->compile_key))
+        record(n, node_closure(n, &scratch), STORE_LOCAL);
     arena_free(&scratch);
 }
 

@@ -1,5 +1,5 @@
 /* Sparing: a unit that nobody imports keeps its object when its imports change only where it
- * cannot reach. The comparison is always with its last real compile, the baseline. */
+ * cannot reach. The comparison is always with its last compile or hit, the baseline. */
 #ifndef DAEMON_PLAN_SPARE_H
 #define DAEMON_PLAN_SPARE_H
 
@@ -10,5 +10,8 @@
 outcome spare_try(node *n, nodes closure);
 /* Makes the compile that has just been stored the baseline. It may block. */
 void spare_record(const node *n, nodes closure);
+
+/* Does so for a compile that the cache held, as after a switch of branch. It may block. */
+void spare_record_hit(const node *n);
 
 #endif
