@@ -122,13 +122,17 @@ static void draw_imports(drawing *d, size_t at)
     size_t transitive = draw_around(&d->state, d->transitive);
     /* The chain leaves room for main above it. */
     size_t deepest = g->shape.depth - 1;
-    if (at >= g->interfaces && g->shape.separate)
+    bool implements = at >= g->interfaces && g->shape.separate;
+    if (implements)
         add_import(d, n, (at - g->interfaces) % g->interfaces);
     else if (at > 0 && at < deepest)
         add_import(d, n, at - 1);
     for (size_t try = 0; below && try < TRIES_FOR_EACH_IMPORT * direct; try++) {
         size_t import = draw_candidate(d, below, try);
         const node *other = &g->nodes[import];
+        /* GCC 12 refuses an implementation unit that imports an importer of its module. */
+        if (implements && reaches(other, n->imports.at[0]))
+            continue;
         if (n->imports.len < direct && other->depth < deepest && other->transitive < transitive &&
             transitive_with(d, n, import) <= transitive)
             add_import(d, n, import);
