@@ -140,6 +140,9 @@ node *shared_std_module(node *importer, str name, error *err)
     node *n = map_get(&p->shared, key);
     if (n)
         return n;
+    /* The others import it, and would ask for it with their own flags added. */
+    if (!str_is(name, "std") && !shared_std_module(importer, S("std"), err))
+        return NULL;
     str failure_key = str_concat(&p->arena, key, S(" is absent"));
     module_search search = {.compiler = c, .arena = a, .name = name};
     if (map_get(&p->shared, failure_key) || !find_module(&search)) {

@@ -65,8 +65,9 @@ add_custom_command(OUTPUT made.cppm COMMAND cp ${CMAKE_SOURCE_DIR}/made.in made.
 add_executable(program main.cpp)
 target_sources(program PRIVATE FILE_SET CXX_MODULES BASE_DIRS ${CMAKE_BINARY_DIR}
   FILES ${CMAKE_BINARY_DIR}/made.cppm)
-target_link_libraries(program given)
+target_link_libraries(program given ${CMAKE_SOURCE_DIR}/given/a.o)
 EOF
+    run bmi "$CXX" -std=c++20 -c given/a.cppm -o given/a.o
     spy
     configure
     run build
