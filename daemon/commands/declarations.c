@@ -37,7 +37,7 @@ static void collect(reading *r, const summary *s)
     for (size_t i = 0; i < summary_count(s); i++) {
         decl_view d = summary_decl(&scratch, s, i);
         if (d.region != REGION_PURVIEW || !d.name.len || !strcmp(d.kind, "import") ||
-            (r->name.len && !answers_to(d.name, r->name)))
+            !strcmp(d.kind, "module") || (r->name.len && !answers_to(d.name, r->name)))
             continue;
         d.name = str_copy(a, d.name);
         str_skip(&d.file, S(PORTABLE_CWD "/"));

@@ -1,8 +1,10 @@
 #include "daemon/commands/tree_rules.h"
 
+#include "base/path.h"
 #include "daemon/commands/atlas_order.h"
 #include "daemon/commands/past.h"
 #include "daemon/commands/visibility.h"
+#include "daemon/watch/tree.h"
 
 /* A longer cycle is named by its start and its length. */
 enum { LONGEST_CYCLE_SHOWN = 100 };
@@ -18,6 +20,7 @@ typedef enum tree_rule {
     UNKNOWN_MODULE,
     UNKNOWN_PARTITION,
     MODULE_WITHOUT_SOURCE,
+    MODULE_NOT_GENERATED,
     UNKNOWN_HEADER,
     IMPLEMENTATION_EXPORTED,
     CYCLE,
@@ -65,6 +68,10 @@ static const struct {
                                "no source provides '*', though the build found a BMI of it", NULL,
                                "if it is not a prebuilt module, put its source back",
                                FINDING_WARNING},
+    [MODULE_NOT_GENERATED] = {"module.import", "the source of '*' has not been generated here",
+                              "this template declares it",
+                              "configure the build, and give its compile_commands.json with -p",
+                              FINDING_WARNING},
     [UNKNOWN_HEADER] = {"module.import", "the imported header '*' is not found", NULL,
                         "add its folder to the include path", FINDING_WARNING},
     [IMPLEMENTATION_EXPORTED] = {"module.import", "the implementation partition '*' is exported",
@@ -96,6 +103,8 @@ typedef struct checking {
     map possible;     /* names that a source which could not be fully scanned may provide */
     map told;         /* modules, for what is said once of each */
     map suggestions;  /* `str *` by unknown name */
+    map templates;    /* `str *`: the path of the NAME.in that declares each name */
+    bool knows_templates;
 } checking;
 
 static finding *report(checking *k, tree_rule rule, finding_place at, finding_place other, str name)
@@ -150,14 +159,47 @@ static bool was_built_as_it_is(const checking *k, const atlas_unit *u)
            digest_eq(past.at[0].state.source, u->source);
 }
 
+static void find_templates_in(checking *k, str dir)
+{
+    arena *a = k->arena;
+    file_entries entries = {0};
+    files_list(k->work->services->files, a, dir, &entries);
+    VEC_EACH (entry, entries) {
+        if (!str_ends(entry->name, S(".in")) ||
+            !tree_is_source(path_without_extension(entry->name)))
+            continue;
+        str path = path_join(a, dir, entry->name);
+        strs names = scan_provided_names(k->work->services->scanner, a, path);
+        VEC_EACH (name, names)
+            map_put(&k->templates, *name, arena_copy(a, &path, sizeof path));
+    }
+}
+
+/* The file beside the sources from which a configure step would make the module's unit, or NULL. */
+static const str *template_of(checking *k, str name)
+{
+    map seen = {.arena = k->arena};
+    for (size_t i = 0; !k->knows_templates && i < k->atlas->units.len; i++) {
+        const atlas_unit *u = k->atlas->units.at[i];
+        if (atlas_is_source(u) && map_add(&seen, path_dir(u->path)))
+            find_templates_in(k, path_dir(u->path));
+    }
+    k->knows_templates = true;
+    return map_get(&k->templates, name);
+}
+
 static void check_unknown(checking *k, const atlas_unit *u, const unit_import *import)
 {
     finding_place at = place_of(k, u, import);
     if (import->implicit || map_get(&k->possible, import->name) ||
         map_get(&k->faulty_lines, line_key(k, at)))
         return;
+    const str *model = template_of(k, import->name);
     if (import->kind != IMPORT_NAMED)
         report(k, UNKNOWN_HEADER, at, nowhere, import->name);
+    else if (model)
+        report(k, MODULE_NOT_GENERATED, at, (finding_place){work_show(k->work, *model), 1, 1},
+               import->name);
     else if (u->origin == ORIGIN_LAUNCHER && was_built_as_it_is(k, u))
         report(k, MODULE_WITHOUT_SOURCE, at, nowhere, import->name);
     else
@@ -188,7 +230,8 @@ static void check_membership(checking *k, const atlas_unit *u)
     if (u->rival)
         report(k, u == primary ? SECOND_PRIMARY : SECOND_PARTITION, declaration_of(k, u),
                declaration_of(k, u->rival), u->unit.name);
-    if (!primary && !map_get(&k->possible, module) && map_add(&k->told, module))
+    if (!primary && !map_get(&k->possible, module) && !template_of(k, module) &&
+        map_add(&k->told, module))
         suggest(k, report(k, NO_PRIMARY, declaration_of(k, u), nowhere, module), module);
     if (primary && primary != u && primary->unit.private_fragment_line &&
         map_add(&k->told, primary->path))
@@ -297,6 +340,7 @@ void tree_rules_check(const work *w, const atlas *t, arena *a, findings *found)
 {
     checking k = {.work = w, .atlas = t, .arena = a, .found = found};
     k.faulty_lines.arena = k.possible.arena = k.told.arena = k.suggestions.arena = a;
+    k.templates.arena = a;
     note_what_is_known(&k);
     VEC_EACH (u, t->units) {
         check_imports(&k, *u);

@@ -121,6 +121,10 @@ static void decide(trial *t)
     node *n = t->node;
     str why = {0};
     if (!reach_is_unaffected(&t->arena, t->names, t->imports.at, t->imports.len, &why)) {
+        /* The reason may have named the declaration that the chain starts from. */
+        size_t chain = str_find(why, S("; "));
+        if (chain != STR_NONE && str_ends(n->reason, str_head(why, chain)))
+            why = str_tail(why, chain + 2);
         n->reason = str_format(&n->arena, "%.*s; %.*s", SA(n->reason), SA(why));
         return;
     }
