@@ -104,20 +104,26 @@ static str missing_node(dot_page *d, str name)
     return *id;
 }
 
+/* An arrow from nearly every unit to `std` would hide the rest. */
+static bool is_hidden(const dot_page *d, const atlas_unit *u)
+{
+    return u->origin == ORIGIN_LIBRARY && !d->mark[u->index];
+}
+
 static void draw_arrows(dot_page *d, const atlas_unit *u)
 {
     for (size_t i = 0; i < u->unit.imports.len; i++) {
         const unit_import *import = &u->unit.imports.at[i];
         const atlas_unit *to = u->providers[i];
+        bool marked = to && d->mark[to->index] && d->mark[to->index] + 1 == d->mark[u->index];
         if (!to) {
             str id = missing_node(d, import->name);
             page_line(d->page, "  n%zu -> %.*s [style=dotted];", u->index, SA(id));
-        } else if (d->importer[to->index] != u) {
+        } else if (d->importer[to->index] != u && (marked || to->origin != ORIGIN_LIBRARY)) {
             d->importer[to->index] = u;
             const char *style = import->exported   ? "style=bold, color=\"#08519c\""
                                 : import->implicit ? "style=dashed"
                                                    : "style=solid";
-            bool marked = d->mark[to->index] && d->mark[to->index] + 1 == d->mark[u->index];
             page_line(d->page, "  n%zu -> n%zu [%s%s];", u->index, to->index, style,
                       marked ? MARK : "");
         }
@@ -136,10 +142,12 @@ void drawing_dot(page *p, const atlas *t, const atlas_order *order, atlas_units 
     page_line(p, "  rankdir=LR;");
     page_line(p, "  node [shape=box, style=filled, fontname=\"sans-serif\"];");
     page_line(p, "  edge [color=\"#737373\"];");
-    VEC_EACH (u, order->units)
-        page_line(p, "  n%zu [label=\"%.*s\", %s%s];", (*u)->index,
-                  SA(dot_label(p->arena, atlas_name(p->work, *u))), dot_style(*u),
-                  d.mark[(*u)->index] ? MARK : "");
+    VEC_EACH (u, order->units) {
+        if (!is_hidden(&d, *u))
+            page_line(p, "  n%zu [label=\"%.*s\", %s%s];", (*u)->index,
+                      SA(dot_label(p->arena, atlas_name(p->work, *u))), dot_style(*u),
+                      d.mark[(*u)->index] ? MARK : "");
+    }
     VEC_EACH (u, order->units)
         draw_arrows(&d, *u);
     page_line(p, "}");

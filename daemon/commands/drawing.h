@@ -7,7 +7,8 @@
 
 /* A unit's imports are drawn where it first appears. */
 void drawing_tree(page *p, const atlas *t, atlas_units roots);
-/* The units of `marked`, and the imports from each to the one before it, are red. */
+/* The units of `marked`, and the imports from each to the one before it, are red. The
+ * standard library is drawn only there. */
 void drawing_dot(page *p, const atlas *t, const atlas_order *order, atlas_units marked);
 
 #endif

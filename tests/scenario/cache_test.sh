@@ -114,11 +114,14 @@ test_verify_finds_and_removes_a_damaged_bmi() {
 }
 
 test_gc_shrinks_to_the_size_given_and_no_further() {
-    write_tree
+    local name
+    for name in a b c; do
+        write $name.c "const char *$name = \"$(head -c 100000 /dev/urandom | base64 -w 0)\";"
+    done
     run bmi build
     same "$(bmi cache gc --json | jq .removed)" 0
-    run bmi cache gc --max-size 6k --json
-    same "$(output | jq '.removed > 0 and .entries > 0 and .size <= 6000')" true
+    run bmi cache gc --max-size 250k --json
+    same "$(output | jq '.removed > 0 and .size > 100000 and .size <= 250000')" true
     counts '.max_size' 5000000000
     exits 2 bmi cache gc --max-size lots
     says 'such as 500M'

@@ -103,6 +103,10 @@ test_resolve_and_doctor_find_the_library_module() {
     test -s "$(bmi resolve std --json | jq -r .bmi)"
     gives '["std","main.cpp",true]' '[.critical_path[].name, .critical_path[0].milliseconds > 0]' \
         graph --critical-path
+    run bmi graph --dot
+    never_says '"std"'
+    run bmi graph --dot --critical-path
+    says '"std"'
     run bmi doctor
     says "ok       std: $SCRATCH/lib/std.cppm"
 }
@@ -323,7 +327,7 @@ write_library() {
     write user.cppm 'export module user;' 'import lib;' 'export int subitem();'
 }
 
-each_show_lists_units_and_declarations_built_or_not() {
+test_show_lists_units_and_declarations_built_or_not() {
     write_library
     local filter='.units | map([.source, (.declarations[] | select(.kind != "namespace")
         | (if .exported then "+" else "-" end) + .name)] | join(" "))'
@@ -431,5 +435,5 @@ test_the_documented_queries_run_on_the_index() {
     run sqlite3 -bail -readonly "$BMI_DIR/index.db" ".read $SCRATCH/queries.sql"
     says 'base|1'
     says 'lost.cpp|lost.cpp:1: cannot find the header absent.h'
-    says 'main.cpp'
+    grep -qx main.cpp "$SCRATCH/output" || fail 'the indirect importer is missing'
 }
