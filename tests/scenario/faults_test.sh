@@ -271,7 +271,7 @@ act_in_crowd() {
     esac
 }
 
-each_crowd_of_64_clients_over_three_workspaces_is_served() {
+test_a_crowd_of_64_clients_over_three_workspaces_is_served() {
     local i clients=()
     for i in 0 1 2; do (mkdir "w$i" && cd "w$i" && write_tree "$i"); done
     for i in {0..63}; do
