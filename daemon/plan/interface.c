@@ -15,7 +15,8 @@ bool interface_is_wanted(const node *n)
 static bool can_summarize(const node *n)
 {
     /* The launcher compares summaries to check the flags that it guessed, even with --exact. */
-    if (n->plan->exact && !n->plan->launched)
+    if ((n->plan->exact && !n->plan->launched) ||
+        !toolchain_preprocesses_plainly(&n->compiler->toolchain))
         return false;
     VEC_EACH (e, n->imports) {
         if (!digest_is_set(e->provider->bmi.summary))

@@ -2,13 +2,6 @@
 #include "daemon/summary/outline.h"
 #include "daemon/summary/syntax.h"
 
-/* Attributes that give a caller nothing of the body, and make nothing happen unasked. */
-static const char plain_attributes[] =
-    "gnu clang using nodiscard noreturn maybe_unused deprecated noinline cold hot visibility "
-    "format format_arg unused warn_unused_result nonnull returns_nonnull nothrow leaf pure const "
-    "malloc alloc_size alloc_align access abi_tag aligned packed no_unique_address lifetimebound "
-    "no_sanitize no_sanitize_address no_sanitize_thread nodebug sentinel";
-
 typedef struct parser {
     outline *o;
     const tokens *t;
@@ -38,31 +31,9 @@ static void declare(parser *p, uint32_t name)
     VEC_PUSH(p->o->arena, &p->names, name);
 }
 
-static void check_attribute_names(parser *p, uint32_t list)
-{
-    const tokens *t = p->t;
-    for (uint32_t i = list + 1; !closes_at(t, i); i = after(t, i)) {
-        if (!is_name_at(t, i) && class_at(t, i) != CLASS_INLINE)
-            continue;
-        str name = text_at(t, i);
-        if (str_ends(name, S("__")) && str_skip(&name, S("__")) && name.len >= 2)
-            name.len -= 2;
-        if (!p->it.has_odd_attribute && !words_have(plain_attributes, name))
-            p->it.has_odd_attribute = true;
-    }
-}
-
 static void read_attributes(parser *p)
 {
-    const tokens *t = p->t;
-    for (uint32_t end = skip_attributes(t, p->i); p->i < end; p->i = after(t, p->i)) {
-        if (here(p) == W_BRACKET)
-            check_attribute_names(p, p->i + 1);
-        else if (here(p) == W_ATTRIBUTE)
-            check_attribute_names(p, word_at(t, p->i + 2) == W_PAREN ? p->i + 2 : p->i + 1);
-        else if (here(p) == W_ASM)
-            p->it.has_odd_attribute |= !p->it.is_system;
-    }
+    p->i = outline_read_attributes(p->t, &p->it, p->i);
 }
 
 static bool read_template_heads(parser *p)

@@ -13,6 +13,8 @@ void judge_positions(marks *m, summary_options options);
 
 /* Whether the variable surely needs no code to initialize or destroy it. */
 bool is_constant_variable(const tokens *t, const item *it);
+/* Whether the item is a function that returns a built-in type, or nothing. */
+bool returns_scalar(const tokens *t, const item *it);
 /* Whether any of the tokens could open a lambda. */
 bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end);
 

@@ -190,6 +190,7 @@ static bool runs_code(const tokens *t, const item *it)
 
 static bool acts_unnamed(const marks *m, const item *it)
 {
+    const tokens *t = m->outline->tokens;
     switch (it->kind) {
     case KIND_UNKNOWN:
     case KIND_DIRECTIVE:
@@ -205,9 +206,12 @@ static bool acts_unnamed(const marks *m, const item *it)
     /* A member that is defined apart goes with its class, unless an alias names that. */
     bool is_member = it->qualifier && is_own_type(m, it->qualifier);
     bool may_be_implicit = it->is_qualified && !is_member && m->of[it->qualifier] & MARK_ALIAS;
-    bool is_odd = it->has_odd_attribute && !it->is_system && it->is_defined && !it->is_inline;
-    return (it->is_operator && !is_member) || may_be_implicit || is_odd ||
-           runs_code(m->outline->tokens, it) || (it->marks & MARK_STATEFUL && !it->is_templated);
+    bool is_odd = it->has_active_attribute && !it->is_system && it->is_defined;
+    bool is_instantiation = word_at(t, it->begin) == W_TEMPLATE &&
+                            word_at(t, it->begin + 1) != W_LESS && !it->is_system;
+    bool is_generic = it->is_templated && !it->is_specialization;
+    return (it->is_operator && !is_member) || may_be_implicit || is_odd || is_instantiation ||
+           runs_code(t, it) || (it->marks & MARK_STATEFUL && !is_generic);
 }
 
 void keys_describe(key_maker *k, item *it, decl *d)

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 
 enum { MARK_BITS = 8 };
+/* Names for which traits hold MARK_RESULTS; past this many, they hold none. */
+enum { RESULT_LIMIT = 4096 };
 
 const char implicit_names[] =
     "begin end get std tuple_size tuple_element initializer_list type_info source_location "
@@ -60,13 +62,39 @@ static uint16_t imported_marks(const marks *m, uint32_t hash)
         size_t middle = (low + high) / 2;
         uint64_t found = m->imported.at[middle] >> MARK_BITS;
         if (found == hash)
-            return m->imported.at[middle] & MARK_TRAITS;
+            return m->imported.at[middle] & (MARK_TRAITS | MARK_RESULTS);
         if (found < hash)
             low = middle + 1;
         else
             high = middle;
     }
     return 0;
+}
+
+static bool is_partition_line(const outline *o, const item *it)
+{
+    return it->kind == KIND_MODULE && word_at(o->tokens, it->begin + 1) != W_COLON &&
+           tokens_have(o->tokens, it->begin, it->end, W_COLON);
+}
+
+/* Whether the unit is a partition that imports its primary interface, and so sees all that that
+ * imports, of which its traits say nothing. */
+static bool imports_own_primary(const outline *o)
+{
+    const tokens *t = o->tokens;
+    const item *own = NULL;
+    TOP_ITEM_EACH (it, o) {
+        own = is_partition_line(o, it) ? it : own;
+        if (!own || it->kind != KIND_IMPORT)
+            continue;
+        uint32_t same = 1;
+        while (it->begin + same < it->end - 1 &&
+               word_at(t, it->begin + same) == word_at(t, own->begin + same))
+            same++;
+        if (word_at(t, own->begin + same) == W_COLON && same > 1)
+            return true;
+    }
+    return false;
 }
 
 marks marks_start(outline *o, const str *import_traits, size_t count)
@@ -77,6 +105,8 @@ marks marks_start(outline *o, const str *import_traits, size_t count)
         if (!read_traits(&m, import_traits[i]))
             m.traits |= TRAIT_UNKNOWN;
     }
+    if (imports_own_primary(o))
+        m.traits |= TRAIT_NO_RESULTS;
     m.imported.len = merge_values(m.imported.at, m.imported.len);
     for (size_t w = 1; w < t->words.len; w++) {
         m.of[w] = imported_marks(&m, t->words.at[w].hash);
@@ -86,23 +116,68 @@ marks marks_start(outline *o, const str *import_traits, size_t count)
     return m;
 }
 
-str marks_encode(arena *a, const marks *m)
+/* Whether importers see the unit's imports: those that it exports, or all those of a partition
+ * ([module.import]). */
+static bool shows_imports(const outline *o)
+{
+    TOP_ITEM_EACH (it, o) {
+        if ((it->kind == KIND_IMPORT && it->is_exported) || is_partition_line(o, it))
+            return true;
+    }
+    return !o->is_module;
+}
+
+typedef VEC(uint64_t) value_list;
+
+static void add_value(const marks *m, value_list *values, uint64_t hash, uint64_t given)
+{
+    if (given)
+        VEC_PUSH(m->outline->arena, values, hash << MARK_BITS | given);
+}
+
+/* False if there are too many. */
+static bool add_results(const marks *m, value_list *values)
+{
+    const outline *o = m->outline;
+    size_t before = values->len;
+    if (shows_imports(o)) {
+        VEC_EACH (value, m->imported)
+            add_value(m, values, *value >> MARK_BITS, *value & MARK_RESULTS);
+    }
+    TOP_ITEM_EACH (it, o) {
+        if (it->region == REGION_GLOBAL_FRAGMENT && o->is_module)
+            continue;
+        if (it->kind == KIND_UNKNOWN)
+            return false;
+        for (uint32_t n = it->names; n < it->names_end; n++) {
+            uint32_t name = o->names.at[n];
+            add_value(m, values, o->tokens->words.at[name].hash, m->of[name] & MARK_RESULTS);
+        }
+    }
+    return values->len - before <= RESULT_LIMIT;
+}
+
+str marks_encode(arena *a, const marks *m, bool with_results)
 {
     const tokens *t = m->outline->tokens;
-    size_t count = m->imported.len;
-    uint64_t *values = NEW_ARRAY(m->outline->arena, uint64_t, count + t->words.len);
-    for (size_t i = 0; i < count; i++)
-        values[i] = m->imported.at[i];
-    for (size_t w = 1; w < t->words.len; w++) {
-        if (m->of[w] & MARK_TRAITS)
-            values[count++] = (uint64_t)t->words.at[w].hash << MARK_BITS | (m->of[w] & MARK_TRAITS);
+    value_list values = {0};
+    unsigned traits = m->traits;
+    if (!shows_imports(m->outline))
+        traits &= ~(unsigned)TRAIT_NO_RESULTS;
+    if (!with_results || traits & TRAIT_NO_RESULTS || !add_results(m, &values)) {
+        traits |= TRAIT_NO_RESULTS;
+        values.len = 0;
     }
-    count = merge_values(values, count);
+    VEC_EACH (value, m->imported)
+        add_value(m, &values, *value >> MARK_BITS, *value & MARK_TRAITS);
+    for (size_t w = 1; w < t->words.len; w++)
+        add_value(m, &values, t->words.at[w].hash, m->of[w] & MARK_TRAITS);
+    values.len = merge_values(values.at, values.len);
     buf out = {0};
     varint_put(&out, SUMMARY_VERSION);
-    varint_put(&out, m->traits);
-    for (size_t i = 0; i < count; i++)
-        varint_put(&out, values[i] - (i ? values[i - 1] : 0));
+    varint_put(&out, traits);
+    for (size_t i = 0; i < values.len; i++)
+        varint_put(&out, values.at[i] - (i ? values.at[i - 1] : 0));
     return buf_finish(&out, a);
 }
 

@@ -12,16 +12,21 @@ typedef enum mark {
     MARK_STATEFUL = 1 << 2, /* to use it may define a friend or add a dynamic initializer */
     MARK_CALLED = 1 << 3,   /* a template calls it without a qualifier */
     MARK_TRAITS = (1 << 4) - 1,
-    MARK_STATIC = 1 << 4,     /* a function with internal linkage */
-    MARK_LOCAL_TYPE = 1 << 5, /* is or has a type that no other unit can name */
-    MARK_FRAGMENT = 1 << 6,   /* declared in the global fragment, or leads to what is */
-    MARK_CANDIDATE = 1 << 7,  /* a function of the global fragment */
-    MARK_SEEKS = 1 << 8,      /* to use it may instantiate a call that finds such a function */
-    MARK_EXPOSED = 1 << 9,    /* mentioned in what importers see */
-    MARK_COMPLETED = 1 << 10, /* and in a way that may need the definition of a class */
-    MARK_TYPE = 1 << 11,
-    MARK_VALUE = 1 << 12,
-    MARK_ALIAS = 1 << 13,
+    /* These go only where lookup can find the name, and only if it matters what a body throws. */
+    MARK_GIVES_SCALAR = 1 << 4, /* a plain function that returns a built-in type */
+    MARK_GIVES_OTHER = 1 << 5,  /* anything else but a namespace */
+    MARK_RESULTS = MARK_GIVES_SCALAR | MARK_GIVES_OTHER,
+    /* These stay in the unit. */
+    MARK_STATIC = 1 << 6,     /* a function with internal linkage */
+    MARK_LOCAL_TYPE = 1 << 7, /* is or has a type that no other unit can name */
+    MARK_FRAGMENT = 1 << 8,   /* declared in the global fragment, or leads to what is */
+    MARK_CANDIDATE = 1 << 9,  /* a function of the global fragment */
+    MARK_SEEKS = 1 << 10,     /* to use it may instantiate a call that finds such a function */
+    MARK_EXPOSED = 1 << 11,   /* mentioned in what importers see */
+    MARK_COMPLETED = 1 << 12, /* and in a way that may need the definition of a class */
+    MARK_TYPE = 1 << 13,
+    MARK_VALUE = 1 << 14,
+    MARK_ALIAS = 1 << 15,
 } mark;
 
 /* What holds for a unit together with all that it imports. */
@@ -29,6 +34,7 @@ typedef enum trait {
     TRAIT_UNKNOWN = 1 << 0,     /* some import has no traits */
     TRAIT_CAPTURES = 1 << 1,    /* code outside the standard library captures positions */
     TRAIT_NAMES_TYPES = 1 << 2, /* kept code may spell out the name of a type */
+    TRAIT_NO_RESULTS = 1 << 3,  /* MARK_RESULTS are not known of every name in sight */
 } trait;
 
 typedef struct marks {
@@ -41,7 +47,7 @@ typedef struct marks {
 /* Starts from what the imports say. */
 marks marks_start(outline *o, const str *import_traits, size_t count);
 /* The unit's own traits. */
-str marks_encode(arena *a, const marks *m);
+str marks_encode(arena *a, const marks *m, bool with_results);
 
 /* The marks of all the tokens from `begin` up to `end`. */
 uint16_t marks_within(const marks *m, uint32_t begin, uint32_t end);

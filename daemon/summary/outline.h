@@ -36,9 +36,10 @@ typedef struct item {
     bool is_inline : 1, is_constexpr : 1, is_static : 1, is_extern : 1, is_friend : 1;
     bool is_operator : 1, is_constructor : 1; /* a destructor is both */
     bool is_deduced : 1, is_noexcept : 1, is_const : 1;
-    bool is_defined : 1;         /* has a body or an initializer, or is defaulted or deleted */
-    bool is_surely_function : 1; /* where `parameters` might else be an initializer */
-    bool has_odd_attribute : 1;  /* one that may act on callers, or unasked */
+    bool is_defined : 1;           /* has a body or an initializer, or is defaulted or deleted */
+    bool is_surely_function : 1;   /* where `parameters` might else be an initializer */
+    bool has_odd_attribute : 1;    /* one that may show callers the body */
+    bool has_active_attribute : 1; /* and may act though nobody uses the item */
     bool has_unnamed_type : 1, has_declarators : 1, is_global : 1, is_system : 1;
     /* What is made of it. */
     bool is_internal : 1;   /* importers reach it only through another declaration */
@@ -62,6 +63,8 @@ outline outline_make(arena *a, const tokens *t);
 /* For the splitter's own files: reads the declaration at `it->begin` into `it`, and its members
  * into further items. False if it has no known shape. */
 bool outline_read_declaration(outline *o, uint32_t index, int depth);
+/* Notes in `it` the attributes from `i` on, and gives the token after them. */
+uint32_t outline_read_attributes(const tokens *t, item *it, uint32_t i);
 /* Adds the members of the class whose { is at `brace`. */
 void outline_read_members(outline *o, uint32_t owner, uint32_t brace, int depth);
 

@@ -31,6 +31,7 @@ struct places {
     map by_path;
     raw_file **by_inclusion;
     match last;
+    digest all;
 };
 
 places *places_start(arena *a, const tokens *t, const summary_input *input)
@@ -61,6 +62,21 @@ static void read_tokens(places *p, raw_file *file, str bytes)
     }
 }
 
+/* Stands for a file that cannot be read, as one that only a marker names: all that we do have. */
+static digest digest_all(places *p)
+{
+    const summary_input *input = p->input;
+    if (digest_is_set(p->all))
+        return p->all;
+    hasher h = hasher_start("text");
+    str source = {0};
+    if (input->read && input->read(input->context, p->arena, input->source, &source))
+        hasher_add(&h, source);
+    hasher_add(&h, input->text);
+    p->all = hasher_finish(&h);
+    return p->all;
+}
+
 static raw_file *read_file(places *p, const inclusion *from)
 {
     raw_file *file = NEW(p->arena, raw_file);
@@ -68,7 +84,7 @@ static raw_file *read_file(places *p, const inclusion *from)
     arena scratch = {0};
     str bytes = {0};
     bool is_read = input->read && input->read(input->context, &scratch, from->physical, &bytes);
-    file->whole = digest_of(bytes);
+    file->whole = is_read ? digest_of(bytes) : digest_all(p);
     if (is_read && !from->is_system)
         read_tokens(p, file, bytes);
     arena_free(&scratch);

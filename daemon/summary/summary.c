@@ -158,6 +158,20 @@ static void add_places(maker *mk, item *top)
     }
 }
 
+/* Clang takes such a function for one that does not return, and then spares its callers a warning.
+ */
+static bool ends_in_throw(const tokens *t, const item *function)
+{
+    uint32_t brace = t->at[function->end - 1].mate;
+    uint32_t last = brace + 1;
+    for (uint32_t i = last; !closes_at(t, i); i = after(t, i)) {
+        uint32_t before = word_at(t, i - 1);
+        if (before == W_SEMICOLON || (before == W_BRACE_END && word_at(t, i) == W_THROW))
+            last = i;
+    }
+    return word_at(t, last) == W_THROW;
+}
+
 static void add_text(maker *mk, const item *it, bool is_system)
 {
     buf_add(&mk->text, digest_str(&it->scope->identity));
@@ -171,7 +185,7 @@ static void add_text(maker *mk, const item *it, bool is_system)
             add_anchors(mk, r.begin, r.end);
         if (!r.dropped)
             continue;
-        buf_add(&mk->text, S("{...}\n"));
+        buf_add(&mk->text, ends_in_throw(mk->t, r.dropped) ? S("{throw}\n") : S("{...}\n"));
         if (mk->throwing && throwing_add(mk->throwing, &mk->text, r.dropped))
             keys_mention(&mk->keys, it, r.dropped->body, r.dropped->end);
     }
@@ -354,13 +368,13 @@ const summary *summary_make(arena *a, const summary_input *input)
     mk.strings.arena = &scratch;
     mk.keys = keys_start(a, &m);
     mk.places = places_start(&scratch, &t, input);
-    mk.throwing = options.ignores_throwing ? NULL : throwing_start(&o);
+    mk.throwing = options.ignores_throwing ? NULL : throwing_start(&m);
     add_string(&mk, S(""));
     add_items(&mk);
     if (input->is_header_unit)
         add_whole_files(&mk);
     mk.s->has_reflection = t.has_reflection;
-    mk.s->traits = marks_encode(a, &m);
+    mk.s->traits = marks_encode(a, &m, !options.ignores_throwing);
     mk.s->digest = whole_digest(mk.s);
     buf_free(&mk.text);
     buf_free(&mk.place);

@@ -25,6 +25,19 @@ bool is_constant_variable(const tokens *t, const item *it)
     return true;
 }
 
+bool returns_scalar(const tokens *t, const item *it)
+{
+    if (it->kind != KIND_FUNCTION || it->is_deduced)
+        return false;
+    uint32_t end = skip_scalar_type(t, it->begin);
+    if (end && end <= it->name_at)
+        return word_at(t, end) != W_PAREN;
+    uint32_t arrow = after(t, it->parameters);
+    while (arrow < head_end(it) && word_at(t, arrow) != W_ARROW)
+        arrow = after(t, arrow);
+    return arrow < head_end(it) && skip_scalar_type(t, arrow + 1);
+}
+
 bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end)
 {
     for (uint32_t i = begin; i < end; i++) {
@@ -38,7 +51,7 @@ bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end)
 static void survey_unknown(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    unsigned given = MARK_VALUE | MARK_ALIAS;
+    unsigned given = MARK_VALUE | MARK_ALIAS | MARK_GIVES_OTHER;
     if (!it->scope->is_library) {
         given |= MARK_INLINE | MARK_CALLED;
         given |= marks_within(m, it->begin, it->end) & (MARK_CAPTURES | MARK_STATEFUL);
@@ -106,6 +119,10 @@ static unsigned marks_by_kind(const tokens *t, const item *it)
         given |= MARK_TYPE;
     else if (it->kind == KIND_VARIABLE || (it->kind == KIND_FUNCTION && !it->is_constructor))
         given |= MARK_VALUE;
+    if (it->kind != KIND_NAMESPACE && it->kind != KIND_GUIDE)
+        given |= returns_scalar(t, it) && !it->is_templated && !it->has_declarators
+                     ? MARK_GIVES_SCALAR
+                     : MARK_GIVES_OTHER;
     if (it->owner || it->is_operator)
         return given;
     if (it->region == REGION_GLOBAL_FRAGMENT && it->kind != KIND_NAMESPACE)

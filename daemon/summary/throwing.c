@@ -1,41 +1,29 @@
 /* A statement that has only literals and variables of built-in type calls nothing, and is left out.
- * One that surely can throw settles the matter, and all the rest is left out. Any other statement
- * is kept, less the values of its literals. */
+ * Of one that also calls functions that return such types, only the calls are kept. One that surely
+ * can throw settles the matter, and all the rest is left out. Any other statement is kept, less the
+ * values of its literals. */
 #include "daemon/summary/throwing.h"
 
-#include "base/map.h"
+#include "daemon/summary/judge.h"
+#include "daemon/summary/scalars.h"
 #include "daemon/summary/syntax.h"
 #include "schema/record.h"
 
-/* Stands for what a variable of built-in type is; 0 for any other name. */
-typedef uint64_t meaning;
-
-typedef struct local {
-    uint32_t name;
-    uint32_t until; /* the token before which it surely is in scope */
-    meaning meaning;
-    uint32_t hidden; /* the local of this name that it hides, or 0 */
-} local;
+/* Tokens that a call may have, and still be taken apart from its statement. */
+enum { CALL_LIMIT = 128 };
 
 struct throwing {
+    const marks *marks;
     const outline *o;
     const tokens *t;
-    map variables;      /* items, by variable_key */
-    map classes;        /* items, by scope and name */
-    bool *can_throw;    /* by word: a function of the C library that is not declared noexcept */
-    uint32_t *local_of; /* by word */
-    VEC(local) locals;  /* the first is a blank */
+    bool *can_throw; /* by word: a function of the C library that is not declared noexcept */
+    scalars scalars;
     /* Of the current function. */
     const item *function;
-    uint32_t class;
     buf kept;
-    bool returns_scalar, has_template_arguments, surely_throws, is_too_hard;
+    strs calls; /* of those in the statements that are left out */
+    bool knows_calls, returns_scalar, has_template_arguments, surely_throws, is_too_hard;
 };
-
-static str variable_key(arena *a, uint32_t class, const scope *in, uint32_t name)
-{
-    return str_format(a, "%u %u %.*s", class, name, SA(class ? S("") : in->name));
-}
 
 static bool is_output_function(const tokens *t, const item *it)
 {
@@ -43,24 +31,17 @@ static bool is_output_function(const tokens *t, const item *it)
            words_have("printf fprintf puts fputs", text_at(t, it->name_at));
 }
 
-throwing *throwing_start(const outline *o)
+throwing *throwing_start(const marks *m)
 {
+    const outline *o = m->outline;
     const tokens *t = o->tokens;
     arena *a = o->arena;
     throwing *th = NEW(a, throwing);
-    *th = (throwing){.o = o, .t = t, .variables.arena = a, .classes.arena = a};
+    *th = (throwing){.marks = m, .o = o, .t = t, .scalars = scalars_start(o)};
     th->can_throw = NEW_ARRAY(a, bool, t->words.len);
-    th->local_of = NEW_ARRAY(a, uint32_t, t->words.len);
-    VEC_PUSH(a, &th->locals, (local){0});
     ITEM_EACH (it, o) {
         if (is_output_function(t, it))
             th->can_throw[it->name] = true;
-        if (it->region == REGION_GLOBAL_FRAGMENT || it->is_qualified || it->is_templated)
-            continue;
-        if (it->kind == KIND_CLASS && it->body && !it->owner)
-            map_put(&th->classes, variable_key(a, 0, it->scope, it->name), it);
-        if (it->kind == KIND_VARIABLE && it->name && skip_scalar_type(t, it->begin) == it->name_at)
-            map_put(&th->variables, variable_key(a, it->owner, it->scope, it->name), it);
     }
     ITEM_EACH (it, o) {
         if (is_output_function(t, it) && (it->is_surely_function || !it->is_global))
@@ -76,57 +57,13 @@ static meaning meaning_of_tokens(const tokens *t, uint32_t begin, uint32_t end, 
     return seed | 1;
 }
 
-/* A member of the function's own class, or a variable of a free function's own namespace: nothing
- * but a local can hide those. Their declarations are in the summary already. */
-static bool is_outer_scalar(const throwing *th, uint32_t name)
-{
-    const item *f = th->function;
-    if (!th->class && (f->owner || f->is_qualified))
-        return false;
-    arena scratch = {0};
-    const item *found = map_get(&th->variables, variable_key(&scratch, th->class, f->scope, name));
-    arena_free(&scratch);
-    return found && (th->class || found->begin < f->begin);
-}
-
-static meaning meaning_at(const throwing *th, uint32_t i)
-{
-    const tokens *t = th->t;
-    uint32_t before = word_at(t, i - 1);
-    bool is_own_member = before == W_ARROW && word_at(t, i - 2) == W_THIS;
-    if (is_own_member)
-        return th->class && is_outer_scalar(th, word_at(t, i));
-    if (before == W_DOT || before == W_ARROW || before == W_SCOPE || word_at(t, i + 1) == W_SCOPE)
-        return 0;
-    uint32_t index = th->local_of[word_at(t, i)];
-    if (!index)
-        return is_outer_scalar(th, word_at(t, i));
-    /* Past the end that is known, it may or may not be in scope. */
-    const local *l = &th->locals.at[index];
-    return i < l->until ? l->meaning : 0;
-}
-
-static void add_local(throwing *th, uint32_t name, meaning m, uint32_t until)
-{
-    VEC_PUSH(th->o->arena, &th->locals, (local){name, until, m, th->local_of[name]});
-    th->local_of[name] = (uint32_t)th->locals.len - 1;
-}
-
-static void drop_locals(throwing *th, size_t count)
-{
-    while (th->locals.len > count) {
-        const local *l = &th->locals.at[--th->locals.len];
-        th->local_of[l->name] = l->hidden;
-    }
-}
-
 static bool is_quiet_token(const throwing *th, uint32_t i)
 {
     const tokens *t = th->t;
     uint32_t w = word_at(t, i);
     switch (class_at(t, i)) {
     case CLASS_NAME:
-        return meaning_at(th, i) != 0;
+        return scalars_meaning(&th->scalars, i) != 0;
     case CLASS_PUNCTUATOR:
         if (w == W_ARROW)
             return word_at(t, i - 1) == W_THIS;
@@ -147,35 +84,6 @@ static bool is_quiet_token(const throwing *th, uint32_t i)
     }
 }
 
-static bool is_quiet(const throwing *th, uint32_t begin, uint32_t end)
-{
-    for (uint32_t i = begin; i < end; i++) {
-        if (!is_quiet_token(th, i))
-            return false;
-    }
-    return true;
-}
-
-static bool surely_throws(const throwing *th, uint32_t begin, uint32_t end)
-{
-    const tokens *t = th->t;
-    uint32_t i = begin + (word_at(t, begin) == W_RETURN);
-    if (word_at(t, i) == W_THROW)
-        return true;
-    bool is_standard = word_at(t, i) == W_STD && word_at(t, i + 1) == W_SCOPE;
-    i += is_standard ? 2 : 0;
-    if (i >= end || !is_name_at(t, i))
-        return false;
-    if (word_at(t, i + 1) == W_SHIFT_LEFT)
-        return is_standard && words_have("cout cerr clog", text_at(t, i));
-    if (word_at(t, i + 1) != W_PAREN)
-        return false;
-    if (is_standard)
-        return words_have("printf fprintf puts fputs print println format", text_at(t, i));
-    return th->can_throw[word_at(t, i)] && !th->local_of[word_at(t, i)] && !th->function->owner &&
-           !th->function->is_qualified;
-}
-
 /* Only a literal's type can choose among overloads, and whether it is a null pointer constant. */
 static str literal_type(const tokens *t, uint32_t i)
 {
@@ -189,6 +97,88 @@ static str literal_type(const tokens *t, uint32_t i)
         return text;
     uint32_t before = word_at(t, i - 1);
     return value || before == W_PLUS || before == W_MINUS || before == W_STAR ? S("1") : text;
+}
+
+/* Adds what of the tokens can choose the functions that they call. */
+static void add_skeleton(const throwing *th, buf *out, uint32_t begin, uint32_t end,
+                         bool needs_values)
+{
+    const tokens *t = th->t;
+    for (uint32_t i = begin; i < end; i++) {
+        record_put(out, 1, needs_values ? text_at(t, i) : literal_type(t, i));
+        if (is_name_at(t, i) && scalars_local(&th->scalars, word_at(t, i)))
+            record_put_u64(out, 2, scalars_local(&th->scalars, word_at(t, i))->meaning);
+    }
+}
+
+/* If a call of a function that returns a built-in type starts at `i`, notes it and gives its (.
+ * Else 0. Where and how often such a call stands makes no difference. */
+static uint32_t note_scalar_call(throwing *th, uint32_t i)
+{
+    const tokens *t = th->t;
+    const uint16_t *of = th->marks->of;
+    uint32_t name = i;
+    while (is_name_at(t, name) && word_at(t, name + 1) == W_SCOPE &&
+           !(of[word_at(t, name)] & MARK_RESULTS))
+        name += 2;
+    if (!th->knows_calls || word_at(t, name + 1) != W_PAREN ||
+        scalars_local(&th->scalars, word_at(t, i)) ||
+        (of[word_at(t, name)] & MARK_RESULTS) != MARK_GIVES_SCALAR ||
+        after(t, name + 1) - i > CALL_LIMIT)
+        return 0;
+    buf call = {0};
+    add_skeleton(th, &call, i, after(t, name + 1), false);
+    strs_push(th->o->arena, &th->calls, buf_finish(&call, th->o->arena));
+    return name + 1;
+}
+
+/* Whether the tokens call nothing but what is noted in `calls`. */
+static bool is_quiet(throwing *th, uint32_t begin, uint32_t end)
+{
+    bool is_evaluated = !tokens_have(th->t, begin, end, W_SIZEOF);
+    for (uint32_t i = begin; i < end; i++) {
+        if (is_quiet_token(th, i))
+            continue;
+        i = is_evaluated && is_name_at(th->t, i) ? note_scalar_call(th, i) : 0;
+        if (!i)
+            return false;
+    }
+    return true;
+}
+
+static bool starts_throwing_call(const throwing *th, uint32_t i)
+{
+    const tokens *t = th->t;
+    uint32_t before = word_at(t, i - 1);
+    uint32_t next = word_at(t, i + 1);
+    if (!is_name_at(t, i))
+        return word_at(t, i) == W_THROW;
+    if (before != W_SCOPE || word_at(t, i - 2) != W_STD || word_at(t, i - 3) == W_SCOPE) {
+        bool is_free = !th->function->owner && !th->function->is_qualified;
+        return th->can_throw[word_at(t, i)] && is_free &&
+               !scalars_local(&th->scalars, word_at(t, i)) && !is_name_at(t, i - 1) &&
+               class_at(t, i - 1) != CLASS_TYPE && is_free_call(t, i);
+    }
+    if (next == W_SHIFT_LEFT)
+        return words_have("cout cerr clog", text_at(t, i));
+    return next == W_PAREN &&
+           words_have("printf fprintf puts fputs print println format", text_at(t, i));
+}
+
+/* What follows a brace, a lambda or an operand that is not evaluated is not looked at. */
+static bool surely_throws(const throwing *th, uint32_t begin, uint32_t end)
+{
+    const tokens *t = th->t;
+    for (uint32_t i = begin; i < end; i++) {
+        uint32_t w = word_at(t, i);
+        if (starts_throwing_call(th, i))
+            return true;
+        if (w == W_BRACE || w == W_BRACKET || class_at(t, i) == CLASS_TYPE_OF ||
+            (class_at(t, i) == CLASS_KEYWORD && w != W_RETURN) ||
+            str_starts(text_at(t, i), S("__")))
+            return false;
+    }
+    return false;
 }
 
 /* Whether the name at `i` could be declared there, and so hide one of built-in type. */
@@ -217,7 +207,7 @@ static bool may_declare(const tokens *t, uint32_t begin, uint32_t end)
 static void keep(throwing *th, uint32_t begin, uint32_t end)
 {
     const tokens *t = th->t;
-    th->surely_throws |= surely_throws(th, begin, end);
+
     /* A value may reach a template argument, and that may choose what is called. */
     bool needs_values = false;
     for (uint32_t i = begin; i < end && th->has_template_arguments; i++) {
@@ -225,11 +215,7 @@ static void keep(throwing *th, uint32_t begin, uint32_t end)
         needs_values |= w == W_GREATER || w == W_SHIFT_RIGHT || w == W_CONST || w == W_CONSTEXPR ||
                         w == W_ENUM || w == W_BRACKET;
     }
-    for (uint32_t i = begin; i < end; i++) {
-        record_put(&th->kept, 1, needs_values ? text_at(t, i) : literal_type(t, i));
-        if (is_name_at(t, i) && th->local_of[word_at(t, i)])
-            record_put_u64(&th->kept, 2, th->locals.at[th->local_of[word_at(t, i)]].meaning);
-    }
+    add_skeleton(th, &th->kept, begin, end, needs_values);
     buf_add_char(&th->kept, ';');
 }
 
@@ -240,9 +226,9 @@ static void hide_declared(throwing *th, uint32_t begin, uint32_t end)
         if (word_at(t, i) == W_USING)
             th->is_too_hard = true;
         /* It goes on standing for its type in the statements that are kept. */
-        uint32_t outer = th->local_of[word_at(t, i)];
+        const local *outer = scalars_local(&th->scalars, word_at(t, i));
         if (is_name_at(t, i) && may_be_declared(t, i, begin))
-            add_local(th, word_at(t, i), th->locals.at[outer].meaning, 0);
+            scalars_declare(&th->scalars, word_at(t, i), outer ? outer->meaning : 0, 0);
     }
 }
 
@@ -262,13 +248,14 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end,
             stop = after(t, stop);
         meaning m = type;
         for (uint32_t j = i + 1; j < stop && (is_constant || next == W_BRACKET); j++)
-            m = meaning_of_tokens(t, j, j + 1, m + (is_name_at(t, j) ? meaning_at(th, j) : 0));
+            m = meaning_of_tokens(t, j, j + 1,
+                                  m + (is_name_at(t, j) ? scalars_meaning(&th->scalars, j) : 0));
         bool calls_nothing = is_quiet(th, i + 1, stop);
         if (!calls_nothing && (stop < end || tokens_have(t, begin, i, W_AUTO)))
             return false;
         if (!calls_nothing)
             keep(th, begin, stop);
-        add_local(th, word_at(t, i), m, until);
+        scalars_declare(&th->scalars, word_at(t, i), m, until);
         i = stop + 1;
     }
     return true;
@@ -277,6 +264,7 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end,
 static void read_simple(throwing *th, uint32_t begin, uint32_t end, uint32_t until)
 {
     const tokens *t = th->t;
+    th->surely_throws |= surely_throws(th, begin, end);
     uint32_t name = skip_scalar_type(t, begin);
     uint32_t placeholder =
         begin + (word_at(t, begin) == W_CONST || word_at(t, begin) == W_CONSTEXPR);
@@ -346,7 +334,7 @@ static uint32_t read_statement(throwing *th, uint32_t i, uint32_t until, int dep
 static void read_block(throwing *th, uint32_t brace, int depth)
 {
     const tokens *t = th->t;
-    size_t local_count = th->locals.len;
+    size_t local_count = th->scalars.locals.len;
     size_t before = th->kept.len;
     buf_add_char(&th->kept, '{');
     th->is_too_hard |= depth >= NESTING_LIMIT;
@@ -356,23 +344,7 @@ static void read_block(throwing *th, uint32_t brace, int depth)
         th->kept.len = before;
     else
         buf_add_char(&th->kept, '}');
-    drop_locals(th, local_count);
-}
-
-static void read_parameters(throwing *th)
-{
-    const tokens *t = th->t;
-    const item *f = th->function;
-    for (uint32_t i = f->parameters; !closes_at(t, i);) {
-        uint32_t stop = tokens_seek(t, i + 1, W_COMMA);
-        uint32_t name = skip_scalar_type(t, i + 1);
-        for (uint32_t j = i + 1; j < stop; j++) {
-            bool is_scalar = j == name && (j + 1 == stop || word_at(t, j + 1) == W_ASSIGN);
-            if (is_name_at(t, j))
-                add_local(th, word_at(t, j), is_scalar, f->end);
-        }
-        i = stop;
-    }
+    scalars_forget(&th->scalars, local_count);
 }
 
 /* A constructor's initializers, from the colon. Gives the body's {. */
@@ -383,7 +355,7 @@ static uint32_t read_initializers(throwing *th, uint32_t i)
     while (i < brace) {
         uint32_t open = read_name(t, i + 1).end;
         uint32_t end = after(t, open);
-        bool is_scalar = open == i + 2 && th->class && is_outer_scalar(th, word_at(t, i + 1));
+        bool is_scalar = open == i + 2 && scalars_is_member(&th->scalars, word_at(t, i + 1));
         /* Its name counts, since it takes the place of the member's own initializer. */
         keep(th, i + 1, is_scalar && is_quiet(th, open, end) ? open : end);
         i = end + (word_at(t, end) == W_ELLIPSIS);
@@ -391,35 +363,25 @@ static uint32_t read_initializers(throwing *th, uint32_t i)
     return brace;
 }
 
-static bool returns_scalar(const tokens *t, const item *f)
-{
-    uint32_t end = skip_scalar_type(t, f->begin);
-    if (end && end <= f->name_at)
-        return word_at(t, end) != W_PAREN;
-    uint32_t arrow = after(t, f->parameters);
-    while (arrow < f->body && word_at(t, arrow) != W_ARROW)
-        arrow = after(t, arrow);
-    return arrow < f->body ? skip_scalar_type(t, arrow + 1) != 0 : f->is_constructor;
-}
-
 static void start_function(throwing *th, const item *f)
 {
     const tokens *t = th->t;
     th->function = f;
-    th->class = f->is_friend ? 0 : f->owner;
-    if (f->is_qualified && word_at(t, f->name_at - 3) != W_SCOPE) {
-        const item *class =
-            map_get(&th->classes, variable_key(th->o->arena, 0, f->scope, f->qualifier));
-        th->class = class ? (uint32_t)(class - th->o->items.at) : 0;
-    }
-    th->returns_scalar = returns_scalar(t, f);
+    scalars_enter(&th->scalars, f);
+    th->returns_scalar = returns_scalar(t, f) || f->is_constructor;
+    const item *class = &th->o->items.at[th->scalars.class];
+    bool has_outer_members =
+        th->scalars.class ? class->owner || class->is_qualified ||
+                                tokens_have(t, class->begin, class->body, W_COLON)
+                          : f->owner || f->is_qualified;
+    th->knows_calls = !has_outer_members && !(th->marks->traits & TRAIT_NO_RESULTS);
+    th->calls.len = 0;
     th->surely_throws = th->is_too_hard = th->has_template_arguments = false;
     for (uint32_t i = f->body; i < f->end; i++) {
         th->has_template_arguments |=
             word_at(t, i) == W_LESS && is_name_at(t, i - 1) && skip_angles(t, i);
         th->has_template_arguments |= word_at(t, i) == W_CONSTEXPR;
     }
-    read_parameters(th);
 }
 
 bool throwing_add(throwing *th, buf *out, const item *function)
@@ -435,7 +397,8 @@ bool throwing_add(throwing *th, buf *out, const item *function)
         read_block(th, brace, 0);
     else
         th->is_too_hard = true;
-    drop_locals(th, 1);
+    strs_sort_unique(&th->calls);
+    record_put_list(&th->kept, 3, th->calls);
     bool depends_on_names = th->is_too_hard || (!th->surely_throws && th->kept.len);
     if (th->is_too_hard) {
         for (uint32_t i = function->body; i < function->end; i++)

@@ -4,11 +4,11 @@
 #ifndef DAEMON_SUMMARY_THROWING_H
 #define DAEMON_SUMMARY_THROWING_H
 
-#include "daemon/summary/outline.h"
+#include "daemon/summary/marks.h"
 
 typedef struct throwing throwing;
 
-throwing *throwing_start(const outline *o);
+throwing *throwing_start(const marks *m);
 /* Adds bytes that are equal for two bodies only if both or neither can throw, given the same
  * declarations. Says whether those bytes depend on what the body's names mean. */
 bool throwing_add(throwing *th, buf *out, const item *function);

@@ -69,6 +69,22 @@ bool toolchain_emits_positions(const toolchain *t, const setup *s)
            setup_has(s, ROLE_SPLIT_DWARF);
 }
 
+bool toolchain_preprocesses_plainly(const toolchain *t)
+{
+    static const char *const altering[] = {"-P",
+                                           "-fdirectives-only",
+                                           "-fuse-line-directives",
+                                           "-fminimize-whitespace",
+                                           "-frewrite-includes",
+                                           "-fkeep-system-includes",
+                                           "-fpreprocessed"};
+    for (size_t i = 0; i < COUNT_OF(altering); i++) {
+        if (strs_has(t->front_end, str_of(altering[i])))
+            return false;
+    }
+    return true;
+}
+
 bool toolchain_notes_throwing(const toolchain *t)
 {
     return t->family->bmis_note_throwing && str_has(t->predefined, S("#define __EXCEPTIONS "));

@@ -102,7 +102,8 @@ TEST(some_declarations_act_without_being_named)
             HUB "<<<|||using n::operator+;>>>", HUB "<<<|||using namespace n;>>>",
             HUB "<<<|||using enum E;>>>", HUB "<<<|||int *begin(S);>>>", HUB "<<<|||int get(S);>>>",
             HUB "<<<|||template <class T> struct std::tuple_size<V<T> >;>>>",
-            HUB "<<<|||import b;>>>", HUB "<<<|||#pragma pack(1)\n>>>",
+            HUB "<<<|||import b;>>>", HUB "<<<|||template struct V<int>;>>>",
+            HUB "<<<|||[[gnu::used]] inline void g() {}>>>", HUB "<<<|||#pragma pack(1)\n>>>",
             HUB "<<<|||asm(\"nop\");>>>", HUB "<<<|||MYSTERY(1) int g();>>>",
             HUB "<<<|||[[gnu::constructor]] void g() {}>>>",
             HUB "template <class T> struct W { friend auto flag(Tag) { return T{}; } };"

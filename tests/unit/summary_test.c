@@ -205,6 +205,7 @@ TEST(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out)
                  "<<<1|||2>>>; }",
           MODULE "void f() noexcept " WORK,
           MODULE "void f(int x) { <<<|||work();>>> if (x) throw 1; }",
+          MODULE "void f() { auto s = g(std::format(\"\")); <<<|||work();>>> }",
           MODULE "void f() { std::cout << 1; <<<|||work();>>> }",
           MODULE "extern \"C\" int puts(const char *); void f() { puts(\"\"); <<<|||work();>>> }");
 }
@@ -226,9 +227,37 @@ TEST(under_gcc_what_may_change_whether_a_body_throws_counts)
         MODULE "int x; struct S : B { void f() { <<<|||x + 1;>>> } };",
         MODULE "struct S { S() <<<: n{1}|||>>> {} int n = g(); };",
         MODULE "void f() { if constexpr (<<<0|||1>>>) throw 1; }",
+        MODULE "void f() { sizeof(std::format(\"\")); <<<|||work();>>> }",
         MODULE "void f() { auto l = [] { throw 1; }; <<<|||work();>>> }",
         MODULE
         "extern \"C\" int puts(const char *) noexcept; void f() { puts(\"\"); <<<|||work();>>> }");
+}
+
+TEST(under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement)
+{
+    const char *edit = MODULE "int f(int x) { return <<<g(x)|||2 * g(x) + g(x)>>>; }";
+    const summary *scalar = summarize(a, S("export module b; export int g(int);"), as_gcc, NULL);
+    const summary *passed_on = summarize(a, S("export module c; export import b;"), as_gcc, scalar);
+    const summary *hidden = summarize(a, S("export module c; import b;"), as_gcc, scalar);
+    const summary *overloaded =
+        summarize(a, S("export module c; export import b; export Big g(long);"), as_gcc, scalar);
+    assert_edits(a, true, as_gcc, scalar, LIST(edit));
+    assert_edits(a, true, as_gcc, passed_on, LIST(edit));
+    assert_edits(a, false, as_gcc, hidden, LIST(edit));
+    assert_edits(a, false, as_gcc, overloaded, LIST(edit));
+    assert_edits(a, false, as_gcc, scalar,
+                 LIST(MODULE "int f() { return <<<1|||g(1)>>>; }",
+                      MODULE "int f() { return g(<<<1|||1L>>>); }",
+                      MODULE "int f() { return <<<sizeof|||>>>(g(1)); }",
+                      MODULE "int f(Big g) { return g(1)<<<||| + 1>>>; }",
+                      MODULE "struct S : B { int f() { return g(1)<<<||| + 1>>>; } };",
+                      "module b:p;\nimport b;\nint f() { return g(1)<<<||| + 1>>>; }"));
+}
+
+TEST(a_body_that_ends_in_a_throw_differs_from_one_that_may_return)
+{
+    CHANGES(as_clang, MODULE "void fail(int x) { <<<|||if (x)>>> throw E{}; }");
+    KEEPS(as_clang, MODULE "void fail() { <<<|||if (x) { log(); }>>> throw E{<<<1|||2>>>}; }");
 }
 
 static str declarations(arena *a, str text)
@@ -286,6 +315,9 @@ int main(void)
         cmocka_unit_test(a_body_is_kept_if_it_can_save_a_declaration_from_being_discarded),
         cmocka_unit_test(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out),
         cmocka_unit_test(under_gcc_what_may_change_whether_a_body_throws_counts),
+        cmocka_unit_test(
+            under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement),
+        cmocka_unit_test(a_body_that_ends_in_a_throw_differs_from_one_that_may_return),
         cmocka_unit_test(declarations_are_shown_with_their_names_and_places),
         cmocka_unit_test(a_difference_names_the_declarations),
     };
