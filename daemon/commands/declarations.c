@@ -29,15 +29,42 @@ static bool answers_to(str declared_name, str name)
     return str_ends(declared_name, name) && (!before.len || str_ends(before, S("::")));
 }
 
+static bool is_entity(const decl_view *d)
+{
+    static const char *const others[] = {"module", "import", "namespace"};
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (!strcmp(d->kind, others[i]))
+            return false;
+    }
+    return d->region == REGION_PURVIEW && d->name.len;
+}
+
+/* The definition of an exported name, or of a member, needs no `export`, and is no news. `covered`
+ * has the exported names and the classes so far. */
+static bool repeats_earlier(map *covered, const decl_view *d)
+{
+    arena *a = covered->arena;
+    size_t colon = str_find_last(d->name, ':');
+    if ((!d->exported && map_get(covered, d->name)) ||
+        (colon != STR_NONE && map_get(covered, str_head(d->name, colon + 1))))
+        return true;
+    if (d->exported)
+        map_add(covered, d->name);
+    if (str_starts(str_of(d->kind), S("class")))
+        map_add(covered, str_concat(a, d->name, S("::")));
+    return false;
+}
+
 static void collect(reading *r, const summary *s)
 {
     arena scratch = {0};
     arena *a = &r->arena;
+    map covered = {.arena = &scratch};
     str cwd = r->result->unit->command.setup->cwd;
     for (size_t i = 0; i < summary_count(s); i++) {
         decl_view d = summary_decl(&scratch, s, i);
-        if (d.region != REGION_PURVIEW || !d.name.len || !strcmp(d.kind, "import") ||
-            !strcmp(d.kind, "module") || (r->name.len && !answers_to(d.name, r->name)))
+        if (!is_entity(&d) || repeats_earlier(&covered, &d) ||
+            (r->name.len && !answers_to(d.name, r->name)))
             continue;
         d.name = str_copy(a, d.name);
         str_skip(&d.file, S(PORTABLE_CWD "/"));

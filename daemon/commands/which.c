@@ -38,12 +38,17 @@ static strs modules_with(const atlas_unit *u, const atlas_units *exporters, aren
     return modules;
 }
 
+static bool can_be_imported(const decl_view *d, strs modules)
+{
+    return d->exported && modules.len;
+}
+
 static str advice(arena *a, const atlas_unit *u, const decl_view *d, strs modules)
 {
     str name = u->unit.name;
     str module = unit_module_of(name);
     str partition = str_tail(name, module.len);
-    if (!d->exported || !modules.len)
+    if (!can_be_imported(d, modules))
         return partition.len ? str_format(a, "not exported; within %.*s, import %.*s;", SA(module),
                                           SA(partition))
                              : str_format(a, "not exported by %.*s", SA(module));
@@ -53,23 +58,21 @@ static str advice(arena *a, const atlas_unit *u, const decl_view *d, strs module
                       : text;
 }
 
-/* Returns how many of the unit's declarations another module can import. */
-static size_t add_matches(page *p, json_t *list, const declared *found, strs modules)
+static void add_matches(page *p, json_t *list, const declared *found, strs modules, bool importable)
 {
-    size_t importable = 0;
     VEC_EACH (d, found->list) {
-        importable += d->exported && modules.len;
+        if (can_be_imported(d, modules) != importable)
+            continue;
         if (list) {
             json_t *entry = json_push_object(list);
             declarations_describe(entry, d);
             json_set_str(entry, "unit", found->unit->unit.name);
-            json_set_strs(entry, "import", d->exported ? modules : (strs){0});
+            json_set_strs(entry, "import", importable ? modules : (strs){0});
             json_set_bool(entry, "approximate", found->approximate);
         }
         page_line(p, "%s %.*s (%.*s:%u): %.*s", d->kind, SA(d->name), SA(d->file), d->line,
                   SA(advice(p->arena, found->unit, d, modules)));
     }
-    return importable;
 }
 
 static int which(work *w, const atlas *t)
@@ -83,13 +86,18 @@ static int which(work *w, const atlas *t)
     }
     declarations all = declarations_of(w, t, units, name);
     const atlas_units *exporters = find_exporters(t, a);
+    strs *modules = NEW_ARRAY(a, strs, all.len);
+    bool importable = false;
+    for (size_t i = 0; i < all.len; i++) {
+        if (all.at[i].list.len)
+            modules[i] = modules_with(all.at[i].unit, exporters, a);
+        VEC_EACH (d, all.at[i].list)
+            importable |= can_be_imported(d, modules[i]);
+    }
     page p = page_open(w);
     json_t *list = p.json ? json_set_array(p.json, "matches") : NULL;
-    size_t importable = 0;
-    VEC_EACH (found, all) {
-        if (found->list.len)
-            importable += add_matches(&p, list, found, modules_with(found->unit, exporters, a));
-    }
+    for (size_t i = 0; i < all.len; i++)
+        add_matches(&p, list, &all.at[i], modules[i], importable);
     page_close(&p, EXIT_DONE);
     if (importable)
         return EXIT_DONE;

@@ -319,17 +319,17 @@ test_a_compilation_database_gives_the_flags_of_a_tree_with_no_others() {
 write_library() {
     write lib.cppm 'module;' '#define DECLARE(name) int made_##name();' 'export module lib;' \
         'export import :parts;' 'struct secret {};' 'export using alias = secret;' \
-        'export DECLARE(one)'
-    write parts.cppm 'export module lib:parts;' 'export namespace shop {' 'struct item {};' '}' \
-        'int helper();'
+        'export DECLARE(one)' 'int made_one() { return 1; }'
+    write parts.cppm 'export module lib:parts;' 'export namespace shop {' 'struct item { int f(); };' \
+        '}' 'int helper();' 'int shop::item::f() { return 1; }'
     write lib.cpp 'module lib;'
     write all.cppm 'export module all;' 'export import lib;'
-    write user.cppm 'export module user;' 'import lib;' 'export int subitem();'
+    write user.cppm 'export module user;' 'import lib;' 'export int subitem();' 'int item;'
 }
 
 test_show_lists_units_and_declarations_built_or_not() {
     write_library
-    local filter='.units | map([.source, (.declarations[] | select(.kind != "namespace")
+    local filter='.units | map([.source, (.declarations[]
         | (if .exported then "+" else "-" end) + .name)] | join(" "))'
     local wanted='["lib.cppm -secret +alias +made_one","parts.cppm +shop::item -helper","lib.cpp"]'
     gives "$wanted" "$filter" show lib
