@@ -170,6 +170,18 @@ static void compete(interface *i)
         n->bmi = first;
 }
 
+/* A kept BMI may be older than the server's content, and the result about to go there needs it. */
+static void share_kept(interface *i)
+{
+    const node *n = i->node;
+    store_view *view = n->plan->work->view;
+    str value = fields_encode(&i->arena, &bmi_layout, &n->bmi);
+    store_share_blob(view, n->bmi.blob);
+    store_share_blob(view, n->bmi.summary);
+    store_put_first(view, &i->arena, (store_label){S("interface"), node_name(n)}, i->key, &value,
+                    NULL);
+}
+
 bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
 {
     node *n = i->node;
@@ -178,6 +190,8 @@ bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
         work_put(w, STORE_SHARED, (store_label){S("summary-key"), node_name(n)}, key_summary(n),
                  &summary_layout, &i->summary);
     if (n->has_bmi) {
+        if (cacheable && w->remote && n->bmi_kept)
+            share_kept(i);
         file_remove(bmi_file);
         return true;
     }

@@ -21,6 +21,7 @@ serve() {
     trap end_all EXIT
     "$@" >"$SCRATCH/server.log" 2>&1 &
     SERVER=$!
+    disown
     eventually test -S "$SCRATCH/socket"
 }
 
@@ -160,6 +161,21 @@ each_bmi_that_the_server_evicted_is_made_again() {
     compiled main.cpp
 }
 
+test_a_bmi_kept_from_before_the_server_is_uploaded() {
+    spy
+    start_redis
+    on first
+    BMI_REMOTE='' builds 42
+    edit a.cppm 20 21
+    builds 44
+    bmi stop >/dev/null
+    forget_compiles
+    on second
+    edit a.cppm 20 21
+    builds 44
+    compiled b.cppm main.cpp
+}
+
 # The racers' compilers wait for each other, so that each machine makes a BMI of its own.
 check_race() {
     local name pids=() pid
@@ -260,7 +276,7 @@ test_a_dead_or_silent_server_costs_one_warning() {
 }
 
 test_garbled_entries_cost_one_warning_and_are_replaced() {
-    local kind file
+    local kind file round=0
     spy
     start_nginx
     fill_server
@@ -269,17 +285,18 @@ test_garbled_entries_cost_one_warning_and_are_replaced() {
         for file in $(entries "$kind"); do
             printf 'rubbish' | dd of="$file" bs=1 seek=$(($(wc -c <"$file") - 7)) status=none
         done
+        round=$((round + 1))
         on "garbled-$kind"
-        edit main.cpp 'more()' "more() + 0 * sizeof \"$kind\""
-        builds 42
+        edit main.cpp 'more()' "more() + $round"
+        builds $((42 + round))
         says 'damaged entry'
         same "$(warnings)" 1
         run bmi cache verify
         bmi stop >/dev/null
         forget_compiles
         on "after-$kind"
-        edit main.cpp 'more()' "more() + 0 * sizeof \"$kind\""
-        builds 42
+        edit main.cpp 'more()' "more() + $round"
+        builds $((42 + round))
         compiled
         bmi stop >/dev/null
     done
@@ -302,6 +319,6 @@ test_credentials_work_and_are_never_shown() {
     done
     bmi stop >/dev/null
     grep -q 'refused the credentials' "$SCRATCH/all" || fail "the wrong password went unreported"
-    grep -q 'unknown option' "$SCRATCH/all" || fail "the malformed setting went unreported"
+    grep -q 'going on without' "$SCRATCH/all" || fail "the malformed setting went unreported"
     ! grep -rlF "$SECRET" "$SCRATCH/all" "$SCRATCH/machines" || fail "the password was written"
 }

@@ -127,6 +127,20 @@ each_changed_bmi_file_is_unpacked_again() {
     check_recovered 43
 }
 
+context_switches() { cat "/proc/$1"/task/*/status | grep '^voluntary_ctxt_switches'; }
+
+is_asleep() {
+    local before
+    before=$(context_switches "$1")
+    sleep 3
+    [ "$(context_switches "$1")" = "$before" ]
+}
+
+test_the_stores_threads_sleep_when_there_is_no_work() {
+    BMI_REMOTE=redis+unix:$SCRATCH/nothing fill_store
+    eventually is_asleep "$(daemon_pid)"
+}
+
 test_a_killed_daemon_keeps_its_store() {
     local pid
     fill_store
@@ -192,7 +206,7 @@ fill_the_disk() {
     ! cat /dev/zero >"$BMI_DIR/store/ballast" 2>/dev/null || fail "the disk did not fill"
     edit a.cppm '2 * x' '3 * x'
     rebuilds 63
-    says space
+    says 'is full'
     bmi stop >/dev/null
     rebuilds 63
     rm "$BMI_DIR/store/ballast"

@@ -1,3 +1,4 @@
+#include "cache/crash.h"
 #include "tests/unit/store_fixture.h"
 
 #include <dirent.h>
@@ -6,6 +7,7 @@
 #include <sys/resource.h>
 #include <sys/vfs.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { BLOBS = 40, BLOB_SIZE = 6000, PAGE = 4096, NFS_MAGIC = 0x6969, WRONG = 3, NOBODY = 65534 };
@@ -194,6 +196,26 @@ static void a_crash_on_a_bad_page_sets_the_store_aside_once(void **state)
     assert_one_notice(&m, "crashed the daemon");
     assert_works(&m);
     stop(&m);
+}
+
+static int spin_in_a_write(void)
+{
+    crash_marker marker = {in_root("sound").ptr, in_root("crashed").ptr, ""};
+    file_write(in_root("sound"), S(""), 0600, NULL);
+    crash_watch(&marker);
+    crash_enter(&marker);
+    crash_unless_progress();
+    while (clock() < 20 * CLOCKS_PER_SEC)
+        continue;
+    return WRONG;
+}
+
+static void a_write_that_spins_ends_as_a_crash(void **state)
+{
+    (void)state;
+    int status = in_child(spin_in_a_write);
+    assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT);
+    assert_int_equal(access(in_root("crashed").ptr, F_OK), 0);
 }
 
 static int fatal_signal;
@@ -395,5 +417,7 @@ int main(void)
         STORE_TEST(a_network_file_system_is_refused_with_the_reason),
         STORE_TEST(a_store_has_one_owner),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    const struct CMUnitTest long_tests[] = {STORE_TEST(a_write_that_spins_ends_as_a_crash)};
+    return cmocka_run_group_tests(tests, NULL, NULL) ||
+           (getenv("LONG") && cmocka_run_group_tests(long_tests, NULL, NULL));
 }
