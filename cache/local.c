@@ -98,6 +98,7 @@ static void run_round(local *l)
 static void *run_writer(void *data)
 {
     local *l = data;
+    pthread_setname_np(pthread_self(), "cache-writer");
     pthread_mutex_lock(&l->lock);
     while (l->due || !l->closing) {
         if (!l->due)

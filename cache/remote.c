@@ -144,6 +144,7 @@ static void send_upload(remote *r, upload *u)
 static void *run_uploader(void *data)
 {
     remote *r = data;
+    pthread_setname_np(pthread_self(), "cache-uploader");
     pthread_mutex_lock(&r->lock);
     while (r->first || !r->closing) {
         upload *u = r->first;

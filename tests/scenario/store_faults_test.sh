@@ -127,7 +127,9 @@ each_changed_bmi_file_is_unpacked_again() {
     check_recovered 43
 }
 
-context_switches() { cat "/proc/$1"/task/*/status | grep '^voluntary_ctxt_switches'; }
+context_switches() {
+    grep -l '^Name:.cache-' "/proc/$1"/task/*/status | xargs grep '^voluntary_ctxt_switches'
+}
 
 is_asleep() {
     local before
@@ -138,6 +140,7 @@ is_asleep() {
 
 test_the_stores_threads_sleep_when_there_is_no_work() {
     BMI_REMOTE=redis+unix:$SCRATCH/nothing fill_store
+    same "$(context_switches "$(daemon_pid)" | wc -l)" 2
     eventually is_asleep "$(daemon_pid)"
 }
 
