@@ -60,7 +60,10 @@ configure() {
             --cxx="$compiler" --ld="$compiler"
         return
         ;;
-    launcher) options=(-DCMAKE_PROJECT_INCLUDE="$PROJECT/contrib/cmake/bmi.cmake") ;;
+    launcher)
+        options=(-DCMAKE_PROJECT_INCLUDE="$PROJECT/contrib/cmake/bmi.cmake"
+            -DBMI_PROGRAM="$BUILD/bin/bmi")
+        ;;
     ccache) options=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache) ;;
     esac
     CXXFLAGS='' LDFLAGS='' quietly cmake -G Ninja -B out "${options[@]}"

@@ -18,6 +18,7 @@ static const shape shapes[] = {
     {"interfaces", 150, 10000, 3, 70, 15, 21, 13, false},
     {"implementations", 1830, 3000, 7, 700, 47, 31, 1019, true},
     {"large", 20000, 3000, 7, 700, 47, 31, 11137, true},
+    {"skeleton", 20000, 1, 7, 700, 47, 31, 11137, true}, /* `large` with the least code */
 };
 
 typedef struct writer {
@@ -219,10 +220,11 @@ int main(int argc, char **argv)
     uint64_t seed;
     if (!s || !str_to_u64(str_of(argv[2]), &units) || !str_to_u64(str_of(argv[3]), &seed) ||
         units > MOST_UNITS || (units && units < FEWEST_UNITS)) {
-        (void)fprintf(stderr,
-                      "usage: generate interfaces|implementations|large UNITS SEED FOLDER\n"
-                      "UNITS is from %d to %d, or 0 for the shape's own\n",
-                      FEWEST_UNITS, MOST_UNITS);
+        (void)fprintf(
+            stderr,
+            "usage: generate interfaces|implementations|large|skeleton UNITS SEED FOLDER\n"
+            "UNITS is from %d to %d, or 0 for the shape's own\n",
+            FEWEST_UNITS, MOST_UNITS);
         return 2;
     }
     arena a = {0};

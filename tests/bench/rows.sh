@@ -165,16 +165,22 @@ row_edit_g() {
     PEERS=$peers row_edit
 }
 
-# GCC, whose small compiles are the quickest, builds the tree, and a small one of the same shape.
-take_growth() { CXX=g++ CXXFLAGS=-std=c++20 take_noop_in "$1"; }
-take_noop_in() {
+take_growth() {
+    local -x CXX=g++ CXXFLAGS=-std=c++20
     enter "$1" && { [ -e "$HOME_DIR/built" ] || build bmi; } && build bmi && build bmi 20
 }
 
+# The tree must be built once, which is quickest with GCC and next to no code in each unit.
 row_growth() {
-    enter bmi-small
-    rm -r ./d*/
-    "$TOOLS/generate" large 150 "$SEED" . >/dev/null
+    local pair
+    for pair in "bmi $UNITS" "bmi-small 150"; do
+        mkdir -p "$WORK/arena/${pair% *}/tree"
+        echo '1 0' >"$WORK/arena/${pair% *}/expected"
+        cd "$WORK/arena/${pair% *}/tree" || return
+        cp "$WORK/tree/bmi.ini" .
+        "$TOOLS/generate" skeleton "${pair#* }" "$SEED" . >/dev/null
+    done
+    note "$NAME: the builds are of the same graph with next to no code, by $(g++ --version | sed q)"
     in_turn take_growth bmi bmi-small
 }
 

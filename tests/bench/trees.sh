@@ -24,6 +24,7 @@ generate_tree() {
 }
 
 copy_tree() {
+    rm -rf "$WORK/tree"
     mkdir "$WORK/tree"
     tar -C "$TREE" --exclude=.git --exclude=CMakeFiles -cf - . |
         tar -C "$WORK/tree" -xf -
