@@ -56,6 +56,7 @@ survey_tree() {
     ! grep -q ^out/ "$WORK/sources" || die "the builds go to out/; leave it out with EXCLUDE=out"
     matching '^\s*(export\s+module\s|module\s+[[:alnum:]_.]+\s*:)' >"$WORK/providers"
     matching '^(int|auto)\s+main\s*\(' | comm -23 - "$WORK/providers" >"$WORK/mains"
+    list_std_sources >"$WORK/std"
     printf 'build_dir = out\n' >"$WORK/tree/bmi.ini"
     write_cmake_lists >"$WORK/tree/CMakeLists.txt"
     write_xmake_lua >"$WORK/tree/xmake.lua"
@@ -84,21 +85,21 @@ flags_from() {
 }
 
 quoted() { sed 's/.*/    "&"/'; }
+std_dir() { dirname "$(sed q "$WORK/std")"; }
 
-# CMake's own support for `import std` is behind a switch that changes with each release, so the
-# library's module sources are listed as any others are.
-write_cmake_std() {
-    local manifest sources
+# The sources of the standard library's modules that the tree imports. The peers get them as they
+# get any others, since their own support for `import std` changes with each release.
+list_std_sources() {
+    local library=libstdc++ manifest
     [ -n "$(matching '^\s*(export\s+)?import\s+std\b')" ] || return 0
-    manifest=$("$CXX" -print-file-name="$([[ $CXXFLAGS == *libc++* ]] && echo libc++ ||
-        echo libstdc++).modules.json")
+    [[ $CXXFLAGS != *-stdlib=libc++* ]] || library=libc++
+    # Debian's manifest gives paths from its link in Clang's own folder.
+    manifest=$(beside_compiler "../lib/$library.modules.json")
+    [ -f "$manifest" ] || manifest=$("$CXX" -print-file-name="$library.modules.json")
     [ -f "$manifest" ] || die "the tree imports std, which $CXX $CXXFLAGS lacks"
-    sources=$(jq -r --arg compat "$(matching 'import\s+std\.compat' | head -n 1)" '.modules[] |
+    jq -r --arg compat "$(matching 'import\s+std\.compat' | sed q)" '.modules[] |
         select(."logical-name" == "std" or $compat != "") | ."source-path"' "$manifest" |
-        (cd "${manifest%/*}" && xargs realpath))
-    echo "target_sources(units PUBLIC FILE_SET std TYPE CXX_MODULES BASE_DIRS / FILES $sources)"
-    echo "set_source_files_properties($sources PROPERTIES COMPILE_OPTIONS"
-    echo "    \"-w;-Wno-reserved-module-identifier;-isystem$(dirname "${sources##*$'\n'}")\")"
+        (cd "${manifest%/*}" && xargs realpath)
 }
 
 write_cmake_lists() {
@@ -119,7 +120,11 @@ $(comm -23 "$WORK/sources" "$WORK/providers" | comm -23 - "$WORK/mains" | quoted
 target_sources(units PUBLIC FILE_SET CXX_MODULES FILES
 $(quoted <"$WORK/providers"))
 END
-    write_cmake_std
+    [ ! -s "$WORK/std" ] || cat <<END
+target_sources(units PUBLIC FILE_SET std TYPE CXX_MODULES BASE_DIRS $(std_dir) FILES
+$(quoted <"$WORK/std"))
+set_source_files_properties($(xargs <"$WORK/std") PROPERTIES COMPILE_OPTIONS "-w;-isystem$(std_dir)")
+END
     while read -r main; do
         echo "add_executable($(basename "${main%.*}") \"$main\")"
         echo "target_link_libraries($(basename "${main%.*}") PRIVATE units)"
@@ -136,10 +141,11 @@ target("main")
     set_languages("${standard%% *}")
     set_policy("build.c++.modules", true)
     set_policy("build.c++.modules.culling", false)
-    set_policy("build.c++.modules.std", $([ -n "$(write_cmake_std)" ] && echo true || echo false))
+    set_policy("build.c++.modules.std", false)
     $([[ $CXXFLAGS != *-stdlib=libc++* ]] || echo 'set_runtimes("c++_shared")')
     add_ldflags("$LDFLAGS", {force = true})
 $(flags_from . | grep -v '^-std=' | sed 's/.*/    add_cxxflags([[&]], {force = true})/')
 $(tail -n +2 "$WORK/mains" | comm -23 "$WORK/sources" - | sed 's/.*/    add_files("&")/')
+$(sed 's/.*/    add_files("&", {cxxflags = "-w"})/' "$WORK/std")
 END
 }
