@@ -10,6 +10,8 @@
 static void show_node(plan *p, node *n)
 {
     work *w = p->work;
+    if (n->outcome == OUTCOME_FAILED && work_will_repeat(w))
+        return;
     arena scratch = {0};
     if (n->outcome == OUTCOME_COMPILED || (n->outcome == OUTCOME_FAILED && !n->problem.len)) {
         const char *verb = n->outcome == OUTCOME_FAILED ? "FAILED" : "compile";
@@ -104,6 +106,8 @@ int command_build(work *w)
     str trace = cli_value(&w->call, "trace");
     if (trace.len && !err.message.len)
         ok = trace_write(p, s.targets, work_path(w, &w->arena, trace), &err) && ok;
+    if (!ok && work_will_repeat(w))
+        return EXIT_FAILED;
     if (!ok)
         return work_fail(w, "%.*s", SA(err.message.len ? err.message : S("the build failed")));
     print_totals(p, &s);

@@ -40,7 +40,7 @@ static int conclude(node *n)
 {
     work *w = n->plan->work;
     error err = {.arena = &w->arena};
-    if (n->outcome != OUTCOME_BLOCKED && !w->store_full)
+    if (n->outcome != OUTCOME_BLOCKED && !work_will_repeat(w))
         report_node(n);
     if (!outcome_is_good(n->outcome))
         return n->status ? n->status : EXIT_FAILED;

@@ -207,6 +207,8 @@ static void conclude(void *arg)
         n->result.output = digest_of(object);
     }
     clean_up(t);
+    if (!ok && uncacheable && err.code == ENOENT)
+        fail(&err, "%.*s changed while it was compiled; build again", SA(node_label(n)));
     if (!ok || !outputs_place(n, object, &err)) {
         fail_with(t, &err);
         return;

@@ -106,9 +106,10 @@ struct plan {
 
     str library_dir;   /* where the objects of the standard library's modules go, if anywhere */
     bool prunes_index; /* the next units to be indexed are all of the workspace's sources */
-    bool strict;     /* a unit whose imports cannot be settled has a problem, not just a finding */
-    bool dry_run;    /* find what would be compiled, and compile nothing */
-    bool keep_going; /* after a failure */
+    bool strict;  /* a unit whose imports cannot be settled has a problem, not just a finding */
+    bool dry_run; /* find what would be compiled, and compile nothing */
+    bool outcomes_only; /* and make no summary that the outcomes do not turn on */
+    bool keep_going;    /* after a failure */
     /* For a build system, which goes by times and tells of one unit at a time: outputs are written
      * even if they were right, every BMI is kept, and so is each node's list of inputs. */
     bool launched;

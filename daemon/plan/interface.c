@@ -47,9 +47,8 @@ static void find_kept(interface *i)
     }
 }
 
-static void recall(void *arg)
+static void recall(interface *i)
 {
-    interface *i = arg;
     const node *n = i->node;
     if (!work_get(n->plan->work, &i->arena, STORE_SHARED, key_summary(n), &summary_layout,
                   &i->summary)) {
@@ -97,14 +96,24 @@ static void summarize(void *arg)
     find_kept(i);
 }
 
+static void summarize_without_job(void *arg)
+{
+    interface *i = arg;
+    arena scratch = {0};
+    if (digest_is_set(i->node->facts))
+        recall(i);
+    if (!digest_is_set(i->summary.blob) && jobs_plain_text(i->node, &scratch, &i->text))
+        summarize(i);
+    arena_free(&scratch);
+}
+
 void interface_summarize(void *arg)
 {
     interface *i = arg;
     node *n = i->node;
     if (!can_summarize(n))
         return;
-    if (digest_is_set(n->facts))
-        task_offload(recall, i);
+    task_offload(summarize_without_job, i);
     arena scratch = {0};
     preprocessed output;
     if (!digest_is_set(i->summary.blob) && jobs_preprocess(n, &scratch, S(""), &output)) {
@@ -142,9 +151,21 @@ static void imagine(void *arg)
     n->has_bmi = n->imagined = true;
 }
 
+static void look_for_any_kept(void *arg)
+{
+    interface *i = arg;
+    str nothing;
+    i->any_kept =
+        store_get(i->node->plan->work->view, &i->arena, STORE_SHARED, key_setup(i->node), &nothing);
+}
+
 void interface_imagine(interface *i)
 {
-    interface_summarize(i);
+    /* If no BMI of this unit was ever kept, its importers compile whatever its summary is. */
+    if (i->node->plan->outcomes_only)
+        task_offload(look_for_any_kept, i);
+    if (!i->node->plan->outcomes_only || i->any_kept)
+        interface_summarize(i);
     if (!i->node->has_bmi)
         task_offload(imagine, i);
 }
@@ -162,6 +183,8 @@ static void compete(interface *i)
     store_label label = {S("interface"), node_name(n)};
     str value = fields_encode(&i->arena, &bmi_layout, &n->bmi);
     bmi_entry first;
+    store_put(w->view, STORE_SHARED, (store_label){S("unit"), node_name(n)}, key_setup(n),
+              S("kept"), NULL);
     if (!store_put_first(w->view, &i->arena, label, i->key, &value, NULL))
         return;
     if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !lookup_bmi_is_there(n, &first))

@@ -11,6 +11,7 @@ typedef struct interface {
     digest recalled_for;   /* the facts under which it was stored, if it came from the store */
     digest key;
     str text;
+    bool any_kept;
 } interface;
 
 /* Whether the node's BMI is of any use once it is compiled. */

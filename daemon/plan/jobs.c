@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/plan/keys.h"
 
 static str suffix_of(const node *n)
 {
@@ -47,6 +48,32 @@ invocation jobs_invocation(const node *n, arena *a, nodes closure)
                      (module_file){node_name(e->provider), file_name(e->provider, a)});
     }
     return run;
+}
+
+bool jobs_plain_text(const node *n, arena *a, str *text)
+{
+    compiler *c = n->compiler;
+    str name = n->command.source;
+    VEC_EACH (word, c->toolchain.front_end) {
+        if (str_starts(*word, S("-include")) || str_is(*word, "-imacros"))
+            return false;
+    }
+    VEC_EACH (import, n->unit.imports) {
+        if (import->kind != IMPORT_NAMED)
+            return false;
+    }
+    str source;
+    digest content;
+    if (c->is_script || setup_has(c->setup, ROLE_INPUT_FILE) ||
+        setup_has(c->setup, ROLE_SIDE_EFFECT) || !digest_eq(key_inputs(n), n->source_key) ||
+        node_is_header_unit(n) || str_has(name, S("\"")) || str_has(name, S("\\")) ||
+        str_has(name, S("\n")) ||
+        !files_read(c->work->services->files, a, path_join(a, c->setup->cwd, name), &source,
+                    &content, NULL) ||
+        !digest_eq(content, n->source) || !scan_is_plain(compiler_scanner(c), source))
+        return false;
+    *text = str_concat(a, str_format(a, "# 1 \"%.*s\"\n", SA(name)), source);
+    return true;
 }
 
 typedef struct preprocessing {

@@ -12,6 +12,10 @@ bool jobs_unpack(const node *n, error *err);
 /* The invocation that compiles `n` against `closure`. The caller adds the outputs. */
 invocation jobs_invocation(const node *n, arena *a, nodes closure);
 
+/* What the preprocessor would give, if the source is so plain that it need not run. It may block.
+ */
+bool jobs_plain_text(const node *n, arena *a, str *text);
+
 typedef struct preprocessed {
     job_result result;
     str text;

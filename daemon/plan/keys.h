@@ -16,7 +16,7 @@ digest key_names(const node *n);
 digest key_baseline(const node *n);
 /* It finds the BMI, by the summary's digest if there is one, and else by the text. */
 digest key_interface(const node *n, digest summary_digest);
-/* All but the text that decides a BMI. */
+/* All but the text that decides a BMI. It finds a mark if any BMI has been kept for the unit. */
 digest key_setup(const node *n);
 /* What importers see, whatever flags of no consequence to them it was built with. */
 digest key_meaning(const node *n, digest summary_digest);

@@ -1,17 +1,16 @@
 #include "daemon/plan/lease.h"
 
 /* The wait comes in short steps, to notice a client that has left. */
-enum { STEP_MS = 500, MOST_STEPS = 240 };
+enum { STEP_MS = 500 };
 
 bool lease_take(leases *table, digest key, const session *waiter, lease *l)
 {
     *l = (lease){.key = key};
     bool waited = false;
-    unsigned steps = 0;
     for (lease *holder; (holder = map_get(&table->held, digest_str(&key))); waited = true) {
-        if (steps == MOST_STEPS || session_is_gone(waiter))
+        if (session_is_gone(waiter))
             return true;
-        steps += !task_wait_for(&holder->waiters, STEP_MS);
+        task_wait_for(&holder->waiters, STEP_MS);
     }
     l->table = table;
     map_put(&table->held, digest_str(&l->key), l);

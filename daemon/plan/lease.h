@@ -19,8 +19,8 @@ typedef struct lease {
     task_queue waiters;
 } lease;
 
-/* Waits for the key to be free, and takes it. Returns whether it had to wait. A holder may have
- * been suspended, so after a long time this returns with no lease, and the work is done twice. */
+/* Waits for the key to be free, and takes it. Returns whether it had to wait. If the waiter's
+ * client leaves, it returns with no lease. The server drops a holder that has been suspended. */
 bool lease_take(leases *table, digest key, const session *waiter, lease *l);
 void lease_release(lease *l);
 

@@ -1,6 +1,5 @@
 #include "daemon/plan/spare.h"
 
-#include "base/path.h"
 #include "daemon/plan/explain.h"
 #include "daemon/plan/jobs.h"
 #include "daemon/plan/keys.h"
@@ -86,36 +85,6 @@ static void set_names(trial *t, str text)
     t->names = buf_finish(&names, &t->arena);
 }
 
-/* Without a directive, a splice or pasting, every name that preprocessing can give is written in
- * the source or in a -D, and the preprocessor need not run. */
-static void read_names_directly(trial *t)
-{
-    static const char *const hazards[] = {"#",   "%:",   "??",  "\\\n",   "\\\r",
-                                          "\\ ", "\\\t", "_C(", "_Pragma"};
-    const node *n = t->node;
-    const setup *s = n->command.setup;
-    str source;
-    digest content;
-    if (setup_has(s, ROLE_FORCED_INCLUDE) || setup_has(s, ROLE_INPUT_FILE) ||
-        n->compiler->is_script || !digest_eq(key_inputs(n), n->source_key) ||
-        !files_read(n->plan->work->services->files, &t->arena,
-                    path_join(&t->arena, s->cwd, n->command.source), &source, &content, NULL) ||
-        !digest_eq(content, n->source))
-        return;
-    buf text = {0};
-    buf_add(&text, source);
-    VEC_EACH (flag, s->flags) {
-        if (flag->role == ROLE_MACRO || str_starts(flag->name, S("-Wp,")))
-            buf_format(&text, "\n%.*s\n", SA(flag->value));
-    }
-    bool plain = true;
-    for (size_t i = 0; i < COUNT_OF(hazards); i++)
-        plain = plain && !str_has(buf_str(&text), str_of(hazards[i]));
-    if (plain)
-        set_names(t, buf_str(&text));
-    buf_free(&text);
-}
-
 static void decide(trial *t)
 {
     node *n = t->node;
@@ -152,8 +121,9 @@ static void begin(void *arg)
         compare_with(t, &baseline);
     if (!t->comparable)
         return;
-    if (!store_get(w->view, &t->arena, STORE_LOCAL, key_names(n), &t->names))
-        read_names_directly(t);
+    if (!store_get(w->view, &t->arena, STORE_LOCAL, key_names(n), &t->names) &&
+        jobs_plain_text(n, &t->arena, &t->text))
+        set_names(t, t->text);
     if (t->names.ptr)
         decide(t);
     else

@@ -114,6 +114,11 @@ void work_free(work *w)
     free(w);
 }
 
+bool work_will_repeat(const work *w)
+{
+    return w->store_full && w->store == w->services->store;
+}
+
 void work_print(work *w, stream to, str text)
 {
     if (!text.len)

@@ -42,6 +42,9 @@ bool work_open(work *w, str dir, error *err);
 /* Commits the index, prints the notices that the user has not seen, and frees all. A task. */
 void work_free(work *w);
 
+/* Whether the request has failed for a full disk, and is to be served again from another store. */
+bool work_will_repeat(const work *w);
+
 /* These are for tasks. */
 void work_print(work *w, stream to, str text);
 void work_printf(work *w, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -64,6 +64,10 @@ bool scan_unit(scan_context *c, arena *a, str source, scan_result *result, error
  * out what system headers include. */
 strs scan_headers(scan_context *c, arena *a, str source);
 
+/* Whether a source has no preprocessing directive and uses no macro, so that the preprocessor would
+ * only remove its comments. Macros from header units are not considered. */
+bool scan_is_plain(const scan_context *c, str text);
+
 /* Reads the preprocessor's output for `source`, in which nothing is left to doubt. */
 void scan_preprocessed(scan_context *c, arena *a, str source, str text, unit *u);
 

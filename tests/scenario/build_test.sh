@@ -370,3 +370,23 @@ test_the_trace_lists_each_job_with_what_it_needed() {
     prints 'a.cppm: main.cpp:a.cppm build/main:a.cppm,main.cpp' \
         jq -r '[.traceEvents[] | select(.dur > 0) | .name + ":" + (.args.needs | join(","))] | join(" ")' trace.json
 }
+
+each_a_source_has_one_summary_with_and_without_the_preprocessor() {
+    write b.cppm 'export module a.b:part;' 'export template <class T> T twice(T x) { return x + x; }'
+    write a.cppm 'export module a.b; // a comment' 'export import :part;' \
+        'export int f() { return 1; }' '/* another */ export inline const char *s() { return R"(#)"; }' \
+        "export inline long n() { return 1'000 + u8'c'; }"
+    write c.cppm 'export module c;' 'import a.b;' 'export inline int c() { return twice(f()); }'
+    write_main 'c()' c
+    export CXXFLAGS=-g
+    run bmi build -v
+    edit a.cppm 'return 1;' 'return __LINE__;'
+    run bmi build
+    says '1 compiled'
+    prints 6 build/main
+    edit a.cppm '__LINE__' 'VALUE'
+    CPPFLAGS=-DVALUE=4 run bmi build
+    edit a.cppm 'long n() { return 1' 'long n() { return VALUE + 1'
+    CPPFLAGS=-DVALUE=4 run bmi build
+    says 'compile c.cppm'
+}
