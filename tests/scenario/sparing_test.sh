@@ -138,7 +138,9 @@ test_importing_std_does_not_stop_skipping_or_sparing() {
         'int main() { std::printf("%zu\n", total(name())); }'
     start -std=c++23 -stdlib=libc++
     edit a.cppm 'return "a";' $'\n return std::string(3, \'a\');'
-    BMI_SPARE=0 run bmi build
+    run bmi stale
+    says 'BMI is kept'
+    run bmi build
     compiled a.cppm
     add 'export struct Count { std::vector<int> value; }; export int length(const Count &count);'
     run bmi build
