@@ -14,7 +14,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-enum { READ_SIZE = 64 * 1024 };
+enum { READ_SIZE = 64 * 1024, REPEATS = 20 };
 
 static arena memory;
 static struct sockaddr_un address = {.sun_family = AF_UNIX};
@@ -58,6 +58,8 @@ static str request_frame(str line)
     shell_split(&memory, line, &m.request.args);
     for (char **entry = environ; *entry; entry++)
         strs_push(&memory, &m.request.env, str_of(*entry));
+    m.request.umask = umask(0);
+    umask(m.request.umask);
     m.request.root_inode = wire_inode_of(S("/"));
     m.request.cwd_inode = wire_inode_of(S("."));
     str bytes = frame(&m);
@@ -155,6 +157,30 @@ static bool send_every_damage(str line)
     return true;
 }
 
+static bool succeeds_without_jobs(void)
+{
+    buf heard = {0};
+    message m = {0};
+    for (ssize_t got = 1; got > 0 && m.kind != MESSAGE_EXIT && m.kind != MESSAGE_JOB;) {
+        str rest = buf_str(&heard);
+        if (wire_take(&memory, &rest, &m) == WIRE_OK)
+            buf_consume(&heard, heard.len - rest.len);
+        else if ((got = read(fd, buf_reserve(&heard, READ_SIZE), READ_SIZE)) > 0)
+            heard.len += (size_t)got;
+    }
+    buf_free(&heard);
+    return m.kind == MESSAGE_EXIT && m.status == 0;
+}
+
+static bool repeat_request(str line)
+{
+    str whole = str_concat(&memory, hello_frame(S("")), request_frame(line));
+    for (int i = 0; i < REPEATS; i++)
+        if (!reconnect() || !say(whole) || !succeeds_without_jobs())
+            return false;
+    return true;
+}
+
 static const struct step {
     const char *name; /* a value may follow it, after "=" */
     bool (*take)(str value);
@@ -164,6 +190,7 @@ static const struct step {
     {"kind", send_kind},           /* a message of that kind, with next to nothing in it */
     {"input", send_input},         /* all of standard input */
     {"damage", send_every_damage}, /* that request, cut and garbled in every place */
+    {"repeat", repeat_request},    /* that request, 20 times; it must succeed with no job */
     {"end", end_sending},
     {"bytes", print_bytes},       /* what comes, until the other side hangs up */
     {"messages", print_messages}, /* the same, decoded */

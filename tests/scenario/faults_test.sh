@@ -290,18 +290,14 @@ count_descriptors() { find "/proc/$1/fd" -mindepth 1 | wc -l; }
 has_descriptors() { (($(count_descriptors "$1") <= $2)); }
 private_kilobytes() { awk '/^RssAnon:/ { print $2 }' "/proc/$1/status"; }
 
-# Each edit is followed by 100 requests.
+# Each edit is followed by a build, and by 100 requests that need no job.
 churn() {
-    local edit i
+    local edit
     for ((edit = 0; edit < $1; edit++)); do
         edit_at_random
-        for ((i = 0; i < 20; i++)); do
-            bmi build
-            bmi stale
-            bmi resolve main.cpp
-            bmi status
-            bmi "$CXX" -c plain.cpp -o "$SCRATCH/plain.o"
-        done >"$SCRATCH/output" 2>&1
+        run bmi build
+        run rude_client "$BMI_DIR/socket" repeat={build,stale,status,"resolve main.cpp"} \
+            "repeat=compile $(command -v "$CXX") -c plain.cpp -o $SCRATCH/plain.o"
         is_right build/main
     done
 }
@@ -313,6 +309,7 @@ soak() {
     MODULES=2
     write_tree
     write plain.cpp 'int plain;'
+    run bmi "$CXX" -c plain.cpp -o "$SCRATCH/plain.o"
     churn "$1"
     pid=$(daemon_pid)
     descriptors=$(count_descriptors "$pid") before=$(private_kilobytes "$pid")
