@@ -84,6 +84,8 @@ flags_from() {
         sed -E "s,^(-I|-isystem|-iquote)([^/]),\\1$1/\\2,"
 }
 
+link_flags() { echo "$(flags_from . | grep -E '^-(stdlib|f|pthread)' | tr '\n' ' ')$LDFLAGS"; }
+
 quoted() { sed 's/.*/    "&"/'; }
 std_dir() { dirname "$(sed q "$WORK/std")"; }
 
@@ -114,7 +116,7 @@ set(CMAKE_CXX_STANDARD ${standard##*+})
 set(CMAKE_CXX_EXTENSIONS $([[ $standard == gnu* ]] && echo ON || echo OFF))
 add_compile_options(
 $(flags_from '${CMAKE_SOURCE_DIR}' | grep -v '^-std=' | sed 's/.*/    "&"/'))
-add_link_options($(flags_from . | grep -E '^-(stdlib|f|pthread)' | tr '\n' ' ')$LDFLAGS)
+add_link_options($(link_flags))
 add_library(units OBJECT
 $(comm -23 "$WORK/sources" "$WORK/providers" | comm -23 - "$WORK/mains" | quoted))
 target_sources(units PUBLIC FILE_SET CXX_MODULES FILES
@@ -142,8 +144,7 @@ target("main")
     set_policy("build.c++.modules", true)
     set_policy("build.c++.modules.culling", false)
     set_policy("build.c++.modules.std", false)
-    $([[ $CXXFLAGS != *-stdlib=libc++* ]] || echo 'set_runtimes("c++_shared")')
-    add_ldflags("$LDFLAGS", {force = true})
+    add_ldflags("$(link_flags)", {force = true})
 $(flags_from . | grep -v '^-std=' | sed 's/.*/    add_cxxflags([[&]], {force = true})/')
 $(tail -n +2 "$WORK/mains" | comm -23 "$WORK/sources" - | sed 's/.*/    add_files("&")/')
 $(sed 's/.*/    add_files("&", {cxxflags = "-w"})/' "$WORK/std")
