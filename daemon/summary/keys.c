@@ -8,7 +8,7 @@
 
 key_maker keys_start(arena *a, const marks *m)
 {
-    key_maker k = {.marks = m, .arena = a, .list = 1};
+    key_maker k = {.marks = m, .arena = a, .list = 1, .part = m->outline->items.at};
     k.met = NEW_ARRAY(m->outline->arena, uint32_t, m->outline->tokens->words.len * 2);
     return k;
 }
@@ -24,31 +24,46 @@ static void add_key(key_maker *k, uint32_t name, bool is_narrow)
 
 bool is_member_name(const tokens *t, uint32_t i)
 {
+    uint32_t before = word_at(t, i - 1);
     uint32_t next = word_at(t, i + 1);
     /* What follows any other arrow may be a return type. */
-    bool is_access =
-        word_at(t, i - 1) == W_DOT || (word_at(t, i - 1) == W_ARROW && word_at(t, i - 2) == W_THIS);
-    return is_access && next != W_SCOPE && next != W_LESS;
+    bool is_arrow = before == W_ARROW && (word_at(t, i - 2) == W_THIS || is_name_at(t, i - 2));
+    return (before == W_DOT || is_arrow) && next != W_SCOPE && next != W_LESS;
+}
+
+/* Whether token `i` is the name in the declaration of one of the item's members. `part` moves on
+ * through them, as `i` does. */
+static bool declares_member(const outline *o, const item *it, const item **part, uint32_t i)
+{
+    const item *end = o->items.at + it->next;
+    while (*part < end && (*part)->name_at < i)
+        ++*part;
+    if (*part == end || (*part)->name_at != i || (*part)->is_friend)
+        return false;
+    return (*part)->kind == KIND_FUNCTION || (*part)->kind == KIND_VARIABLE;
 }
 
 void keys_mention(key_maker *k, const item *it, uint32_t begin, uint32_t end)
 {
-    const tokens *t = k->marks->outline->tokens;
+    const outline *o = k->marks->outline;
+    const tokens *t = o->tokens;
     bool is_foreign = it->is_system && it->region == REGION_GLOBAL_FRAGMENT;
+    if (k->part <= it)
+        k->part = it + 1;
     for (uint32_t i = begin; i < end; i++) {
         uint32_t w = word_at(t, i);
-        if (!is_name_at(t, i))
+        if (!is_name_at(t, i) || (i == it->name_at && it->kind == KIND_VARIABLE))
             continue;
-        if (i == it->name_at) {
-            if (it->kind != KIND_VARIABLE)
-                add_key(k, w, it->is_global || it->scope->is_library);
-        } else if (!is_foreign) {
+        if (i == it->name_at)
+            add_key(k, w, it->is_global || it->scope->is_library);
+        else if (declares_member(o, it, &k->part, i))
+            continue;
+        else if (!is_foreign)
             add_key(k, w, is_member_name(t, i));
-        } else if (k->marks->of[w] & MARK_CALLED && is_free_call(t, i)) {
+        else if (k->marks->of[w] & MARK_CALLED && is_free_call(t, i))
             add_key(k, w, false);
-        } else if (k->marks->of[w] & MARK_FRAGMENT || text_at(t, i).ptr[0] != '_') {
+        else if (k->marks->of[w] & MARK_FRAGMENT || text_at(t, i).ptr[0] != '_')
             add_key(k, w, true);
-        }
     }
 }
 

@@ -9,6 +9,7 @@ typedef struct key_maker {
     arena *arena;  /* of the lists */
     uint32_t *met; /* by word and narrowness: the list that last took it */
     uint32_t list;
+    const item *part; /* the next member whose name is to come */
     VEC(uint32_t) keys;
 } key_maker;
 

@@ -236,6 +236,9 @@ outline outline_make(arena *a, const tokens *t)
     outline o = {.arena = a, .tokens = t};
     splitter s = {.o = &o, .t = t, .region = REGION_GLOBAL_FRAGMENT, .namespaces.arena = a};
     const scope *global = NEW(a, scope);
+    /* About as many as real text has, since growing would copy them and leave the old behind. */
+    o.items.cap = t->end / 20 + 16;
+    o.items.at = NEW_ARRAY(a, item, o.items.cap);
     add_item(&o, (item){.scope = global});
     if (t->is_balanced)
         read_sequence(&s, TOKEN_MARGIN, global, NULL, 0);

@@ -284,12 +284,16 @@ static void add_whole_files(maker *mk)
 
 static void add_items(maker *mk)
 {
+    size_t count = mk->t->pragmas.len + 16;
     TOP_ITEM_EACH (it, mk->o) {
+        count++;
         bool is_candidate = it->region == REGION_GLOBAL_FRAGMENT && it->kind == KIND_FUNCTION;
         mk->has_fragment |= is_candidate;
         mk->has_hooks |= is_candidate && !it->is_system && !it->is_qualified &&
                          (it->is_operator || mk->marks->of[it->name] & MARK_CALLED);
     }
+    mk->s->decls.at = NEW_ARRAY(mk->arena, decl, count);
+    mk->s->decls.cap = count;
     decl_region region = REGION_GLOBAL_FRAGMENT;
     TOP_ITEM_EACH (it, mk->o) {
         region = it->region;

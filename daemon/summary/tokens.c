@@ -83,7 +83,8 @@ static void push_token(reader *r, uint32_t id, uint32_t line)
 {
     tokens *t = r->t;
     if (t->end == r->capacity) {
-        r->capacity = r->capacity * 2 + 256;
+        /* Real text has fewer tokens than this, and pages that stay unused cost nothing. */
+        r->capacity = r->capacity * 2 + (size_t)(r->cursor.end - r->cursor.at) / 4 + 256;
         t->at = mem_resize(t->at, r->capacity * sizeof *t->at);
     }
     uint32_t i = t->end++;

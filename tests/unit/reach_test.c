@@ -64,7 +64,9 @@ TEST(what_a_unit_cannot_reach_spares_it)
                                                                                           "used(); "
                                                                                           "}",
         MODULE "<<<|||int helper();>>> export int f() { return <<<0|||helper()>>>; }");
-    SPARES("import a; int n = s.g;", HUB "<<<|||int g();>>>");
+    SPARES("import a; int n = s.g + p->g; S s;",
+           HUB "struct S { int n, m; int g(); }; <<<|||int g();>>>");
+    AFFECTS("import a; auto n() -> G;", HUB "<<<|||struct G;>>>");
 }
 
 TEST(a_library_reaches_a_module_only_by_calls_and_specializations)
