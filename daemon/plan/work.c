@@ -198,8 +198,9 @@ bool work_update(const work *w, str path, str content, error *err)
 str work_scratch(const work *w, arena *a, const char *suffix)
 {
     static atomic_ullong made;
-    return str_format(a, "%.*s/%llu%s", SA(store_scratch_dir(w->store)), atomic_fetch_add(&made, 1),
-                      suffix);
+    /* The time sets these apart from a dead daemon's names, which its jobs may still write. */
+    return str_format(a, "%.*s/%jx-%llu%s", SA(store_scratch_dir(w->store)),
+                      (uintmax_t)w->started_us, atomic_fetch_add(&made, 1), suffix);
 }
 
 uint64_t work_clock(const work *w)

@@ -156,6 +156,23 @@ test_a_suspended_build_holds_up_no_other_and_goes_on_when_it_wakes() {
     is_right build/main
 }
 
+# A dead daemon's jobs run on until their client notices, and it then removes their outputs.
+test_a_new_daemon_never_names_the_outputs_of_an_old_ones_jobs() {
+    local number
+    write "$SCRATCH/noting/g++" '#!/bin/sh' "printf '%s\n' \"\$@\" >>'$SCRATCH/words'" \
+        "exec '$(command -v "$CXX")' \"\$@\""
+    chmod +x "$SCRATCH/noting/g++"
+    for number in 1 2; do
+        write_tree "$number"
+        CXX=$SCRATCH/noting/g++ builds_right
+        grep -F "$BMI_DIR/store/scratch/" "$SCRATCH/words" | sort -u >"$SCRATCH/names.$number"
+        [ -s "$SCRATCH/names.$number" ] || fail "no job wrote to the scratch folder"
+        rm "$SCRATCH/words"
+        run bmi stop
+    done
+    same "$(comm -12 "$SCRATCH"/names.{1,2})" ""
+}
+
 has_socket() { find "/proc/$1/fd" -lname 'socket:*' 2>/dev/null | grep -q .; }
 
 # hangs_up_after MESSAGES STEP...: the daemon sends these, and closes a connection that we keep open.
