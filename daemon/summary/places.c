@@ -13,6 +13,7 @@ typedef struct raw_token {
 
 typedef struct raw_file {
     digest whole;
+    bool has_long_token;   /* one of several lines, after which a compiler may miscount */
     VEC(raw_token) tokens; /* none, if its lines cannot be told from the markers */
 } raw_file;
 
@@ -55,6 +56,7 @@ static void read_tokens(places *p, raw_file *file, str bytes)
         if (!next.is_directive) {
             raw_token raw = {tokens_find(p->t, next.text), next.line, next.column};
             VEC_PUSH(p->arena, &file->tokens, raw);
+            file->has_long_token |= c.line != next.line;
         } else if (renumbers_lines(next.text)) {
             file->tokens.len = 0;
             return;
@@ -166,8 +168,9 @@ static const match *match_line(places *p, const raw_file *file, uint32_t i)
     while (m.prefix + m.suffix < most &&
            m.raw[m.raw_len - 1 - m.suffix].word == word_at(t, m.end - 1 - m.suffix))
         m.suffix++;
+    bool is_lost = !m.raw || (file->has_long_token && !m.prefix && !m.suffix);
     if (m.prefix < m.end - m.begin)
-        m.middle = m.raw ? digest_middle(&m) : file->whole;
+        m.middle = is_lost ? file->whole : digest_middle(&m);
     p->last = m;
     return &p->last;
 }

@@ -15,6 +15,8 @@ typedef struct reader {
     cursor cursor;
     size_t capacity;
     uint32_t inclusion;
+    /* Clang prints a raw string's newlines as it is, and then again before the next line. */
+    bool repeats_newlines;
     VEC(uint32_t) includers;
     VEC(uint32_t) open; /* brackets that await their mates */
 } reader;
@@ -144,6 +146,7 @@ static bool read_marker(reader *r, str text)
         return false;
     str name = unquote(r->t->arena, str_tail(str_head(text, close), open + 2));
     str flags = str_tail(text, close);
+    r->repeats_newlines |= str_is(name, "<command line>");
     if (str_has(flags, S(" 1"))) {
         VEC_PUSH(r->t->arena, &r->includers, r->inclusion);
         begin_inclusion(r, (inclusion){name, name, str_has(flags, S(" 3"))});
@@ -170,6 +173,8 @@ tokens tokens_read(arena *a, str text, str source)
             push_token(&r, intern(&t, p.text, p.class, 0), p.line);
         else if (!read_marker(&r, p.text))
             VEC_PUSH(a, &t.pragmas, (pragma){str_trim(p.text), t.end, r.inclusion, p.line});
+        if (r.repeats_newlines && p.class == CLASS_STRING)
+            r.cursor.line = p.line;
     }
     for (int i = 0; i < TOKEN_MARGIN; i++)
         push_token(&r, W_END, 0);

@@ -54,6 +54,16 @@ TEST(positions_come_from_the_file_where_the_output_has_lost_them)
                                MODULE "#line 9 \"other.y\"\n<<<||| >>>int n;"));
 }
 
+TEST(lines_are_right_after_a_raw_string_whose_newlines_clang_repeats)
+{
+    const char *output = "# 1 \"<command line>\" 1\n# 1 \"a.cppm\" 2\n" MODULE
+                         "void f() { R\"(\n\n)\"; }\n\n\nint n;";
+    const summary *s = summarize(a, str_of(output), as_clang, NULL);
+    assert_int_equal(summary_decl(a, s, summary_count(s) - 1).line, 5);
+    assert_false(is_same_place(a, output, MODULE "void f() { R\"(\n\n)\"; }\nint <<<||| >>>n;"));
+    assert_true(is_same_place(a, output, MODULE "void f() { R\"(\n\n)\"; }\nint n;<<<|||\n>>>"));
+}
+
 TEST(code_that_may_capture_its_position_counts_without_debug_info)
 {
     CHANGES(as_gcc, MODULE GROWS "inline int f() { return __builtin_LINE(); }",
@@ -124,6 +134,7 @@ int main(void)
         cmocka_unit_test(debug_info_shows_lines_and_columns),
         cmocka_unit_test(debug_info_does_not_show_what_has_not_moved_or_is_not_seen),
         cmocka_unit_test(positions_come_from_the_file_where_the_output_has_lost_them),
+        cmocka_unit_test(lines_are_right_after_a_raw_string_whose_newlines_clang_repeats),
         cmocka_unit_test(code_that_may_capture_its_position_counts_without_debug_info),
         cmocka_unit_test(a_capture_is_known_through_imports),
         cmocka_unit_test(code_that_captures_nothing_may_move),
