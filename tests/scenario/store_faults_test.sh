@@ -96,8 +96,8 @@ test_flipped_bits_never_reach_the_program() {
             flip "$DATA" $((RANDOM % pages * 4096 + 4095 - RANDOM % 2000)) $((RANDOM % 8))
         done
         rebuilds 42
-        bmi cache verify >/dev/null 2>&1 || rebuilds 42
-        check_recovered
+        bmi cache verify >/dev/null 2>&1 || run bmi cache verify
+        rebuilds 42
     done
 }
 
