@@ -5,10 +5,9 @@
 finds() {
     local status=0
     [[ "$*" != *" error "* ]] || status=1
-    exits "$status" bmi check --json
-    same "$(output | jq -r '.findings[] | "\(.file):\(.line) \(.severity) \(.clause)"')" \
-        "$(printf '%s\n' "$@")"
     exits "$status" bmi check
+    same "$(sed -nE 's/^([^:]+:[0-9]+):[0-9]+: (error|warning): .*\[(.*)\]$/\1 \2 \3/p' \
+        "$SCRATCH/output")" "$(printf '%s\n' "$@")"
 }
 
 test_a_module_of_all_four_kinds_of_unit_is_sound_and_nothing_is_compiled() {
@@ -31,8 +30,8 @@ test_a_finding_has_both_places_the_remedy_and_the_clause() {
     says 'first.cppm:1:1: note: the first is here'
     says 'remedy: make one a partition'
     exits 1 bmi check --json
-    same "$(output | jq -c '[.errors, .findings[0].column, .findings[0].other.file]')" \
-        '[1,3,"first.cppm"]'
+    same "$(output | jq -c '[.errors, (.findings[] | .file, .line, .column, .clause, .other.file)]')" \
+        '[1,"second.cppm",2,3,"module.unit","first.cppm"]'
     rm second.cppm
     finds
 }
