@@ -246,6 +246,7 @@ static void start_again(plan *p)
     p->wanted = p->done = p->failed = 0;
     p->lost_bmi = false;
     p->verify_bmis = true;
+    task_offload(work_sync, p->work);
 }
 
 bool schedule_run(plan *p, nodes goals)

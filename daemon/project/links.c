@@ -168,6 +168,19 @@ static void add_absent_libraries(linking *l, fact_list *facts)
     }
 }
 
+/* Not every linker lists the files that its options name, such as a version script. */
+static void add_named_files(arena *a, str word, strs *paths)
+{
+    if (str_skip(&word, S("@")))
+        strs_push(a, paths, word);
+    if (!str_starts(word, S("-")))
+        return;
+    for (str piece; str_next(&word, ',', &piece);) {
+        size_t equals = str_find(piece, S("="));
+        strs_push(a, paths, equals == STR_NONE ? piece : str_tail(piece, equals + 1));
+    }
+}
+
 /* What the linker read besides our own objects and libraries, which the key covers. */
 static bool observe(linking *l, fact_list *facts)
 {
@@ -188,14 +201,14 @@ static bool observe(linking *l, fact_list *facts)
     VEC_EACH (library, l->target->uses)
         map_add(&seen, (*library)->output);
     strs read = depfile_parse_linker(a, text);
-    VEC_EACH (word, l->words) {
-        if (str_starts(*word, S("@")))
-            strs_push(a, &read, str_tail(*word, 1));
-    }
+    map_add(&seen, l->target->output);
+    VEC_EACH (word, l->words)
+        add_named_files(a, *word, &read);
     VEC_EACH (path, read) {
         /* Those that are gone were the temporary files of link-time optimization. */
         struct stat st;
-        if (map_add(&seen, *path) && file_stat(path_join(a, w->root, *path), &st))
+        if (map_add(&seen, *path) && file_stat(path_join(a, w->root, *path), &st) &&
+            S_ISREG(st.st_mode))
             facts_add(facts, FACT_PROGRAM, *path);
     }
     add_absent_libraries(l, facts);
