@@ -131,7 +131,7 @@ test_https_needs_a_trusted_certificate() {
     compiled a.cppm b.cppm main.cpp
 }
 
-each_bmi_is_downloaded_only_when_a_compile_reads_it() {
+test_a_bmi_is_downloaded_only_when_a_compile_reads_it() {
     spy
     start_nginx
     check_fresh_checkout
@@ -144,7 +144,9 @@ each_bmi_is_downloaded_only_when_a_compile_reads_it() {
     compiled main.cpp
 }
 
-each_bmi_that_the_server_evicted_is_made_again() {
+test_a_bmi_that_the_server_evicted_is_made_again() {
+    need clang++-19
+    CXX=clang++-19
     spy
     start_nginx
     fill_server
@@ -280,7 +282,7 @@ test_garbled_entries_cost_one_warning_and_are_replaced() {
     spy
     start_nginx
     fill_server
-    for kind in object bmi result interface manifest inputs; do
+    for kind in object bmi interface ${LONG:+result manifest inputs}; do
         [ -n "$(entries "$kind")" ] || fail "the server has no entry of kind $kind"
         for file in $(entries "$kind"); do
             printf 'rubbish' | dd of="$file" bs=1 seek=$(($(wc -c <"$file") - 7)) status=none

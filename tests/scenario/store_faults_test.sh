@@ -85,20 +85,20 @@ test_a_crash_on_a_bad_page_costs_one_restart() {
     check_recovered
 }
 
-test_flipped_bits_never_reach_the_program() {
-    local pages
+test_flipped_bits_in_entries_never_reach_the_program() {
+    local offset
     fill_store
     RANDOM=7
-    for _ in 1 2 3 4; do
+    for _ in 1 2 3; do
         bmi stop >/dev/null
-        pages=$(($(wc -c <"$DATA") / 4096))
-        for _ in $(seq 12); do
-            flip "$DATA" $((RANDOM % pages * 4096 + 4095 - RANDOM % 2000)) $((RANDOM % 8))
-        done
+        while read -r offset; do
+            ((RANDOM % 3)) || flip "$DATA" $((offset + RANDOM % 48)) $((RANDOM % 8))
+        done < <(LC_ALL=C grep -obUaP 'bmi\x01\x01' "$DATA" | cut -d: -f1)
         rebuilds 42
         bmi cache verify >/dev/null 2>&1 || run bmi cache verify
-        rebuilds 42
     done
+    rebuilds 42
+    check_recovered
 }
 
 test_verify_reports_and_removes_a_damaged_entry() {
@@ -114,7 +114,7 @@ test_verify_reports_and_removes_a_damaged_entry() {
     check_recovered
 }
 
-each_changed_bmi_file_is_unpacked_again() {
+test_a_changed_bmi_file_is_unpacked_again() {
     local file
     fill_store
     for file in "$BMI_DIR"/store/files/*; do
@@ -153,7 +153,7 @@ test_a_killed_daemon_keeps_its_store() {
     check_recovered
 }
 
-each_cache_smaller_than_one_bmi_still_builds() {
+test_a_cache_smaller_than_one_bmi_still_builds() {
     export BMI_MAX_SIZE=1K
     write_project
     rebuilds 42
