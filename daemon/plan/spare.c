@@ -6,10 +6,12 @@
 #include "daemon/plan/lookup.h"
 #include "daemon/summary/reach.h"
 
-static bool is_eligible(const node *n)
+/* Only a later compile tells whether a build system's partition has importers. */
+static bool needs_baseline(const node *n)
 {
-    return n->plan->spare && n->imports.len && !node_needs_bmi(n) && digest_is_set(n->facts) &&
-           n->command.language == LANGUAGE_CXX && lookup_is_cached(n);
+    bool may_be_unimported = n->bmi_output.len && n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
+    return n->plan->spare && n->imports.len && (!node_needs_bmi(n) || may_be_unimported) &&
+           digest_is_set(n->facts) && n->command.language == LANGUAGE_CXX && lookup_is_cached(n);
 }
 
 static void record(const node *n, nodes closure, store_scope scope)
@@ -23,13 +25,13 @@ static void record(const node *n, nodes closure, store_scope scope)
 
 void spare_record(const node *n, nodes closure)
 {
-    if (is_eligible(n))
+    if (needs_baseline(n))
         record(n, closure, STORE_SHARED);
 }
 
 void spare_record_hit(const node *n)
 {
-    if (!is_eligible(n))
+    if (!needs_baseline(n))
         return;
     arena scratch = {0};
     baseline_entry last;
@@ -152,7 +154,7 @@ static void conclude(void *arg)
 
 outcome spare_try(node *n, nodes closure)
 {
-    if (!is_eligible(n))
+    if (!needs_baseline(n) || node_needs_bmi(n))
         return OUTCOME_PENDING;
     trial t = {.node = n, .closure = closure};
     task_offload(begin, &t);
