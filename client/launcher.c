@@ -95,6 +95,18 @@ static int run_unchanged(arena *a, strs command)
     return self_exec(a, command);
 }
 
+/* ccache in front of us would serve an importer's old object after an interface has changed. It
+ * steps aside for a command that it cannot preprocess, so its own run of -E is made to fail. */
+static bool is_ccaches_question(arena *a, strs args)
+{
+    if (!strs_has(args, S("-E")))
+        return false;
+    char *parent = realpath(str_format(a, "/proc/%jd/exe", (intmax_t)getppid()).ptr, NULL);
+    bool is = parent && str_is(path_base(str_of(parent)), "ccache");
+    free(parent);
+    return is;
+}
+
 int launcher_run(arena *a, str compiler, strs args)
 {
     strs words = {0};
@@ -105,6 +117,8 @@ int launcher_run(arena *a, str compiler, strs args)
     if (is_switched_on(PROCESS_INSIDE) || is_switched_on("BMI_DISABLE") ||
         access(str_c(a, compiler), X_OK) != 0)
         return run_unchanged(a, command);
+    if (is_ccaches_question(a, args))
+        return EXIT_FAILED;
 
     conversation c;
     outcome result = conversation_open(&c, a, words) ? conversation_run(&c) : OUTCOME_FAILED;

@@ -129,7 +129,7 @@ static void reply(mapper_peer *peer, const char *code, str word)
 static void answer_hello(mapper_peer *peer, strs words)
 {
     uint64_t version;
-    if (peer->greeted) {
+    if (peer->greeted && !peer->inherited) {
         reply(peer, "ERROR", S("HELLO came twice"));
     } else if (words.len < 3 || words.len > 4 || !str_to_u64(words.at[1], &version)) {
         reply(peer, "ERROR", S("HELLO needs a version and the compiler's name"));

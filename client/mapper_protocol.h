@@ -25,12 +25,13 @@ typedef struct mapper_request {
  * MAPPER_TRANSLATE without one leaves the header as text. */
 typedef bool mapper_resolver(void *arg, arena *a, const mapper_request *asked, str *text);
 
-/* One compiler's connection. Set the first two fields, and zero the rest. */
+/* One compiler's connection. Set the first three fields, and zero the rest. */
 typedef struct mapper_peer {
     mapper_resolver *resolve;
     void *arg;
-    buf out; /* replies; the owner sends and consumes them */
-    buf in;  /* the block so far */
+    bool inherited; /* by each pass that the driver runs, as with -save-temps; each says HELLO */
+    buf out;        /* replies; the owner sends and consumes them */
+    buf in;         /* the block so far */
     bool greeted;
 } mapper_peer;
 

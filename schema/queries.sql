@@ -104,6 +104,19 @@ SELECT module, command, interface FROM borrowing WHERE output = ?;
 SELECT entry, borrowing.command, borrowing.interface FROM borrowing JOIN command USING (output)
 WHERE borrowing.module = ? AND (root = ? OR directory = ?) AND borrowing.command != ?;
 
+-- name: outputs_with_modules
+SELECT output, directory FROM command
+WHERE module IS NOT NULL OR output IN (SELECT output FROM borrowing);
+
+-- name: library_members
+SELECT output FROM library_member WHERE library = ?;
+
+-- name: library_members_remove
+DELETE FROM library_member WHERE library = ?;
+
+-- name: library_member_add
+INSERT OR IGNORE INTO library_member SELECT ?, output FROM command WHERE output = ?;
+
 -- name: link_partner_add
 INSERT OR REPLACE INTO link_partner VALUES (?, ?, ?);
 

@@ -14,8 +14,9 @@ override CC := $(if $(filter bmi,$(notdir $(firstword $(CC)))),,$(BMI) )$(CC)
 export BMI_DEPFILES := .bmi/deps
 -include $(wildcard $(BMI_DEPFILES)/*.d)
 
+# The order-only prerequisite keeps these from replacing the Makefile's own rules.
 define bmi_rule
-%.o: %.$1
+%.o: %.$1 | .
 	$$(COMPILE.cc) $$(OUTPUT_OPTION) $$<
 endef
 $(foreach extension,cppm ccm cxxm c++m ixx mpp mxx cxx,$(eval $(call bmi_rule,$(extension))))

@@ -14,6 +14,7 @@ typedef struct launch {
     commands compiles; /* one for each source */
     strs link;         /* the command that is left, once the sources are objects */
     strs temporaries;
+    linked_objects linked;
     const char *declined;
     error err;
 } launch;
@@ -112,13 +113,9 @@ static int finish_link(launch *l)
 static void check_link(void *arg)
 {
     launch *l = arg;
-    arena *a = &l->work->arena;
-    strs objects = {0};
-    VEC_EACH (input, l->whole.inputs) {
-        if (!is_source(input))
-            strs_push(a, &objects, work_path(l->work, a, input->path));
-    }
-    borrowing_check_link(l->work, objects, &l->err);
+    l->linked = linked_find(l->work, &l->work->arena, &l->whole);
+    if (borrowing_check_link(l->work, l->linked, &l->err))
+        linked_note(l->work, &l->whole, l->linked);
 }
 
 static const char *classify(const command *c)
@@ -147,8 +144,8 @@ static int compile(launch *l)
         task_offload(split, l);
     for (size_t i = 0; i < l->compiles.len && w->settings.base_dir.len; i++)
         command_make_portable(&w->arena, &l->compiles.at[i], w->settings.base_dir);
-    int status =
-        launcher_compile(w, l->compiles.at, l->compiles.len, l->link.len > 0, &l->declined);
+    int status = launcher_compile(w, l->compiles.at, l->compiles.len,
+                                  l->link.len ? &l->linked : NULL, &l->declined);
     if (!status && l->link.len)
         status = finish_link(l);
     if (l->temporaries.len)
@@ -159,7 +156,10 @@ static int compile(launch *l)
 static void count_declined(void *arg)
 {
     const launch *l = arg;
-    counter_add_reason(l->work->services->db, COUNTER_UNCACHED, l->declined);
+    work *w = l->work;
+    counter_add_reason(w->services->db, COUNTER_UNCACHED, l->declined);
+    if (l->whole.product == PRODUCT_OBJECT && l->whole.output.len)
+        borrowing_clear(w, work_path(w, &w->arena, l->whole.output));
 }
 
 int command_compile(work *w)
@@ -168,7 +168,7 @@ int command_compile(work *w)
     w->changed = true;
     task_offload(parse_whole, &l);
     l.declined = classify(&l.whole);
-    if (l.whole.product == PRODUCT_PROGRAM && !l.whole.foreign && l.whole.inputs.len > 1)
+    if (l.whole.product == PRODUCT_PROGRAM && !l.whole.foreign)
         task_offload(check_link, &l);
     if (l.err.message.len)
         return work_fail(w, "%.*s", SA(l.err.message));

@@ -108,7 +108,7 @@ static bool answer_import(mapper *m)
     task_offload(unpack, m);
     m->path = path_base(jobs_bmi_path(provider, &n->arena));
     if (!m->err.message.len && !managed_record(m->managed, n))
-        fail(&m->err, "the real flags of an import became known meanwhile; run the build again");
+        fail(&m->err, "an import or its flags changed meanwhile; run the build again");
     return !m->err.message.len;
 }
 

@@ -39,13 +39,6 @@ bool borrowing_is_in_doubt(const work *w, str module, const command_entry *real)
     return any;
 }
 
-static void withdraw(const work *w, arena *a, str output, strs *removed)
-{
-    if (file_remove(output))
-        strs_push(a, removed, work_show(w, output));
-    borrowing_clear(w, output);
-}
-
 static str list_some(arena *a, strs names)
 {
     strs some = {names.at, names.len < MOST_NAMED ? names.len : MOST_NAMED, 0};
@@ -72,6 +65,13 @@ static void forget_siblings(const work *w, arena *a, const choice *real)
     }
 }
 
+/* Whether the borrower's compile is likely still to come: it has the provider's old flags, or its
+ * build is written for plain GCC and so puts providers first. If not, the link will tell. */
+static bool is_behind(const command_entry *borrower, const command_entry *earlier)
+{
+    return strs_eq(borrower->words, earlier->words) || strs_has(borrower->words, S("-fmodules-ts"));
+}
+
 bool borrowing_check(chooser *c, const choice *real, str module, digest interface, error *err)
 {
     const work *w = c->work;
@@ -95,13 +95,14 @@ bool borrowing_check(chooser *c, const choice *real, str module, digest interfac
             borrowing_add(w, borrower.entry.output, module, &real->entry, interface);
             continue;
         }
-        size_t before = removed.len;
-        withdraw(w, a, borrower.entry.output, &removed);
-        /* One that still has the provider's old flags is about to be compiled with the new. */
+        /* Its row stays, for a library may still hold the object. */
+        if (!file_remove(borrower.entry.output))
+            continue;
+        strs_push(a, &removed, work_show(w, borrower.entry.output));
         bool of_earlier = str_eq((*row)[1].text, digest_str(&earlier_id));
-        bool behind = of_earlier && strs_eq(borrower.entry.words, earlier.words);
-        stop |= removed.len > before && !behind;
-        flags_moved_on |= of_earlier && strs_eq(borrower.entry.words, real->entry.words);
+        bool ahead = of_earlier && strs_eq(borrower.entry.words, real->entry.words);
+        stop |= !of_earlier || ahead || !is_behind(&borrower.entry, &earlier);
+        flags_moved_on |= ahead;
     }
     if (stop && flags_moved_on)
         forget_siblings(w, a, real);
@@ -110,7 +111,9 @@ bool borrowing_check(chooser *c, const choice *real, str module, digest interfac
              "module '%.*s' has another interface with its real flags (%.*s) than with those that "
              "were assumed for its importers. Removed %.*s, which had been compiled against that%s",
              SA(module), SA(shell_join(a, real->entry.words)), SA(list_some(a, removed)),
-             stop ? ". The flags are known now: run the build again" : "");
+             stop ? ". The flags are known now: run the build again (with -k, if other "
+                    "modules have flags of their own too)"
+                  : "");
     return !stop;
 }
 
@@ -119,39 +122,87 @@ typedef struct linked_provider {
     digest command;
 } linked_provider;
 
-bool borrowing_check_link(const work *w, strs objects, error *err)
+static str key_within(arena *a, str library, str module)
 {
-    arena *a = err->arena;
-    db *index = w->services->db;
+    return str_format(a, "%.*s %.*s", SA(module), SA(library));
+}
+
+/* By module, and by key_within: a library may have a module of its own under a common name. */
+static map providers_among(const work *w, arena *a, linked_objects objects)
+{
     map providers = {.arena = a};
     VEC_EACH (object, objects) {
-        db_rows rows = DB_RUN(index, a, "provider_for_output", DB_TEXT(*object));
+        db_rows rows = DB_RUN(w->services->db, a, "provider_for_output", DB_TEXT(object->path));
         command_entry entry;
         if (!rows.len || !known_decode(a, rows.at[0][0].text, &entry))
             continue;
         linked_provider *provider = NEW(a, linked_provider);
-        *provider = (linked_provider){*object, rows.at[0][2].text, known_digest(&entry)};
-        map_put(&providers, rows.at[0][1].text, provider);
+        *provider = (linked_provider){object->path, rows.at[0][2].text, known_digest(&entry)};
+        /* The linker takes the first, and a library's only if no object provides the module. */
+        if (!object->library.len || !map_get(&providers, rows.at[0][1].text))
+            map_put(&providers, rows.at[0][1].text, provider);
+        map_put(&providers, key_within(a, object->library, rows.at[0][1].text), provider);
     }
+    return providers;
+}
+
+/* Where it is the provider's object that is behind its source, removing importers cures nothing. */
+static bool is_left_behind(const work *w, str object, const linked_provider *provider)
+{
+    digest none = {0};
+    file_info own = files_stat(w->services->files, object);
+    return !str_eq(provider->interface, digest_str(&none)) && own.kind == FILE_REGULAR &&
+           own.mtime_ns < files_stat(w->services->files, provider->output).mtime_ns;
+}
+
+static str describe(const work *w, arena *a, const linked_object *object)
+{
+    str name = work_show(w, object->path);
+    return object->library.len
+               ? str_format(a, "%.*s (in %.*s)", SA(name), SA(work_show(w, object->library)))
+               : name;
+}
+
+bool borrowing_check_link(const work *w, linked_objects objects, error *err)
+{
+    arena *a = err->arena;
+    db *index = w->services->db;
+    map providers = providers_among(w, a, objects);
     strs removed = {0};
     str culprit = {0};
+    bool flags_differ = false;
     for (size_t i = 0; i < objects.len && providers.len; i++) {
-        db_rows rows = DB_RUN(index, a, "borrowings_of_output", DB_TEXT(objects.at[i]));
+        str object = objects.at[i].path;
+        db_rows rows = DB_RUN(index, a, "borrowings_of_output", DB_TEXT(object));
+        bool wrong = false;
         VEC_EACH (row, rows) {
-            const linked_provider *provider = map_get(&providers, (*row)[0].text);
-            if (!provider || str_eq((*row)[1].text, digest_str(&provider->command)) ||
-                str_eq((*row)[2].text, provider->interface))
+            const linked_provider *provider =
+                map_get(&providers, key_within(a, objects.at[i].library, (*row)[0].text));
+            provider = provider ? provider : map_get(&providers, (*row)[0].text);
+            if (!provider || str_eq((*row)[2].text, provider->interface))
                 continue;
-            DB_RUN(index, a, "link_partner_add", DB_TEXT(objects.at[i]), DB_TEXT((*row)[0].text),
-                   DB_TEXT(provider->output));
-            withdraw(w, a, objects.at[i], &removed);
+            if (!str_eq((*row)[1].text, digest_str(&provider->command))) {
+                DB_RUN(index, a, "link_partner_add", DB_TEXT(object), DB_TEXT((*row)[0].text),
+                       DB_TEXT(provider->output));
+                flags_differ = true;
+            } else if (!is_left_behind(w, object, provider)) {
+                continue;
+            }
+            wrong = true;
             culprit = provider->output;
         }
+        if (!wrong)
+            continue;
+        file_remove(object);
+        strs_push(a, &removed, describe(w, a, &objects.at[i]));
+        if (!objects.at[i].library.len)
+            borrowing_clear(w, object);
     }
     return !removed.len ||
            fail(err,
-                "%.*s has another interface than the one that was assumed for its importers. "
-                "Removed %.*s, which had been compiled against that. The flags are known now: run "
-                "the build again",
-                SA(work_show(w, culprit)), SA(list_some(a, removed)));
+                "%.*s has another interface than the one that its importers were compiled against. "
+                "Removed %.*s. %s: run the build again",
+                SA(work_show(w, culprit)), SA(list_some(a, removed)),
+                flags_differ ? "The flags are known now"
+                             : "With -MMD or bmi.mk, make would follow imports by itself. For now");
 }

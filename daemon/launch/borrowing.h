@@ -16,7 +16,8 @@ bool borrowing_is_in_doubt(const work *w, str module, const command_entry *real)
 /* Checks the borrowers of the module against its real command, which known_put has stored. False,
  * with a message, if the build must stop. A message with true is a note. */
 bool borrowing_check(chooser *c, const choice *real, str module, digest interface, error *err);
-/* The same for the objects of a link, which are absolute paths. */
-bool borrowing_check_link(const work *w, strs objects, error *err);
+/* The same for the objects of a link. This also finds one that make has left behind an edit of its
+ * imports. */
+bool borrowing_check_link(const work *w, linked_objects objects, error *err);
 
 #endif

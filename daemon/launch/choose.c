@@ -1,13 +1,14 @@
 #include "daemon/launch/choose.h"
 
 #include "base/path.h"
+#include "base/shell.h"
 #include "daemon/launch/likeness.h"
 #include "daemon/project/database.h"
 #include "daemon/project/membership.h"
 #include "daemon/toolchain/stdlib.h"
 #include "daemon/watch/tree.h"
 
-enum { SEARCH_TREE, SEARCH_COMMANDS, SEARCH_IGNORED, SEARCH_BESIDE, SEARCH_COUNT };
+enum { SEARCH_TREE, SEARCH_COMMANDS, SEARCH_IGNORED, SEARCH_BESIDE, SEARCH_ABOVE, SEARCH_COUNT };
 
 static void add_source(chooser *c, str path)
 {
@@ -52,6 +53,30 @@ static const command_entries *database(chooser *c)
     return &c->database;
 }
 
+/* Where nothing marks the root, a sub-make takes its own folder for it. This gives the highest
+ * folder close above that has a Makefile, or the empty string. */
+static str top_of_make(const chooser *c)
+{
+    static const char *const names[] = {"Makefile", "makefile", "GNUmakefile"};
+    enum { MOST_CLIMBED = 4 };
+    const work *w = c->work;
+    uint64_t level;
+    str top = S("");
+    if (!str_eq(w->root, w->request->cwd) ||
+        !str_to_u64(env_get(w->request->env, "MAKELEVEL"), &level) || level < 2)
+        return top;
+    str dir = path_dir(w->root);
+    for (unsigned i = 0; i < MOST_CLIMBED && dir.len > 1 && level > 1; i++, dir = path_dir(dir)) {
+        for (size_t k = 0; k < COUNT_OF(names) && !str_eq(top, dir); k++) {
+            str path = path_join(c->arena, dir, str_of(names[k]));
+            if (files_stat(w->services->files, path).kind == FILE_REGULAR)
+                top = dir;
+        }
+        level -= str_eq(top, dir);
+    }
+    return top;
+}
+
 static void search_further(chooser *c, const command_entry *importer)
 {
     work *w = c->work;
@@ -74,6 +99,11 @@ static void search_further(chooser *c, const command_entry *importer)
         add_sources(c, w->root, tree_all_sources(f, a, w->root, exclude));
         VEC_EACH (entry, *database(c))
             add_source(c, known_source(a, entry));
+        break;
+    case SEARCH_ABOVE:
+        beside = top_of_make(c);
+        if (beside.len)
+            add_sources(c, beside, tree_all_sources(f, a, beside, (strs){0}));
         break;
     default:
         if (!path_is_under(beside, w->root) && beside.len > 1)
@@ -126,6 +156,10 @@ static bool output_exists(const chooser *c, const command_entry *entry)
 static bool was_linked_with(const chooser *c, const command_entry *importer,
                             const command_entry *provider)
 {
+    for (size_t i = 0; c->linked && i < c->linked->len; i++) {
+        if (str_eq(c->linked->at[i].path, provider->output))
+            return true;
+    }
     return DB_RUN(c->work->services->db, c->arena, "link_partner", DB_TEXT(importer->output),
                   DB_TEXT(provider->output))
                .len > 0;
@@ -137,14 +171,14 @@ static size_t kinship(const chooser *c, const command_entry *importer,
 {
     enum { SAME_RULE = 1 << 20, LINKED = 1 << 21 };
     arena *a = c->arena;
-    if (!likeness_same_dialect(a, importer, provider))
-        return 0;
     size_t nearness = 1 + 2 * path_common_depth(importer->output, provider->output) +
                       strs_eq(importer->words, provider->words);
     pattern own = likeness_pattern(a, importer);
     pattern other = likeness_pattern(a, provider);
     if (was_linked_with(c, importer, provider))
         return LINKED + nearness;
+    if (!likeness_same_dialect(a, importer, provider))
+        return 0;
     if (str_eq(own.output, other.output))
         return SAME_RULE + nearness;
     bool twin_rule = str_eq(own.source_dir, other.source_dir) || !output_exists(c, provider);
@@ -166,6 +200,14 @@ static size_t best_of(const chooser *c, const command_entry *importer, str sourc
     return most;
 }
 
+/* make -B. Its one-letter options are the first word of MAKEFLAGS. */
+static bool remakes_all(const work *w)
+{
+    str flags = env_get(w->request->env, "MAKEFLAGS");
+    str letters = str_head(flags, str_find(flags, S(" ")));
+    return str_has(letters, S("B")) && !str_starts(letters, S("-")) && !str_has(letters, S("="));
+}
+
 /* Returns the kinship of the command that it found. */
 static size_t choose_flags(chooser *c, const choice *importer, str source, choice *chosen)
 {
@@ -173,7 +215,7 @@ static size_t choose_flags(chooser *c, const choice *importer, str source, choic
     *chosen = (choice){0};
     size_t score =
         best_of(c, own, source, known_for_source(c->work, c->arena, source), &chosen->entry);
-    if (score && output_exists(c, &chosen->entry))
+    if (score && output_exists(c, &chosen->entry) && !remakes_all(c->work))
         return score;
     /* With its object gone, its real command is sure to come, and to check what is chosen here. */
     chosen->guessed = true;

@@ -5,14 +5,16 @@
 #define DAEMON_LAUNCH_CHOOSE_H
 
 #include "daemon/launch/known.h"
+#include "daemon/launch/linked.h"
 
-/* What one request has learnt of the tree. Set the first two fields, and leave the rest zero. */
+/* What one request has learnt of the tree. Set the first three fields, and leave the rest zero. */
 typedef struct chooser {
     work *work;
     arena *arena;
-    map providers;     /* `strs *` of absolute paths, by name */
-    map indexed;       /* the sources among them */
-    unsigned searches; /* how many ever wider ones have been made */
+    const linked_objects *linked; /* what the importer is about to be linked with, or NULL */
+    map providers;                /* `strs *` of absolute paths, by name */
+    map indexed;                  /* the sources among them */
+    unsigned searches;            /* how many ever wider ones have been made */
     bool database_read;
     command_entries database;
 } chooser;

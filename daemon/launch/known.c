@@ -154,7 +154,8 @@ command_entries known_for_source(const work *w, arena *a, str source)
             VEC_PUSH(a, &found, entry);
     }
     add_from_folder(w, a, w->request->cwd, source, &outputs, &found);
-    for (str dir = path_dir(source); dir.len > 1 && path_is_under(dir, w->root);
+    bool outside = !path_is_under(source, w->root);
+    for (str dir = path_dir(source); dir.len > 1 && (outside || path_is_under(dir, w->root));
          dir = path_dir(dir)) {
         if (!str_eq(dir, w->request->cwd))
             add_from_folder(w, a, dir, source, &outputs, &found);

@@ -1,18 +1,18 @@
 #include "daemon/launch/launcher.h"
 
-#include "base/path.h"
 #include "base/shell.h"
+#include "daemon/launch/borrowing.h"
 #include "daemon/launch/depfiles.h"
 #include "daemon/launch/known.h"
 #include "daemon/launch/managed.h"
 #include "daemon/launch/named.h"
+#include "daemon/launch/repository.h"
 #include "daemon/plan/discover.h"
 #include "daemon/plan/lookup.h"
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
-#include "daemon/toolchain/response.h"
 
-/* How often real commands may overtake the choice of providers before the choice stands. */
+/* How often real commands or edits may overtake a compile before its result stands. */
 enum { MOST_ROUNDS = 8 };
 
 /* Why the plain compiler would serve the node as well, or NULL. */
@@ -31,6 +31,8 @@ static const char *reason_to_decline(const node *n)
     /* One that uses modules needs us even so, for its BMIs or for its importers' sake. */
     if (!lookup_is_cached(n) && !node_uses_modules(n))
         return "side output";
+    if (!node_uses_modules(n) && toolchain_would_refuse(&n->compiler->toolchain, c))
+        return "unsupported option";
     if (node_uses_modules(n) && !toolchain_check_version(&n->compiler->toolchain, c->setup, NULL))
         return "compiler too old for modules";
     return NULL;
@@ -52,8 +54,10 @@ static void note_command(void *arg)
     node *n = arg;
     command_entry entry = known_entry(n->plan->work, &n->arena, &n->command);
     entry.output = node_output(n, &n->arena);
-    if (entry.output.len && !n->command.temporary)
-        known_note(n->plan->work, &entry);
+    if (!entry.output.len || n->command.temporary)
+        return;
+    known_note(n->plan->work, &entry);
+    borrowing_clear(n->plan->work, entry.output);
 }
 
 static int compile_named(work *w, const command *c, const char **declined)
@@ -69,18 +73,6 @@ static int compile_named(work *w, const command *c, const char **declined)
     return conclude(n);
 }
 
-static str default_bmi(const node *n, arena *a, str name)
-{
-    str dir = path_join(a, n->command.setup->cwd, S("gcm.cache"));
-    return path_join(a, dir, mapping_default_file(a, name));
-}
-
-static bool uses_default_mapper(const node *n)
-{
-    return n->command.modules_flag && n->compiler->toolchain.family->mapper_names_bmis &&
-           !env_get(n->plan->work->request->env, "BMI_STAMP").len;
-}
-
 typedef struct inspection {
     nodes units;
     bool prebuilt;
@@ -92,13 +84,13 @@ static void look_for_prebuilt(void *arg)
     inspection *x = arg;
     VEC_EACH (each, x->units) {
         node *n = *each;
-        if (!n->problem.len || !uses_default_mapper(n))
+        if (!n->problem.len || !repository_is_used(n))
             continue;
         map resolved = {.arena = &n->arena};
         VEC_EACH (e, n->imports)
             map_add(&resolved, e->provider->unit.name);
         VEC_EACH (import, n->unit.imports) {
-            str bmi = default_bmi(n, &n->arena, import->name);
+            str bmi = repository_bmi(n, &n->arena, import->name);
             x->prebuilt |= import->kind == IMPORT_NAMED && !map_get(&resolved, import->name) &&
                            !str_has(n->problem, S("cycle")) &&
                            files_stat(n->plan->work->services->files, bmi).kind == FILE_REGULAR;
@@ -106,8 +98,7 @@ static void look_for_prebuilt(void *arg)
     }
 }
 
-static const char *plan_managed(managed *m, const command *list, size_t count, bool modules_only,
-                                nodes *units)
+static const char *plan_managed(managed *m, const command *list, size_t count, nodes *units)
 {
     arena *a = &m->plan->arena;
     bool modules = false;
@@ -116,12 +107,12 @@ static const char *plan_managed(managed *m, const command *list, size_t count, b
         if (reason_to_decline(n))
             return reason_to_decline(n);
         modules |= node_uses_modules(n);
-        if (uses_default_mapper(n) && node_makes_bmi(n))
-            n->bmi_output = default_bmi(n, a, n->unit.name);
+        if (repository_is_used(n) && node_makes_bmi(n))
+            n->bmi_output = repository_bmi(n, a, n->unit.name);
         n->bmi_optional = true;
         VEC_PUSH(a, units, n);
     }
-    if (modules_only && !modules)
+    if (m->chooser.linked && !modules)
         return "link";
     discover_imports(m->plan, *units);
     inspection x = {.units = m->plan->nodes};
@@ -146,15 +137,54 @@ static int confirm(managed *m, node *n)
     return work_fail(w, "%.*s", SA(err.message));
 }
 
-int launcher_compile(work *w, const command *list, size_t count, bool modules_only,
+typedef struct adoption {
+    work *work;
+    command command;
+    bool done;
+} adoption;
+
+static void adopt(void *arg)
+{
+    adoption *x = arg;
+    x->done = repository_adopt(x->work, &x->work->arena, &x->command);
+}
+
+/* The command with gcm.cache's BMIs named, if the build looks after that folder itself. */
+static const command *with_repository(work *w, const command *c)
+{
+    if (!c->modules_flag || c->language != LANGUAGE_CXX ||
+        env_get(w->request->env, "BMI_STAMP").len)
+        return NULL;
+    const compiler *used = compiler_for(w, c->setup, true, true);
+    adoption *x = NEW(&w->arena, adoption);
+    *x = (adoption){w, *c, false};
+    if (!used->problem.len && used->toolchain.family->mapper_names_bmis)
+        task_offload(adopt, x);
+    return x->done ? &x->command : NULL;
+}
+
+static void link_imports(void *arg)
+{
+    repository_link_imports(arg);
+}
+
+int launcher_compile(work *w, const command *list, size_t count, const linked_objects *linked,
                      const char **declined)
 {
     if (list[0].names.given || list[0].language == LANGUAGE_BMI)
         return compile_named(w, &list[0], declined);
+    const command *adopted = with_repository(w, &list[0]);
+    if (adopted && count == 1 && !linked)
+        return compile_named(w, adopted, declined);
+    if (adopted) {
+        *declined = "several sources";
+        return EXIT_FAILED;
+    }
     for (unsigned round = 1;; round++) {
         managed *m = managed_new(w);
+        m->chooser.linked = linked;
         nodes units = {0};
-        if ((*declined = plan_managed(m, list, count, modules_only, &units)))
+        if ((*declined = plan_managed(m, list, count, &units)))
             return EXIT_FAILED;
         bool built = schedule_run(m->plan, units);
         int status = EXIT_DONE;
@@ -163,9 +193,13 @@ int launcher_compile(work *w, const command *list, size_t count, bool modules_on
             status |= confirm(m, units.at[i]);
             holds &= managed_record(m, units.at[i]);
         }
-        if (!holds && !status && round < MOST_ROUNDS)
+        if (!holds && !status && round < MOST_ROUNDS) {
+            map_free(&w->facts_checked);
             continue;
+        }
         VEC_EACH (n, units) {
+            if ((*n)->bmi_output.len && (*n)->has_bmi && (*n)->imports.len)
+                task_offload(link_imports, *n);
             int own = conclude(*n);
             status = status ? status : own;
         }

@@ -2,12 +2,13 @@
 #ifndef DAEMON_LAUNCH_LAUNCHER_H
 #define DAEMON_LAUNCH_LAUNCHER_H
 
-#include "daemon/plan/graph.h"
+#include "daemon/launch/linked.h"
 
 /* Compiles the commands, which each have one source and may import one another, and returns the
  * exit status. If they are better left to the compiler, it does nothing and says why in
- * `declined`. With `modules_only`, that is so unless one of them uses modules. */
-int launcher_compile(work *w, const command *list, size_t count, bool modules_only,
+ * `declined`. `linked` is NULL unless a link follows, and then has the link's other objects; such
+ * commands are left to the compiler unless one of them uses modules. */
+int launcher_compile(work *w, const command *list, size_t count, const linked_objects *linked,
                      const char **declined);
 
 #endif

@@ -105,6 +105,7 @@ managed *managed_new(work *w)
     managed *m = NEW(&w->arena, managed);
     m->plan = plan_new(w, &host, m);
     m->plan->launched = true;
+    m->start = files_mark_now(w->services->files);
     m->providers.arena = &m->plan->arena;
     m->chooser = (chooser){.work = w, .arena = &w->arena};
     return m;
@@ -172,6 +173,26 @@ typedef struct recording {
     bool holds;
 } recording;
 
+/* An object that is newer than such an edit would pass for current from then on. */
+static bool was_edited(const managed *m, const node *n)
+{
+    const work *w = m->plan->work;
+    arena scratch = {0};
+    facts_entry own = {0};
+    VEC_PUSH(&scratch, &own.facts, (fact){FACT_READ, n->path, digest_str(&n->source)});
+    VEC_EACH (input, n->inputs.facts) {
+        if (input->kind == FACT_READ)
+            VEC_PUSH(&scratch, &own.facts, *input);
+    }
+    fact_list list = {
+        .work = m->plan->work, .arena = &scratch, .cwd = n->command.setup->cwd, .entry = own};
+    /* A unit with no key may have been edited before its inputs were noted. */
+    bool edited = facts_first_broken(w, list.cwd, own) ||
+                  (!digest_is_set(n->compile_key) && !facts_steady(&list, m->start));
+    arena_free(&scratch);
+    return edited;
+}
+
 /* The borrowings go in before the choices are checked, and a real command goes in before it checks
  * the borrowings. So of two that race, one sees the other. */
 static void record(void *arg)
@@ -190,6 +211,8 @@ static void record(void *arg)
                           l->provider->bmi.interface);
     }
     work_sync(w);
+    VEC_EACH (other, m->plan->nodes)
+        r->holds &= !((*other)->borrowed && (*other)->has_bmi && was_edited(m, *other));
     VEC_EACH (l, m->loans) {
         choice now;
         if (choose_provider(&m->chooser, l->importer, l->module, &now, NULL) && !now.guessed &&

@@ -9,6 +9,7 @@
 typedef struct managed {
     plan *plan;
     chooser chooser;
+    files_mark start;
     map providers;          /* nodes by name: a compile can load only one of each */
     VEC(choice *) choices;  /* by the node's index; NULL for a shared unit */
     const choice *first;    /* of the first unit that the caller asked for */
@@ -24,7 +25,7 @@ node *managed_add_borrowed(managed *m, const command *c, const choice *chosen);
 node *managed_add_importer(managed *m, const command *c);
 
 /* Notes what the node's output has borrowed. False if a real command has arrived since the choice
- * and differs from it, so that the work must be done again. */
+ * and differs from it, or a provider has been edited, so that the work must be done again. */
 bool managed_record(managed *m, node *n);
 /* Stores a real command, which gave `interface`, and checks those that have borrowed its module.
  * False, with a message, if the build must stop. */

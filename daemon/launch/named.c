@@ -41,6 +41,8 @@ static str path_by_name(const named *x, str name)
     const module_file *file = map_get(&x->by_name, name);
     if (file)
         return file->path;
+    if (x->root->command.names.defaults)
+        return mapping_default_file(a, name);
     str base =
         str_concat(a, str_replace(a, name, S(":"), S("-")), str_of(family_of(x)->bmi_suffix));
     VEC_EACH (dir, x->root->command.names.prebuilt_dirs) {

@@ -110,6 +110,13 @@ static strs editor_flags(arena *a, const unit *u, str dir)
 }
 
 static const char *const libraries[] = {"libclang-cpp.so", "libLLVM", NULL};
+static const char *const strangers[] = {"-fmodules-ts",
+                                        "-fmodule-mapper=",
+                                        "-fmodule-only",
+                                        "-fdeps-",
+                                        "-Mmodules",
+                                        "-Mno-modules",
+                                        NULL};
 
 const family family_clang = {
     .name = "Clang",
@@ -121,6 +128,8 @@ const family family_clang = {
     .type_names_hold_lines = true,
     .finds_first_declaration = true,
     .libraries = libraries,
+    .strangers = strangers,
+    .warns_of_link_flags = true,
     .add_unit = add_unit,
     .find_unknown = find_unknown,
     .add_depfile_rules = add_depfile_rules,

@@ -161,6 +161,8 @@ static int colour_wish(const option *o)
 static void take_option(parser *p, const option *o)
 {
     command *c = p->command;
+    if (!is_flag(o))
+        VEC_PUSH(p->arena, &c->steering, *o);
     if (is_flag(o)) {
         VEC_PUSH(p->arena, &p->setup->flags, *o);
         c->modules_flag |= str_is(o->name, "-fmodules");
@@ -286,7 +288,10 @@ void command_parse(arena *a, strs args, str cwd, strs env, const command_reader 
         c->names = (bmi_names){0};
     else
         read_mapper(&p, reader);
-    if (is_stream(c->output) || is_stream(c->depfile.path))
+    /* Editors compile to nowhere, and need the imports all the same. */
+    bool discards = str_is(c->output, "/dev/null") && !c->depfile.wanted && !c->names.given &&
+                    c->product == PRODUCT_OBJECT;
+    if ((is_stream(c->output) && !discards) || is_stream(c->depfile.path))
         c->foreign = "output is not a file";
     if (env_get(env, "DEPENDENCIES_OUTPUT").len || env_get(env, "SUNPRO_DEPENDENCIES").len)
         c->foreign = "side output";
@@ -295,6 +300,11 @@ void command_parse(arena *a, strs args, str cwd, strs env, const command_reader 
         c->language = c->inputs.at[0].language;
         fill_defaults(&p);
     }
+    if (discards && c->inputs.len == 1)
+        c->output = S("");
+    /* With modules on, GCC makes a header unit of a header. */
+    if (c->modules_flag && c->language == LANGUAGE_CXX_HEADER)
+        c->foreign = "header unit";
 }
 
 bool setup_parse(arena *a, strs words, str cwd, setup *s, error *err)

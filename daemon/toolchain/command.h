@@ -43,6 +43,7 @@ typedef struct bmi_names {
     strs nameless;      /* Clang's -fmodule-file=PATH */
     strs prebuilt_dirs;
     str repository;    /* GCC's $root */
+    bool defaults;     /* a module that is not listed has GCC's default file there */
     bool wants_output; /* Clang's -fmodule-output */
     str output;
 } bmi_names;
@@ -78,6 +79,7 @@ typedef struct command {
     /* Set by command_parse alone. */
     strs args; /* with response files expanded */
     VEC(command_input) inputs;
+    options steering;    /* the options that are not among the setup's flags */
     const char *foreign; /* if not NULL, why this is no compile that we can stand in for */
 } command;
 

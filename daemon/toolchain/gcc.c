@@ -126,6 +126,9 @@ static strs editor_flags(arena *a, const unit *u, str dir)
 }
 
 static const char *const libraries[] = {NULL};
+static const char *const strangers[] = {
+    "-fcolor-diagnostics", "-fno-color-diagnostics",  "-Xclang",      "-fmodule-file=",
+    "-fmodule-output",     "-fprebuilt-module-path=", "--precompile", NULL};
 
 const family family_gcc = {
     .name = "GCC",
@@ -137,6 +140,7 @@ const family family_gcc = {
     .modules_macro = "-D__cpp_modules=201810L",
     .assembler = "as",
     .libraries = libraries,
+    .strangers = strangers,
     .add_unit = add_unit,
     .find_unknown = find_unknown,
     .add_depfile_rules = add_depfile_rules,

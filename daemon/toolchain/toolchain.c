@@ -24,6 +24,7 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
     job j = {.cwd = s->cwd};
     strs_append(a, &j.args, s->driver);
     strs_append(a, &j.args, setup_words(a, s, run->preprocess ? ROLE_BIT(ROLE_SIDE_EFFECT) : 0));
+    strs_push(a, &j.env, S(NO_OTHER_CACHE));
     if (s->portable) {
         strs_push(a, &j.env, S("PWD=" PORTABLE_CWD));
         strs_push(a, &j.args, S("-ffile-prefix-map=" PORTABLE_CWD "=."));
@@ -57,6 +58,37 @@ bool toolchain_has_side_effect(const toolchain *t, const setup *s)
             return true;
     }
     return setup_has(s, ROLE_SIDE_EFFECT);
+}
+
+static bool is_stranger(const toolchain *t, const option *o)
+{
+    enum { FIRST_GCC_WITH_P1689 = 14 };
+    for (const char *const *start = t->family->strangers; *start; start++) {
+        if (str_starts(o->name, str_of(*start)))
+            return true;
+    }
+    if (o->role == ROLE_COLOUR && str_starts(o->value, S("=")))
+        return !str_is(o->value, "=always") && !str_is(o->value, "=never") &&
+               !str_is(o->value, "=auto");
+    return str_starts(o->name, S("-fdeps-")) && t->major < FIRST_GCC_WITH_P1689;
+}
+
+bool toolchain_would_refuse(const toolchain *t, const command *c)
+{
+    bool strict = false;
+    VEC_EACH (flag, c->setup->flags) {
+        strict |= flag->role == ROLE_WARNING &&
+                  (str_is(flag->value, "error") || str_starts(flag->value, S("error=unused-")));
+    }
+    VEC_EACH (o, c->steering) {
+        bool idle =
+            o->role == ROLE_DEPFILE && !c->depfile.wanted && !str_has(o->name, S("modules"));
+        if (is_stranger(t, o) || idle ||
+            (o->role == ROLE_LINK_ONLY && t->family->warns_of_link_flags && strict &&
+             !c->temporary))
+            return true;
+    }
+    return false;
 }
 
 bool toolchain_emits_positions(const toolchain *t, const setup *s)

@@ -53,6 +53,9 @@ typedef struct family {
     const char *assembler;        /* the program that it runs to make objects, or NULL */
     /* Starts of the names of libraries, in ../lib from the front end, that hold its code. */
     const char *const *libraries;
+    /* Starts of options that we would take off the command line, and that it refuses. */
+    const char *const *strangers;
+    bool warns_of_link_flags; /* in a command that does not link */
 
     /* Adds the source, its language and all that concerns modules to the job. */
     void (*add_unit)(arena *a, const toolchain *t, const invocation *run, job *j);
@@ -84,6 +87,8 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run);
 strs toolchain_side_outputs(arena *a, const setup *s);
 /* Whether the flags read or write something that we cannot follow. */
 bool toolchain_has_side_effect(const toolchain *t, const setup *s);
+/* Whether the compiler would refuse an option that our jobs leave out. Configure scripts ask. */
+bool toolchain_would_refuse(const toolchain *t, const command *c);
 /* Whether lines and columns reach the compiler's output. */
 bool toolchain_emits_positions(const toolchain *t, const setup *s);
 /* Whether the output of -E has its macros expanded, and line markers of the usual form. */
@@ -93,6 +98,8 @@ bool toolchain_notes_throwing(const toolchain *t);
 /* Whether a member defined in its class is inline even when attached to a named module. */
 bool toolchain_members_inline(const setup *s);
 
+/* For every job. Behind a link or a script, ccache would not notice that a BMI has changed. */
+#define NO_OTHER_CACHE "CCACHE_DISABLE=1"
 /* The working directory as the jobs of a portable setup see it: the same in every checkout. */
 #define PORTABLE_CWD "/proc/self/cwd"
 /* Diagnostics as the user should see them. */

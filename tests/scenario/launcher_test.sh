@@ -246,3 +246,53 @@ each_checkouts_share_only_under_a_base_folder() {
     prints x.cpp four/x
     ! grep -qa three four/x four/x.d || fail 'the other checkout is named'
 }
+
+each_a_configure_script_hears_the_compilers_own_verdict_on_an_option() {
+    write x.cpp 'int x;'
+    local option status
+    for option in -fcolor-diagnostics -fdiagnostics-color=maybe -fmodules-ts -Mno-modules \
+        -fdeps-format=p1689r5 -fprebuilt-module-path=. -lm -MFx.d; do
+        status=0
+        "$CXX" -Werror "$option" -c x.cpp 2>/dev/null || status=$?
+        exits "$status" bmi "$CXX" -Werror "$option" -c x.cpp
+    done
+}
+
+test_a_compile_and_link_takes_a_providers_flags_from_the_object_it_links() {
+    write a.cppm 'export module a;' 'export inline int f() { return N; }'
+    write_main 'f()'
+    run bmi g++ -std=c++20 -O2 -DN=1 -c a.cppm -o lib/a.o
+    run bmi g++ -std=c++20 -DN=2 main.cpp lib/a.o -o program
+    prints 1 ./program
+    run bmi g++ -std=c++20 -DN=2 -c main.cpp -o /dev/null
+}
+
+test_plain_gcc_finds_the_imports_of_a_bmi_that_we_put_in_its_folder() {
+    write a.cppm 'export module a;' 'import b;' 'export inline int f() { return g(); }'
+    write_main 'f()'
+    local n flags=(-std=c++20 -fmodules-ts -x c++ -c)
+    for n in 1 2; do
+        write b.cppm 'export module b;' "export inline int g() { return $n; }"
+        run bmi g++ "${flags[@]}" b.cppm
+        run bmi g++ "${flags[@]}" -fmodule-only a.cppm
+        run g++ "${flags[@]}" main.cpp
+    done
+    same "$(find gcm.cache -type l | wc -l)" 1
+}
+
+test_header_units_that_the_build_puts_in_gccs_folder_keep_their_flags() {
+    write n.h '#ifndef N' '#define N 0' '#endif' 'inline int n() { return N; }'
+    write a.cpp 'export module a;' 'import "n.h";' 'export int f() { return n(); }'
+    write main.cpp '#include "n.h"' 'import a;' 'int main() { return f() + 10 * n(); }'
+    local n flags=(-std=c++20 -fmodules-ts)
+    for n in 1 2; do
+        run bmi g++ "${flags[@]}" "-DN=$n" -x c++-header n.h
+        for _ in 1 2; do
+            run bmi g++ "${flags[@]}" -c a.cpp
+            run bmi g++ "${flags[@]}" -c main.cpp
+        done
+        g++ a.o main.o -o program
+        exits "$n$n" ./program
+    done
+    same "$(bmi cache stats --json | jq .hits)" 4
+}

@@ -167,3 +167,128 @@ test_a_provider_that_is_renamed_does_not_stop_make() {
     run make_all
     prints 11 out/program
 }
+
+test_make_told_to_remake_all_takes_new_flags_in_one_build() {
+    write_tree
+    edit Makefile mkdir 'mkdir -p'
+    run make_all
+    run make_all -B EXTRA=-DB=3
+    prints 13 out/program
+}
+
+test_one_build_that_keeps_going_learns_the_flags_of_all_providers() {
+    write_tree
+    edit a.cppm 'return g()' 'return A + g()'
+    # shellcheck disable=SC2016
+    printf '%s\n' 'EXTRA = -DA=0' '$(OUT)/a.o: EXTRA = -DA=100' '$(OUT)/b.o: EXTRA = -DB=5' >>Makefile
+    exits 2 make_all -k
+    run make_all
+    prints 115 out/program
+}
+
+test_the_link_looks_into_static_thin_and_shared_libraries() {
+    write a_long_name_for_ar.cppm 'export module a;' 'export inline int f() { return N; }'
+    write_main 'f()'
+    write Makefile <<'EOF'
+$(D)/program: $(D)/liba.$(KIND) $(D)/app/main.o
+	$(CXX) $(D)/app/main.o -L$(D) -la -Wl,-rpath,$(CURDIR)/$(D) -o $@
+$(D)/liba.a: $(D)/lib/a_long_name_for_ar.o ; ar $(D) $@ $^
+$(D)/liba.so: $(D)/lib/a_long_name_for_ar.o ; $(CXX) -shared $^ -o $@
+$(D)/lib/%.o: %.cppm ; $(CXX) -std=c++20 -fPIC -O2 -DN=1 -c $< -o $@
+$(D)/app/%.o: %.cpp ; $(CXX) -std=c++20 -DN=2 -c $< -o $@
+EOF
+    local step
+    for step in rcs:a rcsT:a shared:so; do
+        exits 2 make_all "D=${step%:*}" "KIND=${step#*:}"
+        says "${step%:*}/lib/a_long_name_for_ar.o has another interface"
+        run make_all "D=${step%:*}" "KIND=${step#*:}"
+        prints 1 "${step%:*}/program"
+    done
+}
+
+test_the_link_finds_a_stale_importer_inside_a_library() {
+    write_tree
+    run make_all
+    ar rc libmain.a out/main.o out/a.o
+    run bmi g++ -std=c++20 -MMD -DB=5 -c b.cppm -o out/b.o
+    exits 1 bmi g++ libmain.a out/b.o -o program
+    says 'out/main.o (in libmain.a)'
+    run make_all out/main.o out/a.o
+    ar rc libmain.a out/main.o out/a.o
+    run bmi g++ libmain.a out/b.o -o program
+    prints 15 ./program
+}
+
+test_the_link_catches_an_importer_that_make_left_behind() {
+    write_tree
+    edit Makefile -MMD ''
+    run make_all
+    edit a.cppm 'return 10' 'return 20'
+    run make_all
+    prints 21 out/program
+    edit a.cppm 'return g()' 'return g() + 1'
+    exits 2 make_all
+    says 'With -MMD or bmi.mk'
+    run make_all
+    prints 22 out/program
+}
+
+test_a_sub_make_finds_the_modules_of_its_siblings() {
+    write lib/a.cppm 'export module a;' 'export inline int f() { return N; }'
+    write app/main.cpp 'import a;' 'int main() { return f(); }'
+    write Makefile <<'EOF'
+all: ; $(MAKE) -C lib && $(MAKE) -C app
+EOF
+    write lib/Makefile <<'EOF'
+liba.a: a.cppm ; $(CXX) -std=c++20 -DN=3 -c $< && ar rc $@ a.o
+EOF
+    write app/Makefile <<'EOF'
+program: main.o ; $(CXX) $^ -L../lib -la -o $@
+main.o: main.cpp ; $(CXX) -std=c++20 -c $<
+EOF
+    run make_all
+    exits 3 app/program
+}
+
+test_a_provider_that_is_edited_during_an_importers_compile_is_taken_as_edited() {
+    write_tree
+    write "$SCRATCH/g++" '#!/bin/sh' \
+        'case "$*" in *" -c "*main.cpp) grep -q "B 2" b.h || echo "#define B 2" >b.h ;; esac' \
+        'exec g++ "$@"'
+    chmod +x "$SCRATCH/g++"
+    CXX=$SCRATCH/g++ run make_all
+    prints 12 out/program
+}
+
+test_saved_temporaries_need_the_mapper_twice() {
+    write_tree
+    run make_all EXTRA=-save-temps
+    prints 11 out/program
+    [ -s out/main.ii ] || fail 'the preprocessed source is missing'
+}
+
+test_ccache_in_front_or_behind_serves_no_stale_importer() {
+    need ccache
+    export CCACHE_DIR=$SCRATCH/ccache
+    write_tree
+    mkdir "$SCRATCH/links"
+    ln -s "$(command -v ccache)" "$SCRATCH/links/g++"
+    local n=1 cxx
+    for cxx in 'ccache bmi g++' "bmi $SCRATCH/links/g++"; do
+        for _ in 1 2; do
+            write b.h "#define B $((++n))"
+            run make "CXX=$cxx"
+            prints "1$n" out/program
+        done
+    done
+}
+
+test_bmi_mk_leaves_the_makefiles_own_rule_in_force() {
+    write a.cppm 'export module a;' 'export int f() { return N; }'
+    write Makefile <<EOF
+%.o: %.cppm ; \$(CXX) -std=c++20 -DN=4 -c \$<
+include $PROJECT/contrib/make/bmi.mk
+EOF
+    run make a.o
+    says -DN=4
+}
