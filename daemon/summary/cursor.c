@@ -10,7 +10,7 @@ cursor cursor_start(str text)
 
 static char peek(const cursor *c, size_t ahead)
 {
-    return (size_t)(c->end - c->at) > ahead ? c->at[ahead] : (char)0;
+    return (char)((size_t)(c->end - c->at) > ahead ? c->at[ahead] : 0);
 }
 
 static bool is_digit(char c)

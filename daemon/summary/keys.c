@@ -4,8 +4,6 @@
 #include "daemon/summary/judge.h"
 #include "daemon/summary/syntax.h"
 
-#include <stdlib.h>
-
 key_maker keys_start(arena *a, const marks *m)
 {
     key_maker k = {.marks = m, .arena = a, .list = 1, .part = m->outline->items.at};
@@ -74,25 +72,6 @@ void keys_mention_text(key_maker *k, str text)
         if (p.class == CLASS_NAME)
             VEC_PUSH(k->marks->outline->arena, &k->keys, name_hash(p.text));
     }
-}
-
-static int compare_keys(const void *x, const void *y)
-{
-    uint32_t left = *(const uint32_t *)x;
-    uint32_t right = *(const uint32_t *)y;
-    return (left > right) - (left < right);
-}
-
-size_t keys_sort(uint32_t *keys, size_t count)
-{
-    if (count)
-        qsort(keys, count, sizeof *keys, compare_keys);
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (!kept || keys[kept - 1] != keys[i])
-            keys[kept++] = keys[i];
-    }
-    return kept;
 }
 
 key_list keys_take(key_maker *k)

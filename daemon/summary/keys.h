@@ -25,7 +25,5 @@ void keys_describe(key_maker *k, item *it, decl *d);
 
 /* Whether the name at `i` can only be that of a member. */
 bool is_member_name(const tokens *t, uint32_t i);
-/* Sorts the keys, drops repeats, and gives their count. */
-size_t keys_sort(uint32_t *keys, size_t count);
 
 #endif

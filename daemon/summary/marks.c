@@ -107,7 +107,8 @@ marks marks_start(outline *o, const str *import_traits, size_t count)
     }
     if (imports_own_primary(o))
         m.traits |= TRAIT_NO_RESULTS;
-    m.imported.len = merge_values(m.imported.at, m.imported.len);
+    if (m.imported.at)
+        m.imported.len = merge_values(m.imported.at, m.imported.len);
     for (size_t w = 1; w < t->words.len; w++) {
         m.of[w] = imported_marks(&m, t->words.at[w].hash);
         if (t->words.at[w].class == CLASS_CAPTURE || w == W_SOURCE_LOCATION)

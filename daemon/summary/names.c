@@ -8,11 +8,21 @@
 #include "daemon/summary/syntax.h"
 #include "schema/record.h"
 
+#include <stdlib.h>
+
 typedef VEC(uint32_t) key_vec;
+
+static int compare_keys(const void *x, const void *y)
+{
+    uint32_t left = *(const uint32_t *)x;
+    uint32_t right = *(const uint32_t *)y;
+    return (left > right) - (left < right);
+}
 
 static void put_keys(buf *out, key_vec keys)
 {
-    keys.len = keys_sort(keys.at, keys.len);
+    if (keys.len)
+        qsort(keys.at, keys.len, sizeof *keys.at, compare_keys);
     varint_put(out, keys.len);
     for (size_t i = 0; i < keys.len; i++)
         varint_put(out, keys.at[i] - (i ? keys.at[i - 1] : 0));

@@ -70,12 +70,12 @@ void outline_read_members(outline *o, uint32_t owner, uint32_t brace, int depth)
 
 /* The loop must not add items. */
 #define ITEM_EACH(it, o)                                                                           \
-    for (item *it = (o)->items.at + 1; (it) < (o)->items.at + (o)->items.len; (it)++)
+    for (item * (it) = (o)->items.at + 1; (it) < (o)->items.at + (o)->items.len; (it)++)
 #define TOP_ITEM_EACH(it, o)                                                                       \
-    for (item *it = (o)->items.at + 1; (it) < (o)->items.at + (o)->items.len;                      \
+    for (item * (it) = (o)->items.at + 1; (it) < (o)->items.at + (o)->items.len;                   \
          (it) = (o)->items.at + (it)->next)
 /* The item itself, and all those within it. */
 #define PART_EACH(part, o, it)                                                                     \
-    for (item *part = (it); (part) < (o)->items.at + (it)->next; (part)++)
+    for (item * (part) = (it); (part) < (o)->items.at + (it)->next; (part)++)
 
 #endif

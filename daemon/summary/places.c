@@ -161,14 +161,14 @@ static const match *match_line(places *p, const raw_file *file, uint32_t i)
     bool is_bounded = next->inclusion == t->at[i].inclusion && next->line > t->at[i].line;
     uint32_t first = find_line(file, t->at[i].line);
     m.raw_len = find_line(file, is_bounded ? next->line : UINT32_MAX) - first;
-    m.raw = m.raw_len ? &file->tokens.at[first] : NULL;
+    m.raw = &file->tokens.at[first];
     uint32_t most = m.end - m.begin < m.raw_len ? m.end - m.begin : m.raw_len;
     while (m.prefix < most && m.raw[m.prefix].word == word_at(t, m.begin + m.prefix))
         m.prefix++;
     while (m.prefix + m.suffix < most &&
            m.raw[m.raw_len - 1 - m.suffix].word == word_at(t, m.end - 1 - m.suffix))
         m.suffix++;
-    bool is_lost = !m.raw || (file->has_long_token && !m.prefix && !m.suffix);
+    bool is_lost = !m.raw_len || (file->has_long_token && !m.prefix && !m.suffix);
     if (m.prefix < m.end - m.begin)
         m.middle = is_lost ? file->whole : digest_middle(&m);
     p->last = m;
