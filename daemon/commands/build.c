@@ -2,6 +2,7 @@
 #include "base/shell.h"
 #include "daemon/commands/commands.h"
 #include "daemon/commands/trace.h"
+#include "daemon/commands/verify.h"
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
 #include "daemon/project/editor.h"
@@ -101,6 +102,7 @@ int command_build(work *w)
         task_offload(work_sync, w);
     selection s = {0};
     bool ok = build(p, &s, &err);
+    bool verified = !cli_has(&w->call, "verify") || err.message.len || verify_build(p, &err);
     lease_release(&folder);
 
     str trace = cli_value(&w->call, "trace");
@@ -108,7 +110,7 @@ int command_build(work *w)
         ok = trace_write(p, s.targets, work_path(w, &w->arena, trace), &err) && ok;
     if (!ok && work_will_repeat(w))
         return EXIT_FAILED;
-    if (!ok)
+    if (!ok || !verified)
         return work_fail(w, "%.*s", SA(err.message.len ? err.message : S("the build failed")));
     print_totals(p, &s);
     return EXIT_DONE;

@@ -1,0 +1,42 @@
+/* A copy of the tree with a daemon and a cache of its own. */
+#ifndef TESTS_ORACLE_BUILDER_H
+#define TESTS_ORACLE_BUILDER_H
+
+#include "tests/oracle/snapshot.h"
+
+typedef struct builder {
+    str bmi;  /* the client */
+    str home; /* absolute; it holds tree/, state/, log and trace.json */
+    bool exact;
+    strs targets;
+    arena arena;
+    snapshot files; /* as they are on disk */
+} builder;
+
+/* A compile, and those of the same build that made its imports. */
+typedef struct compile {
+    str source;
+    strs needs;
+} compile;
+typedef VEC(compile) compiles;
+
+typedef struct built {
+    bool ok;
+    str log;
+    strs failed; /* sources, sorted */
+    compiles compiled;
+    snapshot objects; /* each named SOURCE.o */
+} built;
+
+/* Runs a program to its end, with its output in the file `log`. True if it succeeds. */
+bool run_program(strs args, str log);
+/* Brings the tree to `files`, and builds all that can be built. */
+built builder_build(builder *b, arena *a, snapshot files);
+/* Removes the build folder. */
+void builder_clean(const builder *b);
+/* Stops the daemon and removes its cache. */
+void builder_forget(const builder *b);
+/* NULL if the build did not compile this source. */
+const compile *built_compile(const built *b, str source);
+
+#endif

@@ -1,0 +1,74 @@
+#include "tests/oracle/figures.h"
+
+#include "base/map.h"
+
+#include <stdio.h>
+
+static bool needs_any(const compile *c, const map *set)
+{
+    VEC_EACH (need, c->needs) {
+        if (map_get(set, *need))
+            return true;
+    }
+    return false;
+}
+
+static bool kept_its_object(arena *a, str source, snapshot before, snapshot after)
+{
+    str name = str_concat(a, source, S(".o"));
+    const snapshot_file *old = snapshot_find(before, name);
+    const snapshot_file *now = snapshot_find(after, name);
+    return old && now && difference_between(old->text, now->text).kind != DIFFERENCE_REAL;
+}
+
+/* A trace lists a compile after those that it needs, so one pass each way closes a set. */
+void figures_add_edit(figures *f, strs edited, snapshot before, const built *incremental,
+                      const built *reference)
+{
+    arena a = {0};
+    map touched = {.arena = &a};
+    map wasted = {.arena = &a};
+    VEC_EACH (c, reference->compiled) {
+        bool compiled = built_compile(incremental, c->source);
+        bool is_edited = strs_has(edited, c->source);
+        bool importer = !is_edited && needs_any(c, &touched);
+        if (compiled || is_edited || importer)
+            map_add(&touched, c->source);
+        bool needless = importer && kept_its_object(&a, c->source, before, reference->objects);
+        f->plain += importer;
+        f->needless += needless;
+        f->avoided += needless && !compiled;
+        if (needless && compiled)
+            map_add(&wasted, c->source);
+    }
+    map imported = {.arena = &a};
+    map read = {.arena = &a};
+    for (size_t i = reference->compiled.len; i-- > 0;) {
+        const compile *c = &reference->compiled.at[i];
+        bool spareable = map_get(&wasted, c->source) && map_get(&imported, c->source);
+        bool remains =
+            map_get(&read, c->source) || (!spareable && built_compile(incremental, c->source));
+        f->imported += spareable;
+        f->unread += spareable && !remains;
+        VEC_EACH (need, c->needs) {
+            map_add(&imported, *need);
+            if (remains)
+                map_add(&read, *need);
+        }
+    }
+    arena_free(&a);
+}
+
+void figures_print(const figures *f)
+{
+    printf("edits: %zu\nedits that compile: %zu\nreferences from nothing: %zu\nwrong skips: %zu\n",
+           f->edits, f->compiling, f->from_nothing, f->wrong);
+    for (difference_kind kind = 0; kind < DIFFERENCE_KINDS; kind++)
+        printf("objects that %s: %zu\n", difference_text(kind), f->objects[kind]);
+    printf("importers that a plain tool recompiles: %zu\nneedless recompiles: %zu\n", f->plain,
+           f->needless);
+    printf("avoided: %zu (%zu%%)\n", f->avoided, f->needless ? f->avoided * 100 / f->needless : 0);
+    printf(
+        "needless compiles of imported units: %zu\nof those, with a BMI that nobody needs: %zu\n",
+        f->imported, f->unread);
+}

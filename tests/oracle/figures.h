@@ -1,0 +1,27 @@
+/* What a run of the oracle counts. */
+#ifndef TESTS_ORACLE_FIGURES_H
+#define TESTS_ORACLE_FIGURES_H
+
+#include "daemon/toolchain/difference.h"
+#include "tests/oracle/builder.h"
+
+typedef struct figures {
+    size_t edits, compiling;
+    size_t from_nothing; /* edits whose reference had an empty cache */
+    size_t wrong;        /* edits after which the two builds disagreed */
+    size_t objects[DIFFERENCE_KINDS];
+
+    /* The rest counts importers, after the edits that compile. */
+    size_t plain;    /* a tool that goes by files would recompile them */
+    size_t needless; /* and their objects stayed the same */
+    size_t avoided;  /* and bmi did not compile them */
+    size_t imported; /* needless, compiled, and imported by another unit */
+    size_t unread;   /* and no compile that would remain needs their BMIs */
+} figures;
+
+/* Counts the recompiles after one edit. `before` has the reference's objects from before it. */
+void figures_add_edit(figures *f, strs edited, snapshot before, const built *incremental,
+                      const built *reference);
+void figures_print(const figures *f);
+
+#endif

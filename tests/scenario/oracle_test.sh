@@ -1,0 +1,139 @@
+# shellcheck shell=bash
+# The oracle on the trees in tests/oracle/trees, and bmi build --verify. docs/oracle.md has the method.
+
+# oracle STATUS TREE OPTION...
+oracle() {
+    local status=$1 tree=$2
+    shift 2
+    [ -d "$tree" ] || tree=$PROJECT/tests/oracle/trees/$tree
+    rm -rf "$SCRATCH/work"
+    exits "$status" "$BUILD/tests/oracle/oracle" "$@" "$tree" "$SCRATCH/work"
+}
+
+figure() { sed -n "s/^$1: \([0-9]*\).*/\1/p" "$SCRATCH/output"; }
+
+# A run in which nothing was skipped would show nothing.
+finds_no_wrong_skip() {
+    oracle 0 "$@"
+    same "$(figure 'wrong skips')" 0
+    [ "$(figure avoided)" -gt 0 ] || fail 'no recompile was avoided'
+}
+
+use_lax_daemon() { PATH=$BUILD/tests/oracle/lax:$PATH; }
+
+each_random_edits_are_never_wrongly_skipped() {
+    BMI_SPARE=0 CXXFLAGS=-O2 finds_no_wrong_skip plain -n 8 -s 1
+}
+
+each_edits_to_declarations_are_never_wrongly_spared() {
+    CXXFLAGS=-g finds_no_wrong_skip plain -n 8 -s 2 -d
+}
+
+each_captured_positions_are_never_stale() {
+    finds_no_wrong_skip located -n 6 -s 3
+}
+
+test_the_oracle_fails_when_the_summary_is_too_lax() {
+    use_lax_daemon
+    oracle 1 plain -n 100 -s 4 -x
+    says 'WRONG'
+    says '.o differs in '
+    [ -d "$SCRATCH/work/wrong-$(figure edits)/before" ] || fail 'the evidence was not kept'
+}
+
+commit() {
+    git add -A
+    git -c user.name=test -c user.email=test@example.invalid commit -qm "$1"
+}
+
+write_history() {
+    need git
+    git init -q .
+    write a.cppm 'export module a;' 'export int f() { return 1; }' \
+        'export inline int g() { return 2; }'
+    write user.cpp 'import a;' 'int use() { return f() + g(); }'
+    commit 'Start'
+    edit a.cppm 'return 1' 'return 3'
+    commit 'Edit a plain body'
+    edit a.cppm 'return 2' 'return 4'
+    commit 'Edit an inline body'
+    edit a.cppm 'inline int g' 'inline int h'
+    commit 'Break the importer'
+}
+
+test_the_oracle_replays_a_history_and_counts_recompiles() {
+    write_history
+    oracle 0 "$PWD" -H HEAD~3..HEAD
+    same "$(figure edits) $(figure 'edits that compile')" '3 2'
+    same "$(figure 'importers that a plain tool recompiles')" 2
+    same "$(figure 'needless recompiles') $(figure avoided)" '1 1'
+    use_lax_daemon
+    oracle 1 "$PWD" -H HEAD~3..HEAD
+    says 'WRONG 2: '
+    same "$(figure 'wrong skips')" 1
+}
+
+write_module() {
+    write a.cppm 'export module a;' 'export int f() { return 1; }' \
+        'export inline int g() { return 20; }'
+    write_main 'f() + g()'
+}
+
+each_verify_compiles_everything_again_and_accepts_a_kept_bmi() {
+    export CXXFLAGS=-g
+    write_module
+    spy
+    run bmi build
+    edit a.cppm 'return 1' 'return 3'
+    run bmi build
+    forget_compiles
+    run bmi build --verify
+    compiled a.cppm main.cpp
+    if is_clang; then says 'checksums of sources: 1'; else says 'are identical: 2'; fi
+    run bmi build --verify
+    compiled a.cppm main.cpp
+    run bmi build
+    says 'nothing to do'
+}
+
+each_verify_names_a_wrong_object_and_a_missed_error() {
+    use_lax_daemon
+    write_module
+    run bmi build
+    edit a.cppm 'return 20' 'return 30'
+    exits 1 bmi build --verify
+    says 'the object of main.cpp differs'
+    never_says 'a.cppm differs'
+    write a.cppm 'export module a;' 'export template <class T> int f(T x) { return x; }'
+    write_main 'f(1)'
+    run bmi build
+    edit a.cppm 'return x' 'return x.member'
+    exits 1 bmi build --verify
+    says 'main.cpp does not compile in a clean build'
+}
+
+test_verify_agrees_with_a_build_that_fails() {
+    write_module
+    edit main.cpp 'g()' 'missing()'
+    exits 1 bmi build --verify
+    says 'the build failed'
+    never_says 'clean'
+}
+
+test_verify_checks_a_database_and_objects_that_hold_their_paths() {
+    write_module
+    write db.json "[{\"directory\": \"$PWD\", \"file\": \"a.cppm\"," \
+        '"command": "g++ -std=c++20 -fmodules-ts -g -gsplit-dwarf -x c++ -c a.cppm -o out/a.o"},' \
+        "{\"directory\": \"$PWD\", \"file\": \"main.cpp\"," \
+        '"command": "g++ -std=c++20 -fmodules-ts -g -gsplit-dwarf -c main.cpp -o out/main.o"}]'
+    run bmi build --verify -p db.json
+    says 'are identical: 2'
+}
+
+test_verify_does_not_blame_skipping_for_an_object_that_is_never_the_same() {
+    write_module
+    CXXFLAGS=-flto exits 1 bmi build --verify
+    says 'each compile gives another object'
+    never_says 'report this'
+    CXXFLAGS='-flto -frandom-seed=1' run bmi build --verify
+}
