@@ -59,6 +59,15 @@ static void look_again(void *arg)
     t->cause = explain_miss(t->node, t->closure);
 }
 
+/* Clang 19 writes the name of the BMI's file into the object, so only its folder may vary. */
+static str scratch_bmi(const node *n, arena *a)
+{
+    str folder = work_scratch(n->plan->work, a, "");
+    file_make_dirs(folder, 0777, NULL);
+    return str_format(a, "%.*s/%.*s%s", SA(folder), SA(path_without_extension(path_base(n->path))),
+                      n->compiler->toolchain.family->bmi_suffix);
+}
+
 static void prepare(void *arg)
 {
     attempt *t = arg;
@@ -86,7 +95,7 @@ static void prepare(void *arg)
         t->object = work_scratch(w, &t->arena, ".o");
     }
     if (node_makes_bmi(n))
-        t->bmi = work_scratch(w, &t->arena, n->compiler->toolchain.family->bmi_suffix);
+        t->bmi = scratch_bmi(n, &t->arena);
     if (c->language != LANGUAGE_BMI)
         t->depfile = work_scratch(w, &t->arena, ".d");
     t->mark = files_mark_now(w->services->files);
@@ -94,7 +103,9 @@ static void prepare(void *arg)
 
 static void clean_up(attempt *t)
 {
-    str made[] = {t->bmi, t->depfile, t->in_place ? S("") : t->object};
+    if (t->bmi.len)
+        file_remove_tree(path_dir(t->bmi));
+    str made[] = {t->depfile, t->in_place ? S("") : t->object};
     for (size_t i = 0; i < COUNT_OF(made); i++) {
         if (made[i].len)
             file_remove(made[i]);
