@@ -104,7 +104,7 @@ each_verify_names_a_wrong_object_and_a_missed_error() {
     exits 1 bmi build --verify
     says 'the object of main.cpp differs'
     never_says 'a.cppm differs'
-    write a.cppm 'export module a;' 'export template <class T> int f(T x) { return x; }'
+    write a.cppm 'export module a;' 'export template <class T> int f(T x) noexcept { return x; }'
     write_main 'f(1)'
     run bmi build
     edit a.cppm 'return x' 'return x.member'
