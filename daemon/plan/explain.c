@@ -175,7 +175,7 @@ static str changed_import(const node *n, arena *a, const state_entry *last, node
     VEC_EACH (entry, last->imports)
         map_put(&before, entry->name, entry);
     import_entries now = explain_imports(closure, a);
-    for (size_t i = 0; i < closure.len; i++) {
+    for (size_t i = 0; i < now.len; i++) {
         const import_entry *old = map_get(&before, now.at[i].name);
         if (old && digest_eq(old->bmi, now.at[i].bmi))
             continue;
