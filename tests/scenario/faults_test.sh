@@ -25,7 +25,9 @@ write_tree() {
         write_module "$i"
     done
     write_main "c$MODULES + f$MODULES()" "m$MODULES"
-    write Makefile "made: main.o $(seq -s ' ' -f 'm%g.o' "$MODULES")" $'\t$(CXX) $^ -o $@' \
+    # A link runs unchanged, and make would take what a killed linker leaves for a whole program.
+    write Makefile "made: main.o $(seq -s ' ' -f 'm%g.o' "$MODULES")" \
+        $'\t$(CXX) $^ -o $@.$$$$ && mv $@.$$$$ $@' \
         '%.o: %.cpp' $'\t$(CXX) -std=c++20 -MMD -c $< -o $@' \
         '%.o: %.cppm' $'\t$(CXX) -std=c++20 -MMD -c $< -o $@' '-include *.d'
 }
