@@ -76,6 +76,11 @@ bool unit_decode(arena *a, str bytes, unit *u)
 {
     *u = (unit){0};
     record_reader r = {.rest = bytes};
+    while (record_next(&r))
+        u->imports.cap += r.tag == U_IMPORT;
+    if (u->imports.cap)
+        u->imports.at = NEW_ARRAY(a, unit_import, u->imports.cap);
+    r = (record_reader){.rest = bytes};
     while (record_next(&r)) {
         if (r.tag == U_KIND) {
             u->kind = (unit_kind)record_u64(&r);

@@ -310,13 +310,11 @@ static void resolve_some(node *n, bool of_library, arena *a, nodes *found)
 {
     if (n->stage != STAGE_SETTLED)
         return;
-    map asked = {.arena = a};
     for (size_t i = 0; i < n->unit.imports.len; i++) {
         const unit_import *import = &n->unit.imports.at[i];
         /* A header that settling could not find has its problem already. */
         bool reported = import->kind != IMPORT_NAMED && n->problem.len;
-        if (is_library_import(import) == of_library && !reported &&
-            map_add(&asked, import->header.len ? import->header : import->name))
+        if (is_library_import(import) == of_library && !reported)
             resolve(n, import);
     }
     VEC_EACH (e, n->imports) {

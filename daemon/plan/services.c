@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <malloc.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static bool is_file(void *context, str path)
 {
@@ -63,8 +64,21 @@ static void free_services(services *s)
     free(s);
 }
 
+/* A request takes megabytes in small blocks on all of the pool's threads, and frees them at its
+ * end. Left to itself, the allocator asks the kernel for them page by page, every time. */
+static void tune_allocator(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_ARENA_MAX, (int)sysconf(_SC_NPROCESSORS_ONLN) + 1);
+    mallopt(M_TOP_PAD, 2 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+#endif
+}
+
 services *services_open(struct uv_loop_s *loop, str dir, error *err)
 {
+    tune_allocator();
     services *s = mem_alloc(sizeof *s);
     s->dir = str_copy(&s->arena, dir);
     s->store = store_open(path_join(&s->arena, s->dir, S("store")), err);
