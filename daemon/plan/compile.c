@@ -53,10 +53,8 @@ static void look_again(void *arg)
 {
     attempt *t = arg;
     t->outcome = lookup_node(t->node);
-    if (t->outcome != OUTCOME_PENDING)
-        return;
-    t->closure = node_closure(t->node, &t->arena);
-    t->cause = explain_miss(t->node, t->closure);
+    if (t->outcome == OUTCOME_PENDING)
+        t->cause = explain_miss(t->node);
 }
 
 /* Clang 19 writes the name of the BMI's file into the object, so only its folder may vary. */
@@ -74,6 +72,7 @@ static void prepare(void *arg)
     node *n = t->node;
     const work *w = n->plan->work;
     error err = {.arena = &t->arena};
+    t->closure = node_closure(n, &t->arena);
     VEC_EACH (provider, t->closure) {
         if (jobs_unpack(*provider, &err))
             continue;
@@ -287,8 +286,8 @@ static bool is_imagined(const attempt *t)
 {
     const node *n = t->node;
     bool real = !n->plan->dry_run || node_is_header_unit(n);
-    VEC_EACH (provider, t->closure)
-        real &= !(*provider)->imagined;
+    VEC_EACH (e, n->imports)
+        real &= !e->provider->imagined;
     return !real;
 }
 
@@ -334,7 +333,7 @@ bool compile_node(node *n)
     /* Another request may have done the work since the look-up. */
     task_offload(look_again, &t);
     if (t.outcome == OUTCOME_PENDING)
-        t.outcome = spare_try(n, t.closure);
+        t.outcome = spare_try(n);
     if (t.outcome == OUTCOME_PENDING)
         try_compile(&t, &held);
     lease_release(&held);

@@ -169,8 +169,9 @@ static str import_difference(const node *provider, arena *a, const import_entry 
 }
 
 /* Providers come before their importers, so the first change in the closure is a cause. */
-static str changed_import(const node *n, arena *a, const state_entry *last, nodes closure)
+static str changed_import(const node *n, arena *a, const state_entry *last)
 {
+    nodes closure = node_closure(n, a);
     map before = {.arena = a};
     VEC_EACH (entry, last->imports)
         map_put(&before, entry->name, entry);
@@ -193,13 +194,11 @@ static const struct {
     const char *kind;
     str (*find)(const node *n, arena *a, const state_entry *last);
 } causes[] = {
-    {"flags", changed_flags},
-    {"source", changed_source},
-    {"header", changed_header},
-    {"compiler", changed_compiler},
+    {"flags", changed_flags},       {"source", changed_source}, {"header", changed_header},
+    {"compiler", changed_compiler}, {"import", changed_import},
 };
 
-static const char *find_cause(const node *n, arena *a, nodes closure, str *reason)
+static const char *find_cause(const node *n, arena *a, str *reason)
 {
     state_entry last = {0};
     if (!last_state(n, a, &last)) {
@@ -210,8 +209,6 @@ static const char *find_cause(const node *n, arena *a, nodes closure, str *reaso
         if ((*reason = causes[i].find(n, a, &last)).len)
             return causes[i].kind;
     }
-    if ((*reason = changed_import(n, a, &last, closure)).len)
-        return "import";
     if (digest_is_set(last.compile_key) && !digest_eq(last.compile_key, n->compile_key) &&
         digest_is_set(n->compile_key)) {
         *reason = S("a setting, the environment or a file that its flags name changed");
@@ -222,11 +219,11 @@ static const char *find_cause(const node *n, arena *a, nodes closure, str *reaso
     return "not stored";
 }
 
-const char *explain_miss(node *n, nodes closure)
+const char *explain_miss(node *n)
 {
     arena scratch = {0};
     str reason;
-    const char *kind = find_cause(n, &scratch, closure, &reason);
+    const char *kind = find_cause(n, &scratch, &reason);
     n->reason = str_copy(&n->arena, reason);
     arena_free(&scratch);
     return kind;

@@ -9,7 +9,7 @@
 import_entries explain_imports(nodes closure, arena *a);
 
 /* Sets the node's reason for a compile, and returns the kind under which it is counted. */
-const char *explain_miss(node *n, nodes closure);
+const char *explain_miss(node *n);
 /* The declarations in which the node's present summary differs from that of its last compile. */
 str explain_interface_change(const node *n, arena *a);
 /* Which header makes the stored facts untrue, and how; empty if none is known to. */

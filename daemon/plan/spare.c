@@ -43,7 +43,6 @@ void spare_record_hit(const node *n)
 
 typedef struct trial {
     node *node;
-    nodes closure;
     arena arena;
     result_entry result;
     VEC(reach_import) imports;
@@ -58,11 +57,12 @@ static bool compare_with(trial *t, const baseline_entry *baseline)
 {
     const work *w = t->node->plan->work;
     summaries *all = &w->services->summaries;
-    import_entries now = explain_imports(t->closure, &t->arena);
+    nodes closure = node_closure(t->node, &t->arena);
+    import_entries now = explain_imports(closure, &t->arena);
     if (baseline->imports.len != now.len)
         return false;
     for (size_t i = 0; i < now.len; i++) {
-        const node *provider = t->closure.at[i];
+        const node *provider = closure.at[i];
         const import_entry *old = &baseline->imports.at[i];
         bool same = digest_eq(old->bmi, now.at[i].bmi);
         if (!str_eq(old->name, now.at[i].name) || !digest_eq(old->setup, now.at[i].setup) ||
@@ -152,11 +152,11 @@ static void conclude(void *arg)
     decide(t);
 }
 
-outcome spare_try(node *n, nodes closure)
+outcome spare_try(node *n)
 {
     if (!needs_baseline(n) || node_needs_bmi(n))
         return OUTCOME_PENDING;
-    trial t = {.node = n, .closure = closure};
+    trial t = {.node = n};
     task_offload(begin, &t);
     preprocessed output;
     if (t.comparable && !t.names.ptr && jobs_preprocess(n, &t.arena, S(""), &output)) {

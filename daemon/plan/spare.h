@@ -7,7 +7,7 @@
 
 /* OUTCOME_PENDING if the node must be compiled; its reason then gains the chain of declarations
  * that it reaches. A task. */
-outcome spare_try(node *n, nodes closure);
+outcome spare_try(node *n);
 /* Makes the compile that has just been stored the baseline. It may block. */
 void spare_record(const node *n, nodes closure);
 

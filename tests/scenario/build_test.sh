@@ -390,3 +390,16 @@ each_a_source_has_one_summary_with_and_without_the_preprocessor() {
     CPPFLAGS=-DVALUE=4 run bmi build
     says 'compile c.cppm'
 }
+
+test_a_chain_of_imports_ten_thousand_deep_is_planned() {
+    local i
+    echo 'export module m0;' >m0.cppm
+    for ((i = 1; i < 10000; i++)); do
+        printf 'export module m%d;\nimport m%d;\n' "$i" $((i - 1)) >"m$i.cppm"
+    done
+    run bmi stale --json
+    same "$(output | jq -c '.compile | [length, first.file, last.file]')" '[10000,"m0.cppm","m9999.cppm"]'
+    echo 'import m9999;' >>m0.cppm
+    exits 1 bmi build
+    says 'the imports form a cycle'
+}
