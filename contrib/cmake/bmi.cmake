@@ -19,6 +19,11 @@ macro(bmi_use_scanner)
     set(CMAKE_CXX_MODULE_MAP_FLAG "-fmodules-ts -fmodule-mapper=<MODULE_MAP_FILE> -Mno-modules -x c++")
     set(CMAKE_CXX_MODULE_BMI_ONLY_FLAG -fmodule-only)
     set(bmi_scan_flags "-fmodules-ts -x c++")
+    if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS 14)
+      # The projects that try_compile makes need the scanner too.
+      list(APPEND CMAKE_TRY_COMPILE_PLATFORM_VARIABLES CMAKE_PROJECT_INCLUDE BMI_PROGRAM)
+      list(REMOVE_DUPLICATES CMAKE_TRY_COMPILE_PLATFORM_VARIABLES)
+    endif()
   elseif(CMAKE_CXX_COMPILER_ID STREQUAL "Clang" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19
          AND NOT CMAKE_CXX_COMPILER_FRONTEND_VARIANT STREQUAL "MSVC")
     set(bmi_scan_flags "-x c++")

@@ -107,9 +107,14 @@ static bool translate_options(work *w, error *err)
     return true;
 }
 
+static str listed_output(const node *n)
+{
+    return n->command.listed_output.len ? n->command.listed_output : n->command.output;
+}
+
 static int by_output(const void *x, const void *y)
 {
-    return str_compare((*(node *const *)x)->command.output, (*(node *const *)y)->command.output);
+    return str_compare(listed_output(*(node *const *)x), listed_output(*(node *const *)y));
 }
 
 int command_scan_deps(work *w)
@@ -138,7 +143,7 @@ int command_scan_deps(work *w)
         qsort((void *)s.units.at, s.units.len, sizeof(node *), by_output);
     strs objects = {0};
     VEC_EACH (n, s.units) {
-        strs_push(&w->arena, &objects, (*n)->command.output);
+        strs_push(&w->arena, &objects, listed_output(*n));
         ok &= !(*n)->finding.len;
     }
     if (!write_own_depfiles(&s, &err))

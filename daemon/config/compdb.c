@@ -58,6 +58,27 @@ static const char *read_command(arena *scratch, json_t *object, strs *args)
     return args->len ? NULL : "an entry needs a \"command\" string or an \"arguments\" list";
 }
 
+/* CMake leaves the path of a module map unquoted, even if it has spaces. */
+static strs mend_module_maps(arena *a, strs args)
+{
+    strs mended = {0};
+    size_t start = 0; /* in `mended`, of a map's path that may go on */
+    VEC_EACH (word, args) {
+        if (str_starts(*word, S("@")) || str_starts(*word, S("-fmodule-mapper=")))
+            start = mended.len;
+        else if (str_starts(*word, S("-")))
+            start = 0;
+        strs_push(a, &mended, *word);
+        if (start && str_ends(*word, S(".modmap"))) {
+            mended.at[start] =
+                strs_join(a, (strs){mended.at + start, mended.len - start, 0}, S(" "));
+            mended.len = start + 1;
+            start = 0;
+        }
+    }
+    return mended;
+}
+
 static const char *read_entry(reader *r, arena *scratch, json_t *object, compdb_entry *entry)
 {
     if (!json_is_object(object))
@@ -80,7 +101,8 @@ static const char *read_entry(reader *r, arena *scratch, json_t *object, compdb_
     entry->file = keep(r, path_resolve(scratch, entry->directory, file));
     if (output.len)
         entry->output = keep(r, path_resolve(scratch, entry->directory, output));
-    entry->args = keep_all(r, text_drop_launchers(args));
+    entry->output_as_written = keep(r, output);
+    entry->args = keep_all(r, text_drop_launchers(mend_module_maps(scratch, args)));
     return NULL;
 }
 

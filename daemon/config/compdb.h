@@ -9,6 +9,7 @@ typedef struct compdb_entry {
     str file;      /* absolute and clean */
     str output;    /* absolute and clean; empty if the entry has no "output" */
     strs args;     /* the compiler first, with no launcher such as ccache before it; never empty */
+    str output_as_written; /* set by compdb_parse alone */
 } compdb_entry;
 typedef VEC(compdb_entry) compdb;
 

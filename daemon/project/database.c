@@ -64,6 +64,7 @@ bool database_load(const work *w, arena *a, str path, commands *loaded, strs *sk
             c.product = PRODUCT_OBJECT;
             c.output = entry->output;
         }
+        c.listed_output = entry->output_as_written;
         if (w->settings.base_dir.len)
             command_make_portable(a, &c, w->settings.base_dir);
         VEC_PUSH(a, &all, c);

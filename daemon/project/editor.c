@@ -55,7 +55,7 @@ static void write_database(const project *p, arena *a, str bmi_dir)
         if (is_listed(n))
             VEC_PUSH(a, &entries,
                      (compdb_entry){n->command.setup->cwd, n->path, node_output(n, a),
-                                    words_for(n, a, bmi_dir)});
+                                    words_for(n, a, bmi_dir), S("")});
     }
     str text = compdb_format(a, entries);
     content = digest_of(text);

@@ -74,6 +74,7 @@ typedef struct command {
     depfile_request depfile;
     bmi_names names;
     bool modules_flag; /* the caller turned GCC's modules on */
+    str listed_output; /* as a compilation database spells it; may be empty */
     int colour;        /* above 0 if the caller asked for colour, below 0 if for none */
 
     /* Set by command_parse alone. */

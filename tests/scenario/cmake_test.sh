@@ -22,7 +22,7 @@ target_link_libraries(program a)
 EOF
 }
 
-configure() { run cmake -G Ninja -B out "-DCMAKE_PROJECT_INCLUDE=$PROJECT/contrib/cmake/bmi.cmake" "$@"; }
+configure() { run cmake -G Ninja -B out "-DCMAKE_PROJECT_INCLUDE=$PROJECT/contrib/cmake/bmi.cmake"; }
 build() { ninja -C out; }
 
 each_one_setting_gives_an_unmodified_project_the_cache() {
@@ -79,4 +79,30 @@ EOF
     edit given/a.cppm 'return 3' 'return 5'
     run build
     prints 6 out/program
+}
+
+test_try_compile_takes_modules() {
+    need_cmake
+    write a.cppm 'export module a;' 'export int f() { return 3; }'
+    write_main 'f()'
+    write CMakeLists.txt <<'EOF'
+cmake_minimum_required(VERSION 3.28)
+project(example CXX)
+try_compile(works SOURCES ${CMAKE_SOURCE_DIR}/main.cpp
+  SOURCES_TYPE CXX_MODULE SOURCES ${CMAKE_SOURCE_DIR}/a.cppm CXX_STANDARD 20)
+message(STATUS "modules work: ${works}")
+EOF
+    configure
+    says 'modules work: TRUE'
+}
+
+test_a_database_may_leave_the_path_of_a_module_map_unquoted() {
+    write a.cppm 'export module a;'
+    local map
+    for map in @ -fmodule-mapper=; do
+        write db.json "[{\"directory\": \"$PWD\", \"file\": \"a.cppm\"," \
+            "\"command\": \"g++ -std=c++20 ${map}s d/a.o.modmap -o 's d/a.o' -c a.cppm\"}]"
+        run bmi build -p db.json
+        rm 's d/a.o'
+    done
 }

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # What bmi writes for Ninja and make.
+# shellcheck disable=SC2317 # tree.sh calls `build` and `configure`
 # shellcheck source=tests/scenario/tree.sh
 . "$PROJECT/tests/scenario/tree.sh"
 
@@ -50,7 +51,7 @@ each_dyndep_orders_a_hand_written_build_with_no_launcher() {
     need ninja
     write_library_and_program
     local flags='-fmodules-ts -Mno-modules -x c++' bmis='gcm.cache/%.gcm' name
-    ! is_clang || { flags='-fprebuilt-module-path=. $provides' && bmis='%.pcm'; }
+    ! is_clang || { flags="-fprebuilt-module-path=. \$provides" && bmis='%.pcm'; }
     write build.ninja 'rule scan' \
         "  command = bmi dyndep -o \$out --bmis '$bmis' \$in -- $CXX -std=c++20" \
         'rule cxx' "  command = $CXX -std=c++20 $flags -c \$in -o \$out" \
@@ -118,7 +119,7 @@ test_scan_deps_agrees_with_clang_scan_deps() {
     write_library_and_program
     local source entries=() program
     for source in lib/*.cpp* main.cpp; do
-        entries+=("{\"directory\": \"$PWD\", \"file\": \"$source\", \"output\": \"$source.o\",
+        entries+=("{\"directory\": \"$PWD\", \"file\": \"$source\", \"output\": \"$PWD/$source.o\",
             \"command\": \"$(command -v clang++-22) -std=c++20 -c $source -o $source.o\"}")
     done
     (IFS=, && echo "[${entries[*]}]") >db.json

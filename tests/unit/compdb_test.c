@@ -54,8 +54,9 @@ TEST(a_path_that_is_not_utf8_keeps_its_bytes)
 TEST(what_is_written_reads_back)
 {
     compdb written = {0};
-    VEC_PUSH(a, &written,
-             (compdb_entry){S("/w"), S("/w/\"\n\\.c"), S("/w/a.o"), words_of(a, "cc '' 'a b'")});
+    VEC_PUSH(
+        a, &written,
+        (compdb_entry){S("/w"), S("/w/\"\n\\.c"), S("/w/a.o"), words_of(a, "cc '' 'a b'"), S("")});
     compdb entries = parse(a, compdb_format(a, written));
     assert_str(entries.at[0].file, "/w/\"\n\\.c");
     assert_str(entries.at[0].output, "/w/a.o");
