@@ -12,6 +12,12 @@ start() {
     forget_compiles
 }
 
+# For what GCC 12 does not compile, or keeps for other reasons.
+with_clang() {
+    need clang++-22
+    export CXX=clang++-22
+}
+
 # skipped OLD NEW OUTPUT: the edit to a.cppm compiles that unit alone.
 skipped() {
     edit a.cppm "$1" "$2"
@@ -72,7 +78,7 @@ EOF
     rebuilt 'return 0;' 'return __COUNTER__;' 14222
 }
 
-each_a_captured_line_is_followed_through_an_import() {
+test_a_captured_line_is_followed_through_an_import() {
     write b.cppm 'export module b;' 'export int here(int line = __builtin_LINE()) { return line; }'
     write a.cppm 'export module a;' 'import b;' 'export int above() { return 1; }' \
         'export inline int line() { return here(); }' 'export int below() { return 2; }'
@@ -94,7 +100,7 @@ each_debug_info_counts_what_moves_unless_lines_are_loose() {
     skipped 'return 3;' $'\n return 4;' 14
 }
 
-each_a_body_that_starts_to_throw_is_caught() {
+test_a_body_that_starts_to_throw_is_caught() {
     write a.cppm 'export module a;' 'export int f() { return 1; }'
     start '[] { try { return f(); } catch (int n) { return n; } }()' -O2
     edit a.cppm 'return 1;' 'throw 2;'
@@ -104,7 +110,8 @@ each_a_body_that_starts_to_throw_is_caught() {
     skipped 'throw 2;' 'throw 1 + 2;' 3
 }
 
-each_a_friend_that_a_body_defines_is_seen() {
+test_a_friend_that_a_body_defines_is_seen() {
+    with_clang
     write a.cppm <<'EOF'
 export module a;
 export struct Key { friend auto stored(Key); };
@@ -137,12 +144,6 @@ each_a_diagnostic_points_at_the_present_line() {
     exits 1 bmi build
     says 'a.cppm:5:'
     never_says 'a.cppm:3:'
-}
-
-# GCC 12 has no private fragment, and lets no template use an internal function.
-with_clang() {
-    need clang++-22
-    export CXX=clang++-22
 }
 
 test_the_private_fragment_is_skipped() {

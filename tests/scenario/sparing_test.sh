@@ -66,7 +66,7 @@ test_a_template_reaches_the_overloads_that_its_calls_may_find() {
     prints 2 build/main
 }
 
-each_an_unreached_part_of_a_header_spares_importers() {
+test_an_unreached_part_of_a_header_spares_importers() {
     write util.h 'inline int near() { return 1; }' 'inline int far() { return 2; }'
     write a.cppm 'module;' '#include "util.h"' 'export module a;' \
         'export inline int f() { return near(); }'
@@ -81,7 +81,7 @@ each_an_unreached_part_of_a_header_spares_importers() {
     prints 4 build/main
 }
 
-each_a_spared_partition_that_gains_an_importer_gets_a_fresh_bmi() {
+test_a_spared_partition_that_gains_an_importer_gets_a_fresh_bmi() {
     write a.cppm 'export module a;' 'export inline int two() { return 2; }'
     write b.cppm 'export module b;' 'export int f();'
     write b-extra.cppm 'module b:extra;' 'import a;' 'int extra() { return two(); }'
