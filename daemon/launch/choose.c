@@ -165,9 +165,17 @@ static bool was_linked_with(const chooser *c, const command_entry *importer,
                .len > 0;
 }
 
+static bool is_in_database(chooser *c, const command_entry *entry)
+{
+    VEC_EACH (listed, *database(c)) {
+        if (str_eq(listed->output, entry->output))
+            return true;
+    }
+    return false;
+}
+
 /* How surely the provider's command is of the importer's build; 0 if it is not. */
-static size_t kinship(const chooser *c, const command_entry *importer,
-                      const command_entry *provider)
+static size_t kinship(chooser *c, const command_entry *importer, const command_entry *provider)
 {
     enum { SAME_RULE = 1 << 20, LINKED = 1 << 21 };
     arena *a = c->arena;
@@ -182,10 +190,13 @@ static size_t kinship(const chooser *c, const command_entry *importer,
     if (str_eq(own.output, other.output))
         return SAME_RULE + nearness;
     bool twin_rule = str_eq(own.source_dir, other.source_dir) || !output_exists(c, provider);
-    return twin_rule && likeness_other_configuration(a, importer, provider) ? 0 : nearness;
+    if (!twin_rule || !likeness_other_configuration(a, importer, provider))
+        return 2 * nearness;
+    /* The targets of one build may differ as much as two builds do. */
+    return is_in_database(c, importer) && is_in_database(c, provider) ? 2 * nearness - 1 : 0;
 }
 
-static size_t best_of(const chooser *c, const command_entry *importer, str source,
+static size_t best_of(chooser *c, const command_entry *importer, str source,
                       command_entries entries, command_entry *best)
 {
     size_t most = 0;

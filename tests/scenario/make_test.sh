@@ -292,3 +292,15 @@ EOF
     run make a.o
     says -DN=4
 }
+
+test_a_database_tells_that_two_targets_with_other_macros_are_of_one_build() {
+    write a.cppm 'export module a;' 'export inline int f() { return N; }'
+    write_main 'f()'
+    local app='g++ -std=c++20 -DN=5 -c main.cpp -o app/main.o'
+    local lib='g++ -std=c++20 -DN=4 -c a.cppm -o lib/a.o'
+    write compile_commands.json \
+        "[{\"directory\": \"$PWD\", \"file\": \"main.cpp\", \"command\": \"$app\"}," \
+        "{\"directory\": \"$PWD\", \"file\": \"a.cppm\", \"command\": \"$lib\"}]"
+    run sh -c "bmi $app && bmi $lib && g++ app/main.o lib/a.o -o program"
+    prints 4 ./program
+}
