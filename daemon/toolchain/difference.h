@@ -7,8 +7,10 @@
 
 typedef enum difference_kind {
     DIFFERENCE_NONE,
-    DIFFERENCE_CHECKSUMS, /* of sources, in DWARF 5 line tables */
-    DIFFERENCE_REAL,      /* or at least unexplained */
+    DIFFERENCE_CHECKSUMS,    /* of sources, in DWARF 5 line tables */
+    DIFFERENCE_DESCRIPTIONS, /* in what the debug info describes, or in its order */
+    DIFFERENCE_PLACEMENT,    /* in the order or the sections of functions and data */
+    DIFFERENCE_REAL,         /* or at least unexplained */
     DIFFERENCE_KINDS,
 } difference_kind;
 

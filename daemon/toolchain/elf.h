@@ -33,4 +33,16 @@ str elf_string(str table, uint64_t offset);
 /* The first of the section's relocations at or after `offset`; their count if there is none. */
 size_t elf_seek_relocation(const elf_section *s, uint64_t offset);
 
+static inline bool elf_is_debug(const elf_section *s)
+{
+    return str_starts(s->name, S(".debug_"));
+}
+
+/* Folds a value into a hash of an object's parts. */
+static inline uint64_t elf_mix(uint64_t hash, uint64_t value)
+{
+    hash = (hash * 0xbf58476d1ce4e5b9U + value + 1) * 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 29;
+}
+
 #endif

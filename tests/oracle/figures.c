@@ -61,8 +61,9 @@ void figures_add_edit(figures *f, strs edited, snapshot before, const built *inc
 
 void figures_print(const figures *f)
 {
-    printf("edits: %zu\nedits that compile: %zu\nreferences from nothing: %zu\nwrong skips: %zu\n",
-           f->edits, f->compiling, f->from_nothing, f->wrong);
+    printf("edits: %zu\nedits that compile: %zu\nedits compared: %zu\n"
+           "references from nothing: %zu\nwrong skips: %zu\n",
+           f->edits, f->compiling, f->compared, f->from_nothing, f->wrong);
     for (difference_kind kind = 0; kind < DIFFERENCE_KINDS; kind++)
         printf("objects that %s: %zu\n", difference_text(kind), f->objects[kind]);
     printf("importers that a plain tool recompiles: %zu\nneedless recompiles: %zu\n", f->plain,

@@ -7,7 +7,8 @@
 
 typedef struct figures {
     size_t edits, compiling;
-    size_t from_nothing; /* edits whose reference had an empty cache */
+    size_t compared;     /* edits that had a reference */
+    size_t from_nothing; /* and it started with an empty cache */
     size_t wrong;        /* edits after which the two builds disagreed */
     size_t objects[DIFFERENCE_KINDS];
 

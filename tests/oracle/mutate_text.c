@@ -11,6 +11,8 @@ static str change_number(mutator *m, str piece, piece_kind kind)
 static str change_string(mutator *m, str piece, piece_kind kind)
 {
     (void)kind;
+    if (str_starts(piece, S("\"C")))
+        return m->file.text;
     return mutator_splice(m, m->file.text, str_head(str_tail(piece, 1), 0), S("x"));
 }
 

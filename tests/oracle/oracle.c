@@ -18,6 +18,7 @@ static const char usage[] =
     "  -a EDITS   go back to the first text after so many; 0 for never (50)\n"
     "  -H RANGE   first replay these commits of TREE, such as HEAD~20..HEAD\n"
     "  -f EDITS   empty the reference's cache after so many; 0 for never (1)\n"
+    "  -l         make no reference where bmi compiled every unit, or failed on the edited one\n"
     "  -b BMI     the client to test (bmi)\n"
     "  -x         stop at the first wrong skip\n"
     "  -v         name each edit, and keep the explained differences too\n"
@@ -25,7 +26,7 @@ static const char usage[] =
 
 typedef struct oracle {
     uint64_t edits, age, fresh;
-    bool stop_early, verbose;
+    bool lazy, stop_early, verbose;
     str tree, work, range;
     mutator mutator;
     builder incremental, reference;
@@ -94,32 +95,44 @@ static void accept_text(oracle *o, snapshot files, snapshot objects)
     o->arena = next;
 }
 
+static built build_reference(oracle *o, arena *a, snapshot files, bool is_edit)
+{
+    figures *f = &o->figures;
+    bool from_nothing = is_edit && o->fresh && f->compared % o->fresh == 0;
+    f->compared += is_edit;
+    f->from_nothing += from_nothing;
+    if (from_nothing)
+        builder_forget(&o->reference);
+    builder_clean(&o->reference);
+    return builder_build(&o->reference, a, files);
+}
+
+static bool skipped_nothing(const built *got, strs edited)
+{
+    return got->ok ? got->compiled.len == got->objects.len : strs_eq(got->failed, edited);
+}
+
 /* Builds `files` both ways. `edit` is empty for a text to start from, which is checked but is not
  * counted as an edit. A text that does not compile is dropped with the next edit. */
 static void try_text(oracle *o, arena *a, snapshot files, str edit)
 {
     figures *f = &o->figures;
-    bool from_nothing = edit.len && o->fresh && f->edits % o->fresh == 0;
-    if (from_nothing)
-        builder_forget(&o->reference);
-    builder_clean(&o->reference);
+    strs edited = snapshot_changes(a, o->good, files);
     built got = builder_build(&o->incremental, a, files);
-    built wanted = builder_build(&o->reference, a, files);
+    bool compares = !o->lazy || !edit.len || !skipped_nothing(&got, edited);
+    built wanted = compares ? build_reference(o, a, files, edit.len > 0) : got;
     if (!edit.len && !(wanted.ok && wanted.objects.len))
         give_up("the tree must give objects in build/obj.dir before it is edited:\n%.*s",
                 SA(wanted.log));
     f->edits += edit.len > 0;
-    f->from_nothing += from_nothing;
+    f->compiling += wanted.ok && edit.len;
 
-    strs edited = snapshot_changes(a, o->good, files);
     bool explained = false;
-    str fault = compare(f, a, &got, &wanted, &explained);
+    str fault = compares ? compare(f, a, &got, &wanted, &explained) : S("");
+    str result = str_format(a, "%s, %zu compiled", got.ok ? "builds" : "fails", got.compiled.len);
     if (fault.len || (o->verbose && edit.len))
         printf("%s %zu: %.*s in %.*s: %.*s\n", fault.len ? "WRONG" : "edit", f->edits, SA(edit),
-               SA(strs_join(a, edited, S(" "))),
-               SA(fault.len ? fault
-                            : str_format(a, "%s, %zu compiled", got.ok ? "builds" : "fails",
-                                         got.compiled.len)));
+               SA(strs_join(a, edited, S(" "))), SA(fault.len ? fault : result));
     if (fault.len || (o->verbose && explained))
         keep_evidence(o, a, fault.len ? "wrong" : "explained", files, &got, &wanted);
     if (fault.len) {
@@ -130,7 +143,6 @@ static void try_text(oracle *o, arena *a, snapshot files, str edit)
     } else if (wanted.ok && edit.len) {
         figures_add_edit(f, edited, o->objects, &got, &wanted);
     }
-    f->compiling += wanted.ok && edit.len;
     if (wanted.ok)
         accept_text(o, files, wanted.objects);
 }
@@ -212,7 +224,7 @@ static void read_options(oracle *o, int argc, char **argv)
 {
     str bmi = S("bmi");
     bool counted = false;
-    for (int letter; (letter = getopt(argc, argv, "n:s:da:H:f:b:xv")) != -1;) {
+    for (int letter; (letter = getopt(argc, argv, "n:s:da:H:f:lb:xv")) != -1;) {
         uint64_t *number = letter == 'n'   ? &o->edits
                            : letter == 's' ? &o->mutator.random
                            : letter == 'a' ? &o->age
@@ -222,6 +234,7 @@ static void read_options(oracle *o, int argc, char **argv)
             give_up("%s", usage);
         counted |= letter == 'n';
         o->mutator.declarations |= letter == 'd';
+        o->lazy |= letter == 'l';
         o->stop_early |= letter == 'x';
         o->verbose |= letter == 'v';
         o->range = letter == 'H' ? str_of(optarg) : o->range;

@@ -1,0 +1,12 @@
+/* What an object gives the linker, apart from where each function and datum lies in it. */
+#ifndef DAEMON_TOOLCHAIN_PROGRAM_H
+#define DAEMON_TOOLCHAIN_PROGRAM_H
+
+#include "daemon/toolchain/elf.h"
+
+/* Covers each function and datum with its names, linkage, bytes, references and unwinding tables.
+ * It leaves out their order, the padding between them, COMDAT groups and debug info. A jump that
+ * the assembler resolved counts by its bytes, so a move can still change the hash. */
+uint64_t program_hash(arena *a, const elf *e);
+
+#endif
