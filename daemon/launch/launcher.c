@@ -98,6 +98,21 @@ static void look_for_prebuilt(void *arg)
     }
 }
 
+/* Older code may have a type called `module` or `import`, and start a line with it. */
+static bool is_plain_code(node *n)
+{
+    const command *c = &n->command;
+    if (!n->problem.len || unit_provides(&n->unit) || c->modules_flag)
+        return false;
+    job j = {.cwd = c->setup->cwd};
+    strs_append(&n->arena, &j.args, c->setup->driver);
+    strs_append(&n->arena, &j.args, setup_words(&n->arena, c->setup, ROLE_BIT(ROLE_SIDE_EFFECT)));
+    shell_split(&n->arena, S("-w -fsyntax-only -x c++"), &j.args);
+    strs_push(&n->arena, &j.args, c->source);
+    job_result result = {0};
+    return session_run(n->plan->work->session, &n->arena, &j, &result) && result.status == 0;
+}
+
 static const char *plan_managed(managed *m, const command *list, size_t count, nodes *units)
 {
     arena *a = &m->plan->arena;
@@ -115,6 +130,10 @@ static const char *plan_managed(managed *m, const command *list, size_t count, n
     if (m->chooser.linked && !modules)
         return "link";
     discover_imports(m->plan, *units);
+    VEC_EACH (n, *units) {
+        if (is_plain_code(*n))
+            return "source cannot be scanned";
+    }
     inspection x = {.units = m->plan->nodes};
     bool any_problem = false;
     VEC_EACH (n, x.units)

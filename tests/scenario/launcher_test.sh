@@ -296,3 +296,9 @@ test_header_units_that_the_build_puts_in_gccs_folder_keep_their_flags() {
     done
     same "$(bmi cache stats --json | jq .hits)" 4
 }
+
+each_a_type_called_module_is_still_a_type() {
+    write x.cpp 'struct module {};' 'void f() {' 'module m;' '}'
+    run bmi "$CXX" -std=c++20 -c x.cpp
+    [ -s x.o ] || fail 'the object is missing'
+}
