@@ -172,6 +172,23 @@ static bool ends_in_throw(const tokens *t, const item *function)
     return word_at(t, last) == W_THROW;
 }
 
+/* A destructor that Clang 19 compiles does not reset the virtual table if those of the members are
+ * empty. Nor does it warn of an uninitialized variable that an empty function takes as const. */
+static bool is_notably_empty(const tokens *t, const item *function)
+{
+    uint32_t open = function->parameters;
+    bool is_destructor = function->is_constructor && function->is_operator;
+    return word_at(t, function->body) != W_TRY && word_at(t, function->end - 2) == W_BRACE &&
+           (is_destructor || tokens_have(t, open, t->at[open].mate, W_CONST));
+}
+
+static str dropped_text(const maker *mk, const item *function)
+{
+    if (is_notably_empty(mk->t, function))
+        return S("{/}\n");
+    return ends_in_throw(mk->t, function) ? S("{throw}\n") : S("{...}\n");
+}
+
 static void add_text(maker *mk, const item *it, bool is_system)
 {
     buf_add(&mk->text, digest_str(&it->scope->identity));
@@ -185,7 +202,7 @@ static void add_text(maker *mk, const item *it, bool is_system)
             add_anchors(mk, r.begin, r.end);
         if (!r.dropped)
             continue;
-        buf_add(&mk->text, ends_in_throw(mk->t, r.dropped) ? S("{throw}\n") : S("{...}\n"));
+        buf_add(&mk->text, dropped_text(mk, r.dropped));
         if (mk->throwing && throwing_add(mk->throwing, &mk->text, r.dropped))
             keys_mention(&mk->keys, it, r.dropped->body, r.dropped->end);
     }

@@ -43,15 +43,23 @@ TEST(plain_bodies_are_left_out)
           "export module a:p;\nint f() " BODY, "module a:p;\nint f() " BODY);
 }
 
+TEST(an_empty_body_counts_where_clang_looks_for_one)
+{
+    CHANGES(as_clang, MODULE "struct S { ~S() " WORK "};", MODULE "S::~S() " WORK,
+            MODULE "void f(const int &) " WORK,
+            MODULE "S::~S() <<<{}|||try { work(); } catch (...) {}>>>");
+}
+
 TEST(members_and_operators_are_plain_too)
 {
     KEEPS(as_clang,
           MODULE "struct S final : B<int>, C { public: virtual int f() const & override " BODY "};",
-          MODULE "class S { S() : B<int>{<<<1|||2>>>}, n(<<<1|||2>>>) " WORK " ~S() " WORK "};",
+          MODULE "class S { S() : B<int>{<<<1|||2>>>}, n(<<<1|||2>>>) " WORK
+                 " ~S() { a(); <<<|||b();>>> } };",
           MODULE "struct S { explicit(true) S(int) try : n{1} " WORK " catch (...) " WORK "};",
           MODULE "struct S { int n : 3, : 0; union U { static int f() " BODY "}; };",
           MODULE "struct S { friend int f(S) " BODY "};", MODULE "n::S::S() : n(<<<1|||2>>>) {}",
-          MODULE "S::~S() " WORK, MODULE "S::operator V<int> *() const " BODY,
+          MODULE "S::~S() { a(); <<<|||b();>>> }", MODULE "S::operator V<int> *() const " BODY,
           MODULE "struct S { int operator()(int) " BODY " int operator[](int) " BODY
                  " explicit operator bool() " BODY " void *operator new[](size_t) " BODY "};",
           MODULE "bool operator<(S, S) " BODY " bool operator>>(S, S) " BODY,
@@ -302,6 +310,7 @@ int main(void)
         cmocka_unit_test(layout_and_comments_do_not_count),
         cmocka_unit_test(every_token_of_a_declaration_counts),
         cmocka_unit_test(plain_bodies_are_left_out),
+        cmocka_unit_test(an_empty_body_counts_where_clang_looks_for_one),
         cmocka_unit_test(members_and_operators_are_plain_too),
         cmocka_unit_test(bodies_that_importers_compile_are_kept),
         cmocka_unit_test(braces_that_are_no_body_are_kept),
