@@ -22,10 +22,10 @@ static bool has_plain_characters(str text)
     return !str_starts(text, S("\xef\xbb\xbf"));
 }
 
-static bool is_ascii(str text)
+static bool is_plain_name(str text)
 {
     for (size_t i = 0; i < text.len; i++) {
-        if (text.ptr[i] & 0x80)
+        if (text.ptr[i] & 0x80 || text.ptr[i] == '\\')
             return false;
     }
     return true;
@@ -36,8 +36,8 @@ bool scan_is_plain(const scan_context *c, str text)
     if (c->config->forced_includes.len || !has_plain_characters(text))
         return false;
     for (pp_token t; (t = scan_token_next(&text)).kind != PP_END;) {
-        /* GCC spells a name that is not ASCII with escapes. */
-        if (t.kind == PP_NAME && (may_be_macro(c, t.text) || !is_ascii(t.text)))
+        /* Each preprocessor has one spelling for a name that is not ASCII. */
+        if (t.kind == PP_NAME && (may_be_macro(c, t.text) || !is_plain_name(t.text)))
             return false;
         if (t.kind == PP_PUNCTUATOR &&
             (t.text.ptr[0] == '#' || t.text.ptr[0] == '\\' ||
