@@ -2,10 +2,13 @@
  * from one referenced place to the next. The object's hash is the sum of its atoms' hashes. */
 #include "daemon/toolchain/program.h"
 
+#include "daemon/toolchain/aliases.h"
+
 #include <stdlib.h>
 
 /* An atom's hash takes in what lies up to so many references away. */
 enum { ROUNDS = 4 };
+enum { USUAL_ALIGNMENT = 32 };
 
 typedef struct atom {
     size_t section;
@@ -174,6 +177,9 @@ static uint64_t own_hash(const elf_section *s, const atom *at)
     /* A COMDAT section is named after its symbol. */
     str name = str_head(s->name, str_find(s->name, S("._Z")));
     uint64_t kind = elf_mix(str_hash(name), s->header.sh_flags & ~(uint64_t)SHF_GROUP);
+    /* Alignment beyond what a compiler gives data of its own accord was asked for. */
+    if (s->header.sh_addralign > USUAL_ALIGNMENT)
+        kind = elf_mix(elf_mix(kind, s->header.sh_addralign), at->begin % s->header.sh_addralign);
     return elf_mix(elf_mix(elf_mix(kind, at->names), is_unordered(s) ? 0 : at->begin),
                    content_hash(s, at));
 }
@@ -182,7 +188,11 @@ static uint64_t reference_hash(const cutting *c, const elf_section *from, const 
 {
     const elf_symbol *to = &c->elf->symbols.at[ELF64_R_SYM(r->r_info)];
     uint64_t offset = target_of(c->elf, from, r);
-    const atom *target = is_nameless(to) ? atom_at(c, to->entry.st_shndx, offset) : NULL;
+    const atom *target = NULL;
+    if (is_nameless(to))
+        target = atom_at(c, to->entry.st_shndx, offset);
+    else if (ELF64_ST_TYPE(to->entry.st_info) == STT_FUNC)
+        target = atom_at(c, to->entry.st_shndx, to->entry.st_value);
     return target ? elf_mix(target->hash, offset - target->begin)
                   : elf_mix(symbol_hash(to), (uint64_t)r->r_addend);
 }
@@ -220,8 +230,10 @@ static bool is_other_content(const elf_section *s)
            type != SHT_LLVM_ADDRSIG && !elf_is_debug(s);
 }
 
-uint64_t program_hash(arena *a, const elf *e)
+uint64_t program_hash(arena *a, elf *e)
 {
+    aliases_restore_calls(a, e);
+    aliases_hide(a, e);
     cutting c = {.arena = a, .elf = e};
     uint64_t sum = elf_mix(e->header.e_machine, e->header.e_flags);
     for (size_t i = 0; i < e->sections.len; i++) {

@@ -5,8 +5,8 @@
 #include "daemon/toolchain/elf.h"
 
 /* Covers each function and datum with its names, linkage, bytes, references and unwinding tables.
- * It leaves out their order, the padding between them, COMDAT groups and debug info. A jump that
- * the assembler resolved counts by its bytes, so a move can still change the hash. */
-uint64_t program_hash(arena *a, const elf *e);
+ * It leaves out their order, the padding between them, COMDAT groups, debug info and what aliases.h
+ * undoes. It changes the code and the symbols that `e` shows. */
+uint64_t program_hash(arena *a, elf *e);
 
 #endif

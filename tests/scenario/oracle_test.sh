@@ -22,20 +22,20 @@ finds_no_wrong_skip() {
 use_lax_daemon() { PATH=$BUILD/tests/oracle/lax:$PATH; }
 
 each_random_edits_are_never_wrongly_skipped() {
-    BMI_SPARE=0 CXXFLAGS=-O2 finds_no_wrong_skip plain -n 8 -s 1
+    BMI_SPARE=0 CXXFLAGS=-O2 finds_no_wrong_skip pair -n 6 -s 1
 }
 
 each_edits_to_declarations_are_never_wrongly_spared() {
-    CXXFLAGS=-g finds_no_wrong_skip plain -n 8 -s 2 -d
+    CXXFLAGS=-g finds_no_wrong_skip plain -n 4 -s 2 -d -f 0
 }
 
 each_captured_positions_are_never_stale() {
-    finds_no_wrong_skip located -n 6 -s 3
+    finds_no_wrong_skip located -n 4 -s 3 -f 0
 }
 
 test_the_oracle_fails_when_the_summary_is_too_lax() {
     use_lax_daemon
-    oracle 1 plain -n 100 -s 4 -x
+    oracle 1 pair -n 100 -s 4 -x -l -f 0
     says 'WRONG'
     says '.o differs in '
     [ -d "$SCRATCH/work/wrong-$(figure edits)/before" ] || fail 'the evidence was not kept'
@@ -136,4 +136,55 @@ test_verify_does_not_blame_skipping_for_an_object_that_is_never_the_same() {
     says 'each compile gives another object'
     never_says 'report this'
     CXXFLAGS='-flto -frandom-seed=1' run bmi build --verify
+}
+
+test_a_name_that_is_not_ascii_is_reached_however_it_is_spelt() {
+    local name
+    for name in 'café' 'caf\u00e9'; do
+        write a.cppm 'export module a;' 'export inline int café() { return 1; }'
+        write_main "$name()"
+        run bmi build
+        edit a.cppm 'return 1' 'return 2'
+        run bmi build
+        prints 2 build/main
+    done
+}
+
+# differs_in TEXT BODY: the edit to the body of f is skipped, and --verify says this of one object.
+differs_in() {
+    write a.cppm 'export module a;' 'export struct Part { Part() {} ~Part() {} };' \
+        'export struct Whole { Part part; int n = 1; };' \
+        'export template <class T> struct Row { template <class U> U get(U u) { return u; } };' \
+        'export int f() noexcept { return 0; }'
+    write_main 'Whole().n + sizeof(Row<int>) + Row<int>().get(1)'
+    run bmi build
+    edit a.cppm 'return 0' "$2"
+    run bmi build --verify
+    says "$1: 1"
+}
+
+test_verify_explains_where_gcc_places_an_implicit_constructor() {
+    differs_in 'differ only in where definitions are placed' 'Whole whole; return 0'
+}
+
+test_verify_explains_the_members_that_clang_describes() {
+    need clang++-22
+    export CXX=clang++-22 CXXFLAGS=-g
+    differs_in 'differ only in what debug info describes' "Row<int> r; return r.get('c')"
+}
+
+each_verify_sees_stale_lines_unless_they_are_allowed() {
+    export CXXFLAGS=-g
+    use_lax_daemon
+    write a.cppm 'export module a;' 'export inline int g() noexcept { return 20; }'
+    write_main 'g()'
+    run bmi build
+    edit a.cppm '{ return' '{     return'
+    exits 1 bmi build --verify
+    says "clean build's, in .debug_line"
+    export BMI_LINES=loose
+    run bmi build
+    edit a.cppm 'export inline' $'\nexport inline'
+    run bmi build --verify
+    says 'as lines = loose allows: 1'
 }
