@@ -89,7 +89,7 @@ summary_options key_summary_options(const node *n)
     t.debug_info &= !n->plan->work->settings.loose_lines;
     return (summary_options){.positions = toolchain_emits_positions(&t, c->setup),
                              .members_inline = toolchain_members_inline(c->setup),
-                             .ignores_throwing = !toolchain_notes_throwing(&t),
+                             .ignores_throwing = !t.family->bmis_note_throwing,
                              .plain_type_names = !t.family->type_names_hold_lines,
                              .places_first_only = t.family->finds_first_declaration};
 }

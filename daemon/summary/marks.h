@@ -13,7 +13,7 @@ typedef enum mark {
     MARK_CALLED = 1 << 3,   /* a template calls it without a qualifier */
     MARK_TRAITS = (1 << 4) - 1,
     /* These go only where lookup can find the name, and only if it matters what a body throws. */
-    MARK_GIVES_SCALAR = 1 << 4, /* a plain function that returns a built-in type */
+    MARK_GIVES_SCALAR = 1 << 4, /* a plain function that takes and returns built-in types */
     MARK_GIVES_OTHER = 1 << 5,  /* anything else but a namespace */
     MARK_RESULTS = MARK_GIVES_SCALAR | MARK_GIVES_OTHER,
     /* These stay in the unit. */

@@ -38,6 +38,23 @@ bool returns_scalar(const tokens *t, const item *it)
     return arrow < head_end(it) && skip_scalar_type(t, arrow + 1);
 }
 
+/* Whether each parameter has a built-in type, and no default argument but a literal. */
+static bool takes_scalars(const tokens *t, const item *it)
+{
+    uint32_t i = it->parameters + 1;
+    while (!closes_at(t, i) && word_at(t, i) != W_ELLIPSIS) {
+        i = skip_scalar_type(t, i);
+        if (!i)
+            return false;
+        i += is_name_at(t, i);
+        i += word_at(t, i) == W_ASSIGN && is_plain_literal(t, i + 1) ? 2 : 0;
+        if (word_at(t, i) != W_COMMA)
+            return word_at(t, i) == W_PAREN_END;
+        i++;
+    }
+    return true;
+}
+
 bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end)
 {
     for (uint32_t i = begin; i < end; i++) {
@@ -120,7 +137,8 @@ static unsigned marks_by_kind(const tokens *t, const item *it)
     else if (it->kind == KIND_VARIABLE || (it->kind == KIND_FUNCTION && !it->is_constructor))
         given |= MARK_VALUE;
     if (it->kind != KIND_NAMESPACE && it->kind != KIND_GUIDE)
-        given |= returns_scalar(t, it) && !it->is_templated && !it->has_declarators
+        given |= returns_scalar(t, it) && takes_scalars(t, it) && !it->is_templated &&
+                         !it->has_declarators
                      ? MARK_GIVES_SCALAR
                      : MARK_GIVES_OTHER;
     if (it->owner || it->is_operator)

@@ -1,7 +1,7 @@
-/* A statement that has only literals and variables of built-in type calls nothing, and is left out.
- * Of one that also calls functions that return such types, only the calls are kept. One that surely
- * can throw settles the matter, and all the rest is left out. Any other statement is kept, less the
- * values of its literals. */
+/* A statement that has only literals and variables of built-in type uses nothing, and is left out.
+ * So is one that only writes or throws such values, though it settles that the body can throw. A
+ * call that takes and gives such values counts once, and only while that is not settled. Any other
+ * statement is kept, less the values of its literals. */
 #include "daemon/summary/throwing.h"
 
 #include "daemon/summary/judge.h"
@@ -181,6 +181,18 @@ static bool surely_throws(const throwing *th, uint32_t begin, uint32_t end)
     return false;
 }
 
+/* Whether the statement only throws or writes values of built-in type. */
+static bool is_plain_output(throwing *th, uint32_t begin, uint32_t end)
+{
+    const tokens *t = th->t;
+    uint32_t i = begin + (word_at(t, begin) == W_STD && word_at(t, begin + 1) == W_SCOPE ? 2 : 0);
+    if (!starts_throwing_call(th, i) || words_have("print println format", text_at(t, i)))
+        return false;
+    bool ends_line =
+        end > i + 3 && word_at(t, end - 3) == W_STD && str_is(text_at(t, end - 1), "endl");
+    return is_quiet(th, i + 1, ends_line ? end - 3 : end);
+}
+
 /* Whether the name at `i` could be declared there, and so hide one of built-in type. */
 static bool may_be_declared(const tokens *t, uint32_t i, uint32_t begin)
 {
@@ -264,7 +276,10 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end,
 static void read_simple(throwing *th, uint32_t begin, uint32_t end, uint32_t until)
 {
     const tokens *t = th->t;
-    th->surely_throws |= surely_throws(th, begin, end);
+    bool throws = surely_throws(th, begin, end);
+    th->surely_throws |= throws;
+    if (throws && is_plain_output(th, begin, end))
+        return;
     uint32_t name = skip_scalar_type(t, begin);
     uint32_t placeholder =
         begin + (word_at(t, begin) == W_CONST || word_at(t, begin) == W_CONSTEXPR);
@@ -387,8 +402,7 @@ static void start_function(throwing *th, const item *f)
 bool throwing_add(throwing *th, buf *out, const item *function)
 {
     const tokens *t = th->t;
-    if (function->is_noexcept)
-        return false;
+
     start_function(th, function);
     uint32_t brace = function->body;
     if (word_at(t, brace) == W_COLON)
@@ -398,13 +412,14 @@ bool throwing_add(throwing *th, buf *out, const item *function)
     else
         th->is_too_hard = true;
     strs_sort_unique(&th->calls);
-    record_put_list(&th->kept, 3, th->calls);
-    bool depends_on_names = th->is_too_hard || (!th->surely_throws && th->kept.len);
+    if (!th->surely_throws && !function->is_noexcept)
+        record_put_list(&th->kept, 3, th->calls);
+    bool depends_on_names = th->is_too_hard || th->kept.len;
     if (th->is_too_hard) {
         for (uint32_t i = function->body; i < function->end; i++)
             record_put(out, 1, text_at(t, i));
     } else {
-        record_put(out, 2, th->surely_throws ? S("throws") : buf_str(&th->kept));
+        record_put(out, th->surely_throws && !function->is_noexcept ? 3 : 2, buf_str(&th->kept));
     }
     buf_free(&th->kept);
     return depends_on_names;

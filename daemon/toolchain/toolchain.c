@@ -117,11 +117,6 @@ bool toolchain_preprocesses_plainly(const toolchain *t)
     return true;
 }
 
-bool toolchain_notes_throwing(const toolchain *t)
-{
-    return t->family->bmis_note_throwing && str_has(t->predefined, S("#define __EXCEPTIONS "));
-}
-
 bool toolchain_members_inline(const setup *s)
 {
     VEC_EACH (flag, s->flags) {

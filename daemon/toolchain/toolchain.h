@@ -93,8 +93,6 @@ bool toolchain_would_refuse(const toolchain *t, const command *c);
 bool toolchain_emits_positions(const toolchain *t, const setup *s);
 /* Whether the output of -E has its macros expanded, and line markers of the usual form. */
 bool toolchain_preprocesses_plainly(const toolchain *t);
-/* Whether a BMI says of a function that is not inline that its body throws nothing. */
-bool toolchain_notes_throwing(const toolchain *t);
 /* Whether a member defined in its class is inline even when attached to a named module. */
 bool toolchain_members_inline(const setup *s);
 

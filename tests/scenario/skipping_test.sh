@@ -181,3 +181,10 @@ test_a_body_that_first_gives_the_module_an_initializer_is_not() {
     start 'f()'
     rebuilt 'return 0;' 'return id<int>;' 5
 }
+
+test_under_gcc_a_body_that_defines_an_implicit_member_is_not() {
+    write a.cppm 'export module a;' 'export struct Part { Part() {} }; export struct Whole : Part {};' \
+        'export int f() noexcept { return 1; }'
+    start 'f()'
+    rebuilt 'return 1;' 'Whole whole; return 2;' 2
+}

@@ -211,11 +211,21 @@ TEST(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out)
           MODULE "int total; void f() { <<<|||++total;>>> }",
           MODULE "int f() { <<<|||volatile int x = 0; (void)x;>>> return g(\"<<<a|||bc>>>\") + "
                  "<<<1|||2>>>; }",
-          MODULE "void f() noexcept " WORK,
-          MODULE "void f(int x) { <<<|||work();>>> if (x) throw 1; }",
-          MODULE "void f() { auto s = g(std::format(\"\")); <<<|||work();>>> }",
-          MODULE "void f() { std::cout << 1; <<<|||work();>>> }",
-          MODULE "extern \"C\" int puts(const char *); void f() { puts(\"\"); <<<|||work();>>> }");
+          MODULE "void work(); void f() noexcept " WORK,
+          MODULE "void work(); void f(int x) { <<<|||work();>>> if (x) throw 1; }",
+          MODULE "void work(); void f() { auto s = g(std::format(\"\")); <<<|||work();>>> }",
+          MODULE "void f(int x) { std::cout << 1; <<<|||std::cout << x << std::endl;>>> }",
+          MODULE
+          "extern \"C\" int puts(const char *); void f() { puts(\"\"); <<<|||puts(\"more\");>>> }");
+}
+
+TEST(under_gcc_a_statement_that_may_define_an_implicit_member_counts)
+{
+    CHANGES(as_gcc, MODULE "void f() noexcept { <<<|||delete new E;>>> }",
+            MODULE "void f() { <<<|||E e;>>> throw 1; }",
+            MODULE "void f() { throw <<<1|||E()>>>; }",
+            MODULE "void g(E); void f() noexcept { <<<|||g(1);>>> }",
+            MODULE "void g(int = E().n); void f() noexcept { <<<|||g();>>> }");
 }
 
 TEST(under_gcc_what_may_change_whether_a_body_throws_counts)
@@ -323,6 +333,7 @@ int main(void)
         cmocka_unit_test(a_body_is_kept_if_its_instantiations_show),
         cmocka_unit_test(a_body_is_kept_if_it_can_save_a_declaration_from_being_discarded),
         cmocka_unit_test(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out),
+        cmocka_unit_test(under_gcc_a_statement_that_may_define_an_implicit_member_counts),
         cmocka_unit_test(under_gcc_what_may_change_whether_a_body_throws_counts),
         cmocka_unit_test(
             under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement),
