@@ -150,7 +150,7 @@ test_a_name_that_is_not_ascii_is_reached_however_it_is_spelt() {
     done
 }
 
-# differs_in TEXT BODY: the edit to the body of f is skipped, and --verify says this of one object.
+# differs_in TEXT BODY: after f gets this body, --verify says this of one object.
 differs_in() {
     write a.cppm 'export module a;' 'export struct Part { Part() {} ~Part() {} };' \
         'export struct Whole { Part part; int n = 1; };' \
@@ -164,7 +164,7 @@ differs_in() {
 }
 
 test_verify_explains_where_gcc_places_an_implicit_constructor() {
-    differs_in 'differ only in where definitions are placed' 'Whole whole; return 0'
+    differs_in 'differ only in where definitions are placed' 'return 0; } void g() { Whole whole'
 }
 
 test_verify_explains_the_members_that_clang_describes() {
