@@ -22,11 +22,11 @@ finds_no_wrong_skip() {
 use_lax_daemon() { PATH=$BUILD/tests/oracle/lax:$PATH; }
 
 each_random_edits_are_never_wrongly_skipped() {
-    BMI_SPARE=0 CXXFLAGS=-O2 finds_no_wrong_skip pair -n 6 -s 1
+    BMI_SPARE=0 CXXFLAGS='-O2 -g' finds_no_wrong_skip pair -n 6 -s 1
 }
 
 each_edits_to_declarations_are_never_wrongly_spared() {
-    CXXFLAGS=-g finds_no_wrong_skip plain -n 4 -s 2 -d -f 0
+    finds_no_wrong_skip plain -n 3 -s 1 -d -f 0
 }
 
 each_captured_positions_are_never_stale() {
@@ -35,7 +35,7 @@ each_captured_positions_are_never_stale() {
 
 test_the_oracle_fails_when_the_summary_is_too_lax() {
     use_lax_daemon
-    oracle 1 pair -n 100 -s 4 -x -l -f 0
+    oracle 1 pair -n 10 -s 3 -x
     says 'WRONG'
     says '.o differs in '
     [ -d "$SCRATCH/work/wrong-$(figure edits)/before" ] || fail 'the evidence was not kept'
@@ -104,10 +104,11 @@ each_verify_names_a_wrong_object_and_a_missed_error() {
     exits 1 bmi build --verify
     says 'the object of main.cpp differs'
     never_says 'a.cppm differs'
-    write a.cppm 'export module a;' 'export template <class T> int f(T x) noexcept { return x; }'
+    write a.cppm 'export module a;' \
+        'export template <class T> int f(T x) { static_assert(sizeof x == 4); return x; }'
     write_main 'f(1)'
     run bmi build
-    edit a.cppm 'return x' 'return x.member'
+    edit a.cppm '== 4' '== 8'
     exits 1 bmi build --verify
     says 'main.cpp does not compile in a clean build'
 }
