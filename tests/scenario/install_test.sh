@@ -30,7 +30,7 @@ clone_checkout() {
 test_a_clone_installs_and_packs_and_both_work_without_it() {
     need jq dpkg-deb dpkg-shlibdeps
     clone_checkout
-    run make -C checkout CFLAGS=-O0 install deb PREFIX="$PWD/first" OUT="$PWD"
+    run make -C checkout BUILD=build CFLAGS=-O0 install deb PREFIX="$PWD/first" OUT="$PWD"
     rm -rf origin checkout
     mv first 'moved prefix'
     builds_example "$PWD/moved prefix"
@@ -44,10 +44,10 @@ test_a_clone_installs_and_packs_and_both_work_without_it() {
 long_the_source_archive_builds_and_installs() {
     need jq
     clone_checkout
-    run make -C checkout dist OUT="$PWD"
+    run make -C checkout BUILD=build dist OUT="$PWD"
     rm -rf origin checkout
     tar -xzf bmid-*.tar.gz
-    run make -C bmid-*/ install PREFIX="$PWD/prefix"
+    run make -C bmid-*/ BUILD=build install PREFIX="$PWD/prefix"
     rm -rf bmid-*
     builds_example "$PWD/prefix"
 }
