@@ -29,8 +29,9 @@ each_edits_to_declarations_are_never_wrongly_spared() {
     finds_no_wrong_skip plain -n 3 -s 1 -d -f 0
 }
 
-each_captured_positions_are_never_stale() {
-    finds_no_wrong_skip located -n 4 -s 3 -f 0
+test_captured_positions_are_never_stale() {
+    need clang++-22
+    CXX=clang++-22 finds_no_wrong_skip located -n 4 -s 3 -f 0
 }
 
 test_the_oracle_fails_when_the_summary_is_too_lax() {
@@ -96,7 +97,7 @@ each_verify_compiles_everything_again_and_accepts_a_kept_bmi() {
     says 'nothing to do'
 }
 
-each_verify_names_a_wrong_object_and_a_missed_error() {
+test_verify_names_a_wrong_object_and_a_missed_error() {
     use_lax_daemon
     write_module
     run bmi build
@@ -174,7 +175,7 @@ test_verify_explains_the_members_that_clang_describes() {
     differs_in 'differ only in what debug info describes' "Row<int> r; return r.get('c')"
 }
 
-each_verify_sees_stale_lines_unless_they_are_allowed() {
+test_verify_sees_stale_lines_unless_they_are_allowed() {
     export CXXFLAGS=-g
     use_lax_daemon
     write a.cppm 'export module a;' 'export inline int g() noexcept { return 20; }'
