@@ -7,7 +7,7 @@
 CLANG ?= clang-19
 CLANG_FORMAT ?= clang-format-19
 CLANG_TIDY ?= clang-tidy-19
-RUN_TESTS = BUILD='$(BUILD)' JOBS=$(JOBS) tests/run $(TESTS)
+RUN_TESTS = BUILD='$(BUILD)' JOBS=$$(($(JOBS) + 1)) tests/run $(TESTS)
 # Undefined behaviour ends the process, so that no test can pass over it.
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 
