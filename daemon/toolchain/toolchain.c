@@ -75,6 +75,7 @@ static bool is_stranger(const toolchain *t, const option *o)
 
 bool toolchain_would_refuse(const toolchain *t, const command *c)
 {
+    enum { CXX20 = 202002 };
     bool strict = false;
     VEC_EACH (flag, c->setup->flags) {
         strict |= flag->role == ROLE_WARNING &&
@@ -83,9 +84,9 @@ bool toolchain_would_refuse(const toolchain *t, const command *c)
     VEC_EACH (o, c->steering) {
         bool idle =
             o->role == ROLE_DEPFILE && !c->depfile.wanted && !str_has(o->name, S("modules"));
-        if (is_stranger(t, o) || idle ||
-            (o->role == ROLE_LINK_ONLY && t->family->warns_of_link_flags && strict &&
-             !c->temporary))
+        bool unused = o->role == ROLE_LINK_ONLY ? !c->temporary
+                                                : o->role == ROLE_MODULES && t->standard < CXX20;
+        if (is_stranger(t, o) || idle || (unused && strict && t->family->warns_of_unused))
             return true;
     }
     return false;

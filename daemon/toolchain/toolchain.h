@@ -55,7 +55,7 @@ typedef struct family {
     const char *const *libraries;
     /* Starts of options that we would take off the command line, and that it refuses. */
     const char *const *strangers;
-    bool warns_of_link_flags; /* in a command that does not link */
+    bool warns_of_unused; /* options, such as those for a link in a compile */
 
     /* Adds the source, its language and all that concerns modules to the job. */
     void (*add_unit)(arena *a, const toolchain *t, const invocation *run, job *j);
