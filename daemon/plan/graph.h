@@ -50,9 +50,10 @@ struct node {
     uint64_t size;
     digest source_key;
     unit unit;
-    bool doubtful; /* only the preprocessor can tell its imports */
-    str finding;   /* why the imports may be incomplete */
-    str problem;   /* why it cannot be compiled, as whole lines for the user */
+    const scan_result *scan; /* NULL unless the native scanner had to run */
+    bool doubtful;           /* only the preprocessor can tell its imports */
+    str finding;             /* why the imports may be incomplete */
+    str problem;             /* why it cannot be compiled, as whole lines for the user */
     VEC(edge) imports;
     bool imported;
     bool opaque; /* it is a named BMI, and what it imports is unknown */

@@ -27,6 +27,7 @@ static void scan_natively(node *n)
         return;
     }
     n->unit = scan.unit;
+    n->scan = arena_copy(a, &scan, sizeof scan);
     /* Without a header, the preprocessor would fail too; the compile will say so. */
     n->doubtful = scan.doubt.len && (!scan.missing.len || n->plan->strict);
     n->finding = scan.doubt;
@@ -38,6 +39,14 @@ static void scan_natively(node *n)
     }
 }
 
+static bool identify(node *n, str path)
+{
+    const services *s = n->plan->work->services;
+    return (n->command.language == LANGUAGE_CXX &&
+            scanner_identify(s->scanner, path, &n->source)) ||
+           files_digest(s->files, path, &n->source);
+}
+
 static void scan_node(void *arg, size_t index)
 {
     node *n = ((nodes *)arg)->at[index];
@@ -45,7 +54,7 @@ static void scan_node(void *arg, size_t index)
     str path = path_join(&n->arena, n->command.setup->cwd, n->command.source);
     if (n->compiler->problem.len) {
         n->problem = str_format(&n->arena, "bmi: error: %.*s\n", SA(n->compiler->problem));
-    } else if (!files_digest(w->services->files, path, &n->source)) {
+    } else if (!identify(n, path)) {
         n->problem = str_format(&n->arena, "bmi: error: cannot read %.*s\n", SA(node_label(n)));
     } else {
         n->size = files_stat(w->services->files, path).size;
@@ -102,8 +111,9 @@ static void index_node(void *arg, size_t index)
         return;
     arena scratch = {0};
     scan_result scan = {0};
-    scan_unit(compiler_scanner(n->compiler), &scratch, n->command.source, &scan, NULL);
-    sources_put(x->plan->work->services->db, &row, &scan);
+    if (!n->scan)
+        scan_unit(compiler_scanner(n->compiler), &scratch, n->command.source, &scan, NULL);
+    sources_put(x->plan->work->services->db, &row, n->scan ? n->scan : &scan);
     arena_free(&scratch);
 }
 

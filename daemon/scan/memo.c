@@ -142,3 +142,8 @@ const outline *scanner_outline(scanner *s, str path, digest *content, error *err
     arena_free(&scratch);
     return o;
 }
+
+bool scanner_identify(scanner *s, str path, digest *content)
+{
+    return scanner_outline(s, path, content, NULL) != NULL;
+}

@@ -25,6 +25,9 @@ void scanner_free(scanner *s);
 /* Forgets contents that have gone unused. No other call may be running, and no context open. */
 void scanner_trim(scanner *s);
 
+/* A file's digest, from a reading that serves a later scan too. False if it cannot be scanned. */
+bool scanner_identify(scanner *s, str path, digest *content);
+
 /* How a compiler preprocesses. Paths are as the compiler spells them, relative to `cwd`. */
 typedef struct scan_config {
     str cwd;
