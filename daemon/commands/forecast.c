@@ -202,7 +202,7 @@ static forecast forecast_launched(const atlas *t, node *n, bool *same_interface)
         comparison c = own || changed != n ? compare_interface(&k) : (comparison){0};
         if (changed == n) {
             *same_interface = c.same;
-            str kept = c.same ? S("; its interface is unchanged, so its BMI is kept") : c.detail;
+            str kept = c.same ? S(EXPLAIN_KEPT) : c.detail;
             return (forecast){own ? OUTCOME_COMPILED : OUTCOME_PENDING,
                               str_concat(a, k.change, kept)};
         }

@@ -3,6 +3,7 @@
 #include "daemon/commands/forecast.h"
 #include "daemon/commands/page.h"
 #include "daemon/commands/past.h"
+#include "daemon/plan/explain.h"
 
 static const struct {
     const char *action; /* in JSON */
@@ -19,14 +20,28 @@ static const struct {
 
 typedef struct inquiry {
     work *work;
+    const atlas *atlas;
     str path;
     past_compiles past;
+    strs unnoticed; /* imports that were edited and compiled since, to no effect on it */
 } inquiry;
 
 static void recall(void *arg)
 {
     inquiry *q = arg;
-    q->past = past_of(q->work, &q->work->arena, q->path);
+    arena *a = &q->work->arena;
+    q->past = past_of(q->work, a, q->path);
+    if (!q->past.len)
+        return;
+    VEC_EACH (import, q->past.at[0].state.imports) {
+        if (!atlas_providers(q->atlas, import->name).len)
+            continue;
+        str source = atlas_providers(q->atlas, import->name).at[0]->path;
+        past_compiles other = past_of(q->work, a, source);
+        if (other.len && other.at[0].time >= q->past.at[0].time &&
+            str_ends(other.at[0].reason, S(EXPLAIN_KEPT)))
+            strs_push(a, &q->unnoticed, work_show(q->work, source));
+    }
 }
 
 static const char *last_phrase(str outcome_text)
@@ -65,7 +80,7 @@ static int explain(work *w, const atlas *t)
     const atlas_unit *u = atlas_find_file(t, w, name);
     if (!u && atlas_providers(t, name).len)
         u = atlas_providers(t, name).at[0];
-    inquiry q = {.work = w, .path = u ? u->path : work_path(w, &w->arena, name)};
+    inquiry q = {.work = w, .atlas = t, .path = u ? u->path : work_path(w, &w->arena, name)};
     task_offload(recall, &q);
     bool is_source = u && atlas_is_source(u);
     if (!u && !q.past.len)
@@ -74,6 +89,9 @@ static int explain(work *w, const atlas *t)
     page p = page_open(w);
     str file = work_show(w, q.path);
     forecast next = is_source ? forecast_compile(w, t, u) : (forecast){0};
+    if (next.outcome == OUTCOME_CURRENT && !next.reason.len && q.unnoticed.len)
+        next.reason = str_format(&w->arena, "the edit to %.*s left the interface as it was",
+                                 SA(strs_join(&w->arena, q.unnoticed, S(", "))));
     if (p.json) {
         json_set_str(p.json, "file", file);
         json_set_str(p.json, "next", str_of(is_source ? phrases[next.outcome].action : "unknown"));

@@ -178,8 +178,7 @@ static void amend_reason(attempt *t, const char *uncacheable)
     if (change.len)
         n->reason = str_format(&n->arena, "%.*s: %.*s", SA(n->reason), SA(change));
     else if (n->bmi_kept)
-        n->reason =
-            str_concat(&n->arena, n->reason, S("; its interface is unchanged, so its BMI is kept"));
+        n->reason = str_concat(&n->arena, n->reason, S(EXPLAIN_KEPT));
     if (uncacheable)
         n->reason = str_format(&n->arena, "%.*s; its result is not stored (%s)", SA(n->reason),
                                uncacheable);

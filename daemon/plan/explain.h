@@ -5,6 +5,9 @@
 
 #include "daemon/plan/graph.h"
 
+/* The end of the reason for a compile that importers did not notice. */
+#define EXPLAIN_KEPT "; its interface is unchanged, so its BMI is kept"
+
 /* The BMIs in a closure, as they are stored. */
 import_entries explain_imports(nodes closure, arena *a);
 

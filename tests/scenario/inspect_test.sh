@@ -237,6 +237,9 @@ test_why_tells_of_kept_bmis_sparing_and_the_cache() {
     run bmi why base.cppm
     says 'its source changed; its interface is unchanged'
     gives '"nothing"' .next why main.cpp
+    run bmi build
+    run bmi why main.cpp
+    says 'is up to date: the edit to base.cppm left the interface as it was'
     echo 'export int extra();' >>a.cppm
     gives '"spare"' .next why main.cpp
     run bmi build
