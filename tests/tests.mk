@@ -34,7 +34,8 @@ test-matrix: test-programs
 	@COMPILERS='g++ g++-14 clang++-19 clang++-22' $(RUN_TESTS)
 
 PROJECT_FILES = $(shell find .ci base cache client contrib daemon schema tests -type f 2>/dev/null)
-C_FILES = $(filter %.c %.h,$(PROJECT_FILES))
+# The oracle's trees are C++ input, whose layout is part of what it tests.
+C_FILES = $(filter-out tests/oracle/trees/%,$(filter %.c %.h,$(PROJECT_FILES)))
 SHELL_FILES = $(shell grep -lE '^(.!/.*\b(ba)?sh$$|. shellcheck shell=)' $(PROJECT_FILES)) \
 	$(wildcard tests/scenario/*.sh)
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))

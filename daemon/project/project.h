@@ -25,7 +25,7 @@ project *project_load(work *w, error *err);
 project *project_open(work *w, str build_dir, error *err);
 bool project_discover(project *p, error *err);
 /* In place of project_discover: takes just these commands as the project's sources. */
-void project_discover_commands(project *p, const command *commands, size_t count);
+void project_discover_commands(project *p, const command *list, size_t count);
 
 /* The settings' compiler and flags for C or C++, as the project uses them. */
 const setup *project_setup(work *w, bool cxx, error *err);

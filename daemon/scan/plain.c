@@ -14,7 +14,7 @@ static bool has_plain_characters(str text)
 {
     for (size_t i = 0; i < text.len; i++) {
         char c = text.ptr[i];
-        char next = i + 1 < text.len ? text.ptr[i + 1] : '\n';
+        char next = (char)(i + 1 < text.len ? text.ptr[i + 1] : '\n');
         if (c == '\r' || c == '\0' || (c == '?' && next == '?') ||
             (c == '\\' && (next == '\n' || scan_is_blank(next))))
             return false;
