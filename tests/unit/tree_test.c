@@ -87,14 +87,14 @@ FILES_TEST(a_repository_has_its_own_rules_and_so_has_a_root_that_is_ignored)
 
 FILES_TEST(links_bring_each_file_once_and_never_loop)
 {
-    put_all(a, "tree/src/a.cpp tree/out/made.cpp shared/b.cpp lone.cpp neighbour/c.cpp");
+    put_all(a, "tree/src/a.cpp tree/out/made.cpp common/b.cpp lone.cpp neighbour/c.cpp");
     point("tree/alias", "src");
     point("tree/a-again.cpp", "src/a.cpp");
     point("tree/src/loop", "..");
     point("tree/up", "..");
-    point("tree/lib", "../shared");
-    point("tree/lib2", "../shared");
-    point("shared/self", ".");
+    point("tree/lib", "../common");
+    point("tree/lib2", "../common");
+    point("common/self", ".");
     point("tree/lone.cppm", "../lone.cpp");
     point("tree/dangling.cpp", "nowhere");
     point("tree/latest", "out");
