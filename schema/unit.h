@@ -4,6 +4,9 @@
 
 #include "base/buf.h"
 
+/* __cplusplus in the first standard that has modules. */
+enum { CXX20 = 202002 };
+
 /* These numbers are stored. */
 typedef enum unit_kind {
     UNIT_PLAIN = 0,                    /* no module declaration */

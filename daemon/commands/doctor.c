@@ -12,7 +12,6 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-enum { CXX20 = 202002 };
 /* Less than this cannot hold a few large BMIs. */
 enum { LEAST_ROOM = 64 << 20 };
 /* A tree of some thousands of sources, with its system headers, takes this many watches. */

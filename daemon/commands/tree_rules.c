@@ -28,14 +28,7 @@ typedef enum tree_rule {
     IMPLEMENTATION_IMPORTED,
 } tree_rule;
 
-/* A * stands for the name concerned. */
-static const struct {
-    const char *clause;
-    const char *message;
-    const char *other_message;
-    const char *remedy;
-    finding_severity severity;
-} rules[] = {
+static const rule_text rules[] = {
     [SECOND_PRIMARY] = {"module.unit", "the module '*' has a second primary interface unit",
                         "the first is here",
                         "make one a partition, rename or exclude it, or give each a target of its "

@@ -5,8 +5,6 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/manifest.h"
 
-enum { CXX20 = 202002 };
-
 static bool may_use_modules(const node *n)
 {
     const command *c = &n->command;

@@ -6,8 +6,6 @@
 #include "daemon/project/membership.h"
 #include "daemon/watch/tree.h"
 
-enum { CXX20 = 202002 };
-
 nodes project_providers(const project *p, str name)
 {
     const nodes *found = map_get(&p->providers, name);

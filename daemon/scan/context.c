@@ -6,8 +6,6 @@
 
 #include <stdlib.h>
 
-enum { CXX20 = 202002 };
-
 static header not_found;
 
 static outline *outline_of_options(strs options)

@@ -7,6 +7,15 @@
 
 typedef enum finding_severity { FINDING_ERROR, FINDING_WARNING } finding_severity;
 
+/* What a rule says. A * stands for the name concerned. */
+typedef struct rule_text {
+    const char *clause;
+    const char *message;
+    const char *other_message;
+    const char *remedy;
+    finding_severity severity;
+} rule_text;
+
 typedef struct finding_place {
     str file;              /* as the caller or the include search spells it */
     uint32_t line, column; /* from 1 */

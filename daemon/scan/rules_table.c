@@ -2,13 +2,7 @@
  * working code commonly has, as compilers let it pass. */
 #include "daemon/scan/checker.h"
 
-static const struct {
-    const char *clause;
-    const char *message;
-    const char *other_message;
-    const char *remedy;
-    finding_severity severity;
-} rules[] = {
+static const rule_text rules[] = {
     [RULE_RESERVED_NAME] = {"module.unit", "the module name '*' is reserved", NULL,
                             "choose a name whose first part is not 'std' with or without digits, "
                             "and in which no part has '__' or starts with '_' and a capital",

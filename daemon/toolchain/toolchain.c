@@ -75,7 +75,6 @@ static bool is_stranger(const toolchain *t, const option *o)
 
 bool toolchain_would_refuse(const toolchain *t, const command *c)
 {
-    enum { CXX20 = 202002 };
     bool strict = false;
     VEC_EACH (flag, c->setup->flags) {
         strict |= flag->role == ROLE_WARNING &&
