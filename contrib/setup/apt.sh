@@ -46,9 +46,26 @@ allow_services() {
     POLICY_IS_OURS=
 }
 
+# Debian holds one version of LLVM's run-time libraries at a time, under names that carry the
+# version. So apt counts their upgrade as a removal, and it is the only one that we allow.
+LLVM_RUNTIME='^(libc\+\+1|libc\+\+abi1|libunwind)-[0-9]+(:.*)?$'
+
+# apt_install ARG...: what the user must hear of, even if all goes well, goes to descriptor 3.
 apt_install() {
+    local package removed guard=(--no-remove)
+    removed=$(apt-get install --simulate --no-install-recommends "$@" |
+        sed -n 's/^Remv \([^ ]*\).*/\1/p')
+    for package in $removed; do
+        [[ ! $package =~ $LLVM_RUNTIME ]] || continue
+        say "apt would remove ${removed//$'\n'/ }; remove them yourself if you can spare them"
+        return 1
+    done
+    if [ -n "$removed" ]; then
+        say "upgrading LLVM's run-time libraries, which replaces ${removed//$'\n'/ }" >&3
+        guard=()
+    fi
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends \
-        --no-remove -o DPkg::Lock::Timeout=300 "$@"
+        "${guard[@]}" -o DPkg::Lock::Timeout=300 "$@" 3>&-
 }
 
 # install_missing PACKAGE...: servers among them are neither started nor enabled at boot.
@@ -63,11 +80,11 @@ install_missing() {
     say "installing ${missing[*]}"
     as_root true # sudo asks for its password here, where the prompt shows
     forbid_services
-    if ! apt_install "${missing[@]}" >/dev/null 2>&1 </dev/null; then
+    if ! apt_install "${missing[@]}" 3>&1 >/dev/null 2>&1 </dev/null; then
         update_lists
         # Debian 12 has Clang 22 in its security archive alone, which a bare root does not use.
         [ -n "$(mirror_of Debian-Security)" ] || use_suites "$(codename)"{,-security}
-        quietly apt_install "${SOURCES[@]}" "${missing[@]}" ||
+        quietly apt_install "${SOURCES[@]}" "${missing[@]}" 3>&1 ||
             die "apt-get could not install the packages"
     fi
     allow_services
