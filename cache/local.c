@@ -240,12 +240,9 @@ bool local_load(local *l, arena *a, entry *e, row *r, bool *damaged)
     arena scratch = {0};
     bool found = run_lookup(l, &q);
     bool ok = found && !q.lacks_base;
-    entry base = {0};
-    if (ok && q.packed_base.len) {
-        base.key = (entry_key){ENTRY_BLOB, r->base};
-        ok = unpack_entry(&scratch, buf_str(&q.packed_base), S(""), &base);
-    }
-    ok = ok && unpack_entry(a, buf_str(&q.packed), base.content, e);
+    str base = {0};
+    ok = ok && (!q.packed_base.len || unpack_base(&scratch, buf_str(&q.packed_base), &base)) &&
+         unpack_entry(a, buf_str(&q.packed), base, e);
     *damaged = found && !ok;
     buf_free(&q.packed);
     buf_free(&q.packed_base);

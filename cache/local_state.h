@@ -1,5 +1,5 @@
-/* What the files behind local.h share: local.c queues and reads, local_write.c packs and writes,
- * and local_tend.c evicts, lists and verifies. */
+/* What the files behind local.h share: local.c queues and reads, local_patch.c chooses how to pack,
+ * local_write.c writes, and local_tend.c evicts, lists and verifies. */
 #ifndef CACHE_LOCAL_STATE_H
 #define CACHE_LOCAL_STATE_H
 
@@ -24,6 +24,14 @@ typedef struct use {
     uint64_t stamp;
 } use;
 typedef VEC(use *) use_list;
+
+/* A change, ready for a transaction. With nothing packed, it removes. */
+typedef struct prepared {
+    row row;
+    buf packed;
+    bool is_known; /* the same blob is stored already */
+} prepared;
+typedef VEC(prepared) batch;
 
 struct local {
     const folder *folder;
@@ -55,6 +63,12 @@ struct local {
 /* local.c */
 /* Reads from the database alone. `damaged` is set if the entry is there and unreadable. */
 bool local_load(local *l, arena *a, entry *e, row *r, bool *damaged);
+
+/* local_patch.c; the caller holds `writing`. */
+/* Adds what the change needs to the batch, and returns its packed size. */
+uint64_t local_prepare(local *l, arena *a, batch *b, const change *c);
+/* Whether `c` must see the batch written: it has the same key, or could be a patch on a member. */
+bool local_depends_on(const batch *b, const change *c);
 
 /* local_write.c; the caller holds `writing`. */
 /* Runs `body` in a transaction that also keeps the totals. */

@@ -1,7 +1,6 @@
 #include "cache/clock.h"
 #include "cache/local_state.h"
 
-#include <endian.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <time.h>
@@ -10,8 +9,6 @@ enum {
     LARGEST_BATCH = 4 << 20,
     MOST_BATCH_ROWS = 512,
     BYTES_A_BATCH_ROW = 256 << 10,
-    SMALLEST_PATCHED = 1024,
-    LARGEST_PATCHED = 128 << 20,
     WARNING_INTERVAL_MS = 10 * 60 * 1000,
 };
 
@@ -53,91 +50,6 @@ size_t local_batch_rows(const local *l)
     return count < MOST_BATCH_ROWS ? count : MOST_BATCH_ROWS;
 }
 
-/* A change, ready for a transaction. With nothing packed, it removes. */
-typedef struct prepared {
-    row row;
-    buf packed;
-    bool is_known; /* the same blob is stored already */
-} prepared;
-typedef VEC(prepared) batch;
-
-static uint64_t family_of(const entry *e)
-{
-    if (e->key.type != ENTRY_BLOB || !e->label.name.len || e->content.len < SMALLEST_PATCHED ||
-        e->content.len > LARGEST_PATCHED)
-        return 0;
-    hasher h = hasher_start("family");
-    hasher_add(&h, e->label.kind);
-    hasher_add(&h, e->label.name);
-    uint64_t family;
-    memcpy(&family, hasher_finish(&h).bytes, sizeof family);
-    return le64toh(family) | 1;
-}
-
-typedef struct base_search {
-    uint64_t family;
-    row row;
-    bool found;
-} base_search;
-
-static void search_base(transaction *t, void *context)
-{
-    base_search *s = context;
-    s->found = row_find_base(t, s->family, &s->row);
-}
-
-/* A patch is always on a whole blob, so a read needs two entries at most. When versions have
- * drifted so far that a patch saves little, the new one is stored whole and becomes the base. */
-static bool pack_as_patch(local *l, const entry *e, prepared *p)
-{
-    base_search s = {.family = p->row.family};
-    if (database_read(l->database, search_base, &s) || !s.found)
-        return false;
-    arena scratch = {0};
-    entry base = {.key = s.row.key};
-    bool damaged;
-    bool ok = local_load(l, &scratch, &base, &s.row, &damaged);
-    if (ok)
-        pack_entry(&p->packed, e, base.content);
-    arena_free(&scratch);
-    if (!ok || p->packed.len * s.row.size * 4 > s.row.stored_size * e->content.len * 3) {
-        p->packed.len = 0;
-        return false;
-    }
-    p->row.base = base.key.id;
-    p->row.family = 0;
-    return true;
-}
-
-/* Reads it in full, so that putting a blob again mends a damaged copy. */
-static bool is_stored(local *l, entry_key key)
-{
-    arena scratch = {0};
-    row r;
-    bool damaged;
-    bool ok = local_load(l, &scratch, &(entry){.key = key}, &r, &damaged);
-    arena_free(&scratch);
-    return ok;
-}
-
-static prepared prepare(local *l, const change *c)
-{
-    const entry *e = &c->entry;
-    prepared p = {.row = {.key = e->key,
-                          .stamp = c->stamp,
-                          .used = (uint64_t)time(NULL),
-                          .size = e->content.len}};
-    if (c->removes || (p.is_known = e->key.type == ENTRY_BLOB && is_stored(l, e->key)))
-        return p;
-    p.row.family = family_of(e);
-    if (!p.row.family || !pack_as_patch(l, e, &p))
-        pack_entry(&p.packed, e, S(""));
-    /* What cannot stay must not push out everything else first. */
-    if (p.packed.len > l->limit - l->limit / 8)
-        buf_free(&p.packed);
-    return p;
-}
-
 static void touch(transaction *t, entry_key key, uint64_t stamp)
 {
     row r;
@@ -158,7 +70,8 @@ static void apply_batch(transaction *t, totals *sums, void *context)
         else if (!p->packed.len)
             row_delete(t, sums, p->row.key);
         else if (!digest_is_set(p->row.base) ||
-                 row_get(t, (entry_key){ENTRY_BLOB, p->row.base}, &base))
+                 (row_get(t, (entry_key){ENTRY_BLOB, p->row.base}, &base) &&
+                  !digest_is_set(base.base)))
             row_insert(t, sums, &p->row, buf_str(&p->packed));
     }
 }
@@ -197,18 +110,6 @@ static void write_batch(local *l, batch *b, uint64_t bytes)
     }
 }
 
-/* Whether `c` must see the batch written: it has the same key, or could be a patch on a member. */
-static bool depends_on(const batch *b, const change *c)
-{
-    uint64_t family = family_of(&c->entry);
-    VEC_EACH (p, *b) {
-        if (c->entry.key.type == ENTRY_BLOB &&
-            (digest_eq(p->row.key.id, c->entry.key.id) || (family && p->row.family == family)))
-            return true;
-    }
-    return false;
-}
-
 change *local_write_changes(local *l, change *first, const change *last)
 {
     arena scratch = {0};
@@ -217,10 +118,9 @@ change *local_write_changes(local *l, change *first, const change *last)
     uint64_t most = l->limit / 32 < LARGEST_BATCH ? l->limit / 32 : LARGEST_BATCH;
     change *c = first;
     for (;; c = c->next) {
-        VEC_PUSH(&scratch, &b, prepare(l, c));
-        bytes += b.at[b.len - 1].packed.len;
+        bytes += local_prepare(l, &scratch, &b, c);
         if (c == last || b.len >= local_batch_rows(l) ||
-            bytes + c->next->entry.content.len > most || depends_on(&b, c->next))
+            bytes + c->next->entry.content.len > most || local_depends_on(&b, c->next))
             break;
     }
     write_batch(l, &b, bytes);

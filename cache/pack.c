@@ -11,6 +11,8 @@
 enum { TAG_KIND = 1, TAG_NAME, TAG_CHECK, TAG_PLAIN, TAG_ZSTD };
 enum { LONGEST_KIND = 64, LONGEST_NAME = 1024, SMALLEST_COMPRESSED = 256, LEVEL = 4 };
 enum { SMALLEST_WINDOW_LOG = 10, LARGEST_WINDOW_LOG = 30, LARGEST_KEPT_CONTEXT = 8 << 20 };
+/* One less than the level's own choice; bit-packed data has few longer repeats. */
+enum { SHORTEST_MATCH = 4 };
 enum { PATCH_LEVEL = 3, WINDOW_BITS_A_SLOT = 3, LARGEST_HASH_LOG = 22 };
 
 /* Making a zstd context costs more than a small entry does, so each thread keeps its own. */
@@ -71,6 +73,7 @@ static bool compress(buf *out, str content, str base)
         return false;
     ZSTD_CCtx_reset(c->compress, ZSTD_reset_session_and_parameters);
     ZSTD_CCtx_setParameter(c->compress, ZSTD_c_compressionLevel, LEVEL);
+    ZSTD_CCtx_setParameter(c->compress, ZSTD_c_minMatch, SHORTEST_MATCH);
     if (base.len)
         refer_to_base(c->compress, base, content.len);
     size_t size = ZSTD_compress2(c->compress, buf_reserve(out, content.len), content.len,
@@ -153,14 +156,24 @@ static bool read_fields(str packed, fields *f)
     return !r.damaged && f->data_tag;
 }
 
+static bool read_content(arena *a, const fields *f, str base, str *content)
+{
+    if (f->data_tag == TAG_ZSTD)
+        return expand(a, f->data, base, content);
+    *content = str_copy(a, f->data);
+    return true;
+}
+
+bool unpack_base(arena *a, str packed, str *content)
+{
+    fields f = {0};
+    return read_fields(packed, &f) && read_content(a, &f, S(""), content);
+}
+
 bool unpack_entry(arena *a, str packed, str base, entry *e)
 {
     fields f = {0};
-    if (!read_fields(packed, &f))
-        return false;
-    if (f.data_tag == TAG_PLAIN)
-        e->content = str_copy(a, f.data);
-    else if (!expand(a, f.data, base, &e->content))
+    if (!read_fields(packed, &f) || !read_content(a, &f, base, &e->content))
         return false;
     e->label = label_copy(a, f.label);
     return e->key.type == ENTRY_BLOB ? digest_eq(digest_of(e->content), e->key.id)

@@ -30,6 +30,8 @@ typedef struct entry {
 void pack_entry(buf *out, const entry *e, str base);
 /* Fills in the label and content, with a NUL after it. False unless they belong to `e->key`. */
 bool unpack_entry(arena *a, str packed, str base, entry *e);
+/* The content of a whole entry, unchecked, for a patch on it, whose own check covers both. */
+bool unpack_base(arena *a, str packed, str *content);
 /* The label, as slices of the first kilobytes of a packed entry. */
 store_label packed_label(str start);
 /* A copy, cut to the lengths that are stored. */

@@ -121,6 +121,8 @@ void row_insert(transaction *t, totals *sums, row *r, str packed)
     row_update(t, r);
     if (r->family)
         transaction_put(t, TABLE_BASES, NUMBER_KEY(r->family), digest_str(&r->key.id), 0);
+    if (r->kin)
+        transaction_put(t, TABLE_BASES, NUMBER_KEY(r->kin), digest_str(&r->key.id), 0);
     sums->size += r->size;
     sums->stored_size += r->stored_size;
 }
@@ -169,12 +171,12 @@ void row_read(transaction *t, const row *r, uint64_t wanted, buf *out)
         transaction_damaged(t);
 }
 
-bool row_find_base(transaction *t, uint64_t family, row *r)
+bool row_find_base(transaction *t, uint64_t hash, row *r)
 {
     str value;
     entry_key key = {.type = ENTRY_BLOB};
-    return transaction_get(t, TABLE_BASES, NUMBER_KEY(family), &value) &&
-           digest_from_str(value, &key.id) && row_get(t, key, r) && !digest_is_set(r->base);
+    return transaction_get(t, TABLE_BASES, NUMBER_KEY(hash), &value) &&
+           digest_from_str(value, &key.id) && row_get(t, key, r);
 }
 
 typedef struct listing {

@@ -12,7 +12,8 @@ typedef struct row {
     uint64_t used;  /* seconds since 1970, for people */
     uint64_t size, stored_size;
     uint64_t first_chunk, chunks;
-    uint64_t family; /* for a blob that others may be patches on, the hash of its label; else 0 */
+    uint64_t family; /* the hash of its label, if its later versions may be patches on it; else 0 */
+    uint64_t kin;    /* not stored: if set, row_insert makes it the base for blobs of this hash */
     digest base;     /* for a patch, the blob that it needs */
 } row;
 typedef VEC(row) rows;
@@ -33,8 +34,8 @@ void row_insert(transaction *t, totals *sums, row *r, str packed);
 bool row_delete(transaction *t, totals *sums, entry_key key);
 /* Appends the packed entry, or at least `wanted` bytes of it. */
 void row_read(transaction *t, const row *r, uint64_t wanted, buf *out);
-/* The newest whole blob of a family. */
-bool row_find_base(transaction *t, uint64_t family, row *r);
+/* The newest blob that was inserted with this `family` or `kin`. */
+bool row_find_base(transaction *t, uint64_t hash, row *r);
 /* Every row. Also checks that they account for all chunks. */
 rows rows_all(transaction *t, arena *a);
 

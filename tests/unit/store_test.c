@@ -141,6 +141,43 @@ static void a_new_version_under_one_label_is_stored_as_a_patch(void **state)
     stop(&m);
 }
 
+static store_label numbered(size_t i)
+{
+    static const char *const names[] = {"a", "b", "c", "d", "e", "f", "g", "h"};
+    return (store_label){S("bmi"), str_of(names[i])};
+}
+
+static void blobs_of_one_kind_share_what_they_have_in_common(void **state)
+{
+    (void)state;
+    machine m = fresh();
+    str common = noise(1, MB);
+    for (size_t i = 0; i < 8; i++)
+        put_blob(&m, numbered(i), edited(common, i * KB));
+    assert_in_range(store_measure(m.store).stored_size, MB, 2 * MB + 30 * KB);
+    restart(&m);
+    for (size_t i = 0; i < 8; i++)
+        assert_true(holds_blob(&m, edited(common, i * KB)));
+    stop(&m);
+}
+
+static void a_patch_on_its_kin_is_stored_whole_once_it_has_a_later_version(void **state)
+{
+    (void)state;
+    machine m = fresh();
+    str first = noise(2, MB);
+    put_blob(&m, numbered(0), noise(1, MB));
+    put_blob(&m, numbered(1), first);
+    for (size_t i = 0; i < 4; i++)
+        put_blob(&m, numbered(1), edited(first, i * KB));
+    assert_in_range(store_measure(m.store).stored_size, 2 * MB, 2 * MB + 20 * KB);
+    restart(&m);
+    assert_true(holds_blob(&m, first));
+    for (size_t i = 0; i < 4; i++)
+        assert_true(holds_blob(&m, edited(first, i * KB)));
+    stop(&m);
+}
+
 static void eviction_takes_the_least_recently_used_and_spares_a_needed_base(void **state)
 {
     (void)state;
@@ -415,6 +452,8 @@ int main(void)
         STORE_TEST(the_first_value_of_a_key_is_kept),
         STORE_TEST(the_list_and_the_totals_describe_the_entries),
         STORE_TEST(a_new_version_under_one_label_is_stored_as_a_patch),
+        STORE_TEST(blobs_of_one_kind_share_what_they_have_in_common),
+        STORE_TEST(a_patch_on_its_kin_is_stored_whole_once_it_has_a_later_version),
         STORE_TEST(eviction_takes_the_least_recently_used_and_spares_a_needed_base),
         STORE_TEST(under_churn_the_file_stays_near_the_limit),
         STORE_TEST(a_lower_limit_and_shrinking_give_the_space_back),
