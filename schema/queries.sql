@@ -1,8 +1,8 @@
 -- Every statement that the daemon runs on the index. A "-- name:" line starts each.
 
 -- name: configure
-PRAGMA journal_mode = WAL;
 PRAGMA synchronous = OFF;
+PRAGMA journal_mode = WAL;
 PRAGMA foreign_keys = ON;
 
 -- name: version

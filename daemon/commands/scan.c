@@ -9,21 +9,22 @@
 typedef struct formatting {
     const subjects *subjects;
     strs objects;
-    str text;
+    buf text;
 } formatting;
 
 static void format(void *arg)
 {
     formatting *f = arg;
-    f->text = p1689_format(f->subjects, &f->subjects->project->work->arena, f->objects);
+    p1689_format(&f->text, f->subjects, f->objects);
 }
 
 /* Even after an error there is a valid document, without the units that failed. */
 static int deliver(const subjects *s, strs objects, bool ok)
 {
-    formatting f = {s, objects, S("")};
+    formatting f = {s, objects, {0}};
     task_offload(format, &f);
-    int status = subjects_deliver(s->project->work, f.text);
+    int status = subjects_deliver(s->project->work, buf_str(&f.text));
+    buf_free(&f.text);
     return ok ? status : EXIT_FAILED;
 }
 

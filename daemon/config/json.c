@@ -1,6 +1,5 @@
 #include "daemon/config/json.h"
 
-#include "base/buf.h"
 #include "daemon/config/text.h"
 
 #include <limits.h>
@@ -156,6 +155,28 @@ str json_finish(arena *a, json_t *value)
     json_decref(value);
     buf_add_char(&text, '\n');
     return buf_finish(&text, a);
+}
+
+static bool needs_no_escape(str s)
+{
+    for (size_t i = 0; i < s.len; i++) {
+        if (s.ptr[i] < ' ' || s.ptr[i] > '~' || s.ptr[i] == '"' || s.ptr[i] == '\\')
+            return false;
+    }
+    return true;
+}
+
+void json_add_quoted(buf *out, str s)
+{
+    if (needs_no_escape(s)) {
+        buf_add_char(out, '"');
+        buf_add(out, s);
+        buf_add_char(out, '"');
+        return;
+    }
+    json_t *value = json_of_str(s);
+    json_dump_callback(value, add_piece, out, JSON_ENCODE_ANY);
+    json_decref(value);
 }
 
 bool json_prepare(arena *a, str name, str *text, error *err)

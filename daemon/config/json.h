@@ -2,6 +2,7 @@
 #ifndef DAEMON_CONFIG_JSON_H
 #define DAEMON_CONFIG_JSON_H
 
+#include "base/buf.h"
 #include "base/error.h"
 
 #include <jansson.h>
@@ -22,6 +23,8 @@ json_t *json_push_object(json_t *array);
 
 /* The indented text of `value` with a final newline. Releases `value`. */
 str json_finish(arena *a, json_t *value);
+/* Appends the text of json_of_str(s). */
+void json_add_quoted(buf *out, str s);
 
 /* Parses `text`, which may start with a byte-order mark. NULL on failure, with a message that
  * starts with "NAME:LINE: ". */

@@ -5,6 +5,6 @@
 #include "daemon/emit/subjects.h"
 
 /* One rule for each unit without a problem. `objects` has a name for each. It may block. */
-str p1689_format(const subjects *s, arena *a, strs objects);
+void p1689_format(buf *out, const subjects *s, strs objects);
 
 #endif
