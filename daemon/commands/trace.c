@@ -9,6 +9,7 @@ typedef struct span {
     const char *category;
     uint64_t start, end;
     strs needs;
+    uint64_t release; /* when importers could go on, if that was before the end */
 } span;
 
 typedef struct tracing {
@@ -55,7 +56,10 @@ static json_t *events_of(arena *a, span *spans, size_t count)
         json_set_u64(event, "dur", s->end - s->start);
         json_set_u64(event, "pid", 1);
         json_set_u64(event, "tid", track + 1);
-        json_set_strs(json_set_object(event, "args"), "needs", s->needs);
+        json_t *args = json_set_object(event, "args");
+        json_set_strs(args, "needs", s->needs);
+        if (s->release && s->release < s->end)
+            json_set_u64(args, "bmi_after", s->release > s->start ? s->release - s->start : 0);
     }
     return trace;
 }
@@ -67,14 +71,15 @@ static void write_trace(void *arg)
     arena *a = &scratch;
     VEC(span) spans = {0};
     VEC_EACH (n, t->project->plan->nodes) {
-        span s = {node_label(*n), "compile", (*n)->started_us, (*n)->ended_us, {0}};
+        span s = {node_label(*n), "compile", (*n)->started_us,
+                  (*n)->ended_us, {0},       (*n)->published_us};
         VEC_EACH (e, (*n)->imports)
             add_if_compiled(a, &s.needs, e->provider);
         if (s.end)
             VEC_PUSH(a, &spans, s);
     }
     VEC_EACH (each, t->linked) {
-        span s = {(*each)->output, "link", (*each)->started_us, (*each)->ended_us, {0}};
+        span s = {(*each)->output, "link", (*each)->started_us, (*each)->ended_us, {0}, 0};
         VEC_EACH (n, (*each)->units)
             add_if_compiled(a, &s.needs, *n);
         VEC_EACH (library, (*each)->uses) {

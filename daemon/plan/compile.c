@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "daemon/index/counters.h"
 #include "daemon/plan/discover.h"
+#include "daemon/plan/early.h"
 #include "daemon/plan/explain.h"
 #include "daemon/plan/interface.h"
 #include "daemon/plan/jobs.h"
@@ -194,6 +195,12 @@ static void conclude(void *arg)
     attempt *t = arg;
     node *n = t->node;
     const work *w = n->plan->work;
+    if (interface_was_premature(&t->interface, t->bmi)) {
+        clean_up(t);
+        t->lost_bmi = true;
+        t->outcome = OUTCOME_BLOCKED;
+        return;
+    }
     error err = {.arena = &t->arena};
     const char *uncacheable = record_inputs(t);
     str object = {0};
@@ -261,8 +268,10 @@ static bool run_compiler(attempt *t)
     if (t->object.len)
         strs_push(&t->arena, &j.outputs, path_join(&t->arena, j.cwd, t->object));
 
-    /* The summary may find a kept BMI, which lets importers go on long before the compile ends. */
     task_group summarizing = {0};
+    early release = {.interface = &t->interface, .summarizing = &summarizing, .mark = t->mark};
+    early_begin(&release, t->bmi);
+    /* The summary may find a kept BMI, which lets importers go on sooner still. */
     if (interface_is_wanted(n) && session_free_slots(w->session) > 1)
         task_spawn(&summarizing, interface_summarize, &t->interface);
     else if (interface_is_wanted(n))
@@ -270,6 +279,7 @@ static bool run_compiler(attempt *t)
     n->started_us = work_clock(w);
     bool ran = session_run(w->session, &t->arena, &j, &t->result);
     n->ended_us = work_clock(w);
+    early_end(&release);
     task_join(&summarizing);
 
     if (cli_has(&w->call, "verbose"))

@@ -83,6 +83,7 @@ struct node {
     int status; /* the compiler's */
     strs args;  /* of the compile, if one ran */
     uint64_t started_us, ended_us;
+    uint64_t published_us; /* of its BMI, if that came during the compile */
 };
 
 /* What differs between a whole project, the launcher and the mapper. Each hook runs as a task. */

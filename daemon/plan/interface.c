@@ -116,7 +116,8 @@ void interface_summarize(void *arg)
     task_offload(summarize_without_job, i);
     arena scratch = {0};
     preprocessed output;
-    if (!digest_is_set(i->summary.blob) && jobs_preprocess(n, &scratch, S(""), &output)) {
+    if (!digest_is_set(i->summary.blob) && jobs_preprocess(n, &scratch, i->depfile, &output)) {
+        i->preprocessed = true;
         i->text = output.text;
         task_offload(summarize, i);
     }
@@ -175,7 +176,8 @@ bool interface_is_current(const interface *i)
     return !digest_is_set(i->recalled_for) || digest_eq(i->recalled_for, i->node->facts);
 }
 
-/* Another request or machine may have got there first; then all use its BMI. */
+/* Another request or machine may have got there first; then all use its BMI, but for importers that
+ * have started on ours. */
 static void compete(interface *i)
 {
     node *n = i->node;
@@ -189,7 +191,7 @@ static void compete(interface *i)
         return;
     if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !lookup_bmi_is_there(n, &first))
         work_put(w, STORE_SHARED, label, i->key, &bmi_layout, &n->bmi);
-    else
+    else if (!i->taken_early)
         n->bmi = first;
 }
 
@@ -205,6 +207,34 @@ static void share_kept(interface *i)
                     NULL);
 }
 
+static bool adopt(interface *i, store_view *view, str bmi_file, error *err)
+{
+    node *n = i->node;
+    digest blob;
+    if (!store_adopt(view, (store_label){S("bmi"), node_name(n)}, bmi_file,
+                     str_of(n->compiler->toolchain.family->bmi_suffix), &blob, err))
+        return false;
+    n->bmi = describe(i, blob);
+    n->has_bmi = true;
+    return true;
+}
+
+bool interface_take_early(interface *i, str copy)
+{
+    i->taken_early = adopt(i, i->node->plan->work->local_view, copy, NULL);
+    return i->taken_early;
+}
+
+bool interface_was_premature(const interface *i, str bmi_file)
+{
+    arena scratch = {0};
+    str bytes;
+    bool differs = i->taken_early && !(file_read(&scratch, bmi_file, &bytes, NULL) &&
+                                       digest_eq(digest_of(bytes), i->node->bmi.blob));
+    arena_free(&scratch);
+    return differs;
+}
+
 bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
 {
     node *n = i->node;
@@ -212,21 +242,18 @@ bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
     if (cacheable && digest_is_set(i->summary.blob) && !digest_is_set(i->recalled_for))
         work_put(w, STORE_SHARED, (store_label){S("summary-key"), node_name(n)}, key_summary(n),
                  &summary_layout, &i->summary);
-    if (n->has_bmi) {
+    if (n->has_bmi && !i->taken_early) {
         if (cacheable && w->remote && n->bmi_kept)
             share_kept(i);
-        file_remove(bmi_file);
         return true;
     }
     /* A text that may have changed under the compiler may not be the one that was summarized. */
     if (!cacheable && lookup_is_cached(n))
         i->summary = (summary_entry){0};
-    digest blob;
-    if (!store_adopt(cacheable ? w->view : w->local_view, (store_label){S("bmi"), node_name(n)},
-                     bmi_file, str_of(n->compiler->toolchain.family->bmi_suffix), &blob, err))
+    if (!i->taken_early && !adopt(i, cacheable ? w->view : w->local_view, bmi_file, err))
         return false;
-    n->bmi = describe(i, blob);
-    n->has_bmi = true;
+    if (cacheable && i->taken_early)
+        store_share_blob(w->view, n->bmi.blob);
     if (cacheable) {
         i->key = key_interface(n, is_keyed_by_summary(i) ? i->summary.interface : (digest){0});
         compete(i);

@@ -11,7 +11,10 @@ typedef struct interface {
     digest recalled_for;   /* the facts under which it was stored, if it came from the store */
     digest key;
     str text;
+    str depfile;       /* if set, where the preprocessor is to list what it reads */
+    bool preprocessed; /* it ran */
     bool any_kept;
+    bool taken_early;
 } interface;
 
 /* Whether the node's BMI is of any use once it is compiled. */
@@ -23,8 +26,13 @@ void interface_summarize(void *arg);
 /* For a dry run: gives the node a BMI that stands for the one a compile would make. A task. */
 void interface_imagine(interface *i);
 
+/* Makes a copy of a running compile's BMI the node's, and stores it under no key. It may block. */
+bool interface_take_early(interface *i, str copy);
+
 /* These follow a compile, and may block. */
 
+/* Whether the compiler has rewritten a BMI that was taken early. */
+bool interface_was_premature(const interface *i, str bmi_file);
 /* Whether the summary is of the text that the node's facts now describe. */
 bool interface_is_current(const interface *i);
 /* Takes the BMI that the compiler wrote, unless an older one is kept. With `cacheable`, stores the

@@ -61,6 +61,7 @@ void schedule_publish(node *n)
 {
     n->closure = key_closure(n);
     n->published = true;
+    n->published_us = work_clock(n->plan->work);
     release_importers(n);
     advance(n->plan);
 }

@@ -88,6 +88,7 @@ services *services_open(struct uv_loop_s *loop, str dir, error *err)
     }
     s->db = db_open(s->store ? s->dir : s->stand_in_dir);
     s->files = files_open(loop);
+    s->arrivals = arrivals_open(loop);
     s->scanner =
         scanner_new((scan_files){s->files, is_file, is_folder, identify, read_file, real_path});
     summaries_open(&s->summaries);
@@ -135,6 +136,7 @@ void services_close(services *s)
     task_offload(close_stores, s);
     scanner_free(s->scanner);
     files_close(s->files);
+    arrivals_close(s->arrivals);
     summaries_close(&s->summaries);
     answers_free(&s->answers);
     map_free(&s->leases.held);

@@ -8,6 +8,7 @@
 #include "daemon/plan/lease.h"
 #include "daemon/plan/summaries.h"
 #include "daemon/scan/scan.h"
+#include "daemon/watch/arrivals.h"
 #include "daemon/watch/files.h"
 
 #include <time.h>
@@ -16,6 +17,7 @@ typedef struct services {
     arena arena;
     str dir; /* the state folder */
     files *files;
+    arrivals *arrivals;
     scanner *scanner;
     store *store;    /* NULL if it cannot be opened */
     store *stand_in; /* a temporary store, while that is so or its disk is full */

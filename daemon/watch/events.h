@@ -17,8 +17,12 @@ typedef enum event_kind {
 typedef struct event {
     event_kind kind;
     int watch;
-    str name; /* an entry of the watched folder; empty for the watched thing itself */
+    str name;      /* an entry of the watched folder; empty for the watched thing itself */
+    bool complete; /* a writer has closed it, or it was moved here */
 } event;
+
+/* Whether the user has turned them off. */
+bool events_are_off(void);
 
 /* NULL on failure, with errno set. */
 events *events_open(void);

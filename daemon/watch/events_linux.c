@@ -40,6 +40,13 @@ static const uint32_t local_file_systems[] = {
     0x3153464a, /* JFS */
 };
 
+bool events_are_off(void)
+{
+    str wanted = str_of(getenv("BMI_WATCH"));
+    return str_is(wanted, "0") || str_is(wanted, "off") || str_is(wanted, "no") ||
+           str_is(wanted, "false");
+}
+
 events *events_open(void)
 {
     int queue = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
@@ -118,7 +125,10 @@ void events_unwatch(events *e, int watch)
 
 static event translate(const struct inotify_event *raw)
 {
-    event ev = {EVENT_NAME, raw->wd, {raw->name, strnlen(raw->name, raw->len)}};
+    event ev = {EVENT_NAME,
+                raw->wd,
+                {raw->name, strnlen(raw->name, raw->len)},
+                (raw->mask & (IN_CLOSE_WRITE | IN_MOVED_TO)) != 0};
     if (raw->mask & IN_Q_OVERFLOW)
         ev.kind = EVENT_LOST;
     else if (raw->mask & CONTENT_BITS)

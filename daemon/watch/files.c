@@ -57,9 +57,7 @@ static bool needs_polling(void *f)
 
 static void open_events(files *f)
 {
-    str wanted = str_of(getenv("BMI_WATCH"));
-    if (str_is(wanted, "0") || str_is(wanted, "off") || str_is(wanted, "no") ||
-        str_is(wanted, "false")) {
+    if (events_are_off()) {
         buf_add(&f->why_polled, S("BMI_WATCH turns watching off; unset it, then run `bmi stop`"));
         return;
     }

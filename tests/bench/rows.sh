@@ -96,16 +96,22 @@ take_cold() {
 
 row_cold() { in_turn take_cold $(builders); }
 
+# replay SLOTS EARLY
+replay() {
+    jq -r --argjson early "$2" -f "$HERE/jobs.jq" "$WORK/arena/bmi/trace.json" |
+        "$TOOLS/replay" "$1" || echo fails
+}
+
 row_replay() {
     local slots
     if [ ! -f "$WORK/arena/bmi/trace.json" ] && ! take_cold bmi; then
         record bmi "$VALUE"
         return
     fi
-    jq -r -f "$HERE/jobs.jq" "$WORK/arena/bmi/trace.json" >"$WORK/jobs"
     for slots in $(printf '%s\n' "$JOBS" 16 64 | sort -nu); do
-        record "$slots slots" "$("$TOOLS/replay" "$slots" <"$WORK/jobs" || echo fails)"
+        record "$slots slots" "$(replay "$slots" true)"
     done
+    record "64 slots, without early release" "$(replay 64 false)"
 }
 
 row_size() {

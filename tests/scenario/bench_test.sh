@@ -39,12 +39,19 @@ test_a_generated_program_shows_its_edits() {
 }
 
 test_a_replay_runs_the_longest_path_first() {
-    printf '%s\t%s000000%b\n' short 2 '' other 2 '' base 1 '' top 3 '\tbase' link 1 \
-        '\tshort\tother\ttop' >recorded
+    printf '%s\t%s\t%s000000\t%s000000%b\n' short compile 2 2 '' other compile 2 2 '' \
+        base compile 1 1 '' top compile 3 3 '\tbase' all link 1 1 '\tshort\tother\ttop' >recorded
     prints 9.000000 "$BUILD/tests/bench/replay" 1 <recorded
     prints 5.000000 "$BUILD/tests/bench/replay" 2 <recorded
     prints 5.000000 "$BUILD/tests/bench/replay" 64 <recorded
-    exits 1 "$BUILD/tests/bench/replay" 2 <<<$'late\t1\tunknown'
+    exits 1 "$BUILD/tests/bench/replay" 2 <<<$'late\tcompile\t1\t1\tunknown'
+}
+
+test_in_a_replay_importers_wait_for_the_bmi_and_links_for_the_end() {
+    printf '%s\t%s\t%s000000\t%s000000%b\n' base compile 5 1 '' top compile 2 2 '\tbase' \
+        all link 1 1 '\tbase\ttop' >recorded
+    prints 8.000000 "$BUILD/tests/bench/replay" 1 <recorded
+    prints 6.000000 "$BUILD/tests/bench/replay" 2 <recorded
 }
 
 test_the_report_gives_medians_verdicts_and_no_time_for_a_wrong_program() {
