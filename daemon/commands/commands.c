@@ -38,8 +38,8 @@ static int run_once(services *s, session *client, const cli_call *call, const ha
     uint64_t epoch = s->answers.epoch;
     work *w = work_new(s, client, call);
     int status = h->run(w);
-    if (h->repeatable && !w->changed && !w->unwatched && !session_is_gone(client) &&
-        sync_files(s) == *generation && s->answers.epoch == epoch)
+    if (h->repeatable && !w->changed && !w->unwatched && !w->long_winded &&
+        !session_is_gone(client) && sync_files(s) == *generation && s->answers.epoch == epoch)
         answers_keep(&s->answers, key, (answer){buf_str(&w->out), buf_str(&w->err), status});
     bool again =
         work_will_repeat(w) && services_stand_in(s, S("the disk that holds the cache is full"));

@@ -2,8 +2,6 @@
 
 #include "daemon/toolchain/toolchain.h"
 
-enum { MOST_BYTES = 16 << 20 };
-
 /* The starts of the variables that settings and links depend on. */
 static const char *const variables[] = {
     "BMI_", "CXX", "CC=", "CPPFLAGS=", "CFLAGS=", "LD", "PATH", "PWD=", "LIBRARY_PATH", "AR="};
@@ -38,7 +36,7 @@ const answer *answers_find(answers *all, digest key, uint64_t generation)
 
 void answers_keep(answers *all, digest key, answer given)
 {
-    if (all->arena.size > MOST_BYTES)
+    if (all->arena.size > ANSWERS_MOST_BYTES)
         answers_forget(all);
     arena *a = all->known.arena = &all->arena;
     answer *kept = NEW(a, answer);

@@ -7,6 +7,9 @@
 #include "base/map.h"
 #include "schema/wire.h"
 
+/* Of all answers together, before they are forgotten; a longer one is never kept. */
+enum { ANSWERS_MOST_BYTES = 8 << 20 };
+
 typedef struct answer {
     str out, err;
     int status;

@@ -306,10 +306,27 @@ static bool is_library_import(const unit_import *import)
     return import->kind == IMPORT_NAMED && stdlib_has_module(import->name);
 }
 
-static void resolve_some(node *n, bool of_library, arena *a, nodes *found)
+/* The units that have been met, in waves. */
+typedef struct frontier {
+    arena arena;
+    map seen;
+    nodes next;
+} frontier;
+
+static void meet(frontier *f, node *n)
+{
+    if (map_add(&f->seen, (str){(const char *)&n->index, sizeof n->index}))
+        VEC_PUSH(&f->arena, &f->next, n);
+}
+
+static void resolve_some(node *n, bool of_library, frontier *f)
 {
     if (n->stage != STAGE_SETTLED)
         return;
+    if (!n->imports.at && n->unit.imports.len) {
+        n->imports.cap = n->unit.imports.len;
+        n->imports.at = NEW_ARRAY(&n->arena, edge, n->imports.cap);
+    }
     for (size_t i = 0; i < n->unit.imports.len; i++) {
         const unit_import *import = &n->unit.imports.at[i];
         /* A header that settling could not find has its problem already. */
@@ -319,33 +336,30 @@ static void resolve_some(node *n, bool of_library, arena *a, nodes *found)
     }
     VEC_EACH (e, n->imports) {
         if (e->provider->stage < STAGE_LINKED)
-            VEC_PUSH(a, found, e->provider);
+            meet(f, e->provider);
     }
 }
 
 void discover_imports(plan *p, nodes units)
 {
-    arena scratch = {0};
-    map seen = {.arena = &scratch};
+    frontier f = {.seen.arena = &f.arena};
     nodes all = {0};
     size_t complete = 0; /* how many of `all` have had the library resolved */
-    for (nodes next = units; next.len;) {
-        nodes wave = {0};
-        VEC_EACH (n, next) {
-            if (map_add(&seen, (str){(const char *)&(*n)->index, sizeof(size_t)}))
-                VEC_PUSH(&scratch, &wave, *n);
-        }
+    VEC_EACH (n, units)
+        meet(&f, *n);
+    while (f.next.len) {
+        nodes wave = f.next;
+        f.next = (nodes){0};
         discover_units(p, wave);
-        next = (nodes){0};
         VEC_EACH (n, wave) {
-            VEC_PUSH(&scratch, &all, *n);
-            resolve_some(*n, false, &scratch, &next);
+            VEC_PUSH(&f.arena, &all, *n);
+            resolve_some(*n, false, &f);
         }
         /* The library comes last, and for the deepest unit first, so that the unit gets the BMI of
          * `std` that it would get if it were compiled alone. */
-        if (!next.len) {
+        if (!f.next.len) {
             for (size_t i = all.len; i-- > complete;)
-                resolve_some(all.at[i], true, &scratch, &next);
+                resolve_some(all.at[i], true, &f);
             complete = all.len;
         }
     }
@@ -354,7 +368,7 @@ void discover_imports(plan *p, nodes units)
             (*n)->stage = STAGE_LINKED;
     }
     discover_cycles(p, all);
-    arena_free(&scratch);
+    arena_free(&f.arena);
 }
 
 bool discover_more(node *n, unit_imports imports)

@@ -124,7 +124,8 @@ void work_print(work *w, stream to, str text)
     if (!text.len)
         return;
     session_print(w->session, to, text);
-    if (!w->changed)
+    w->long_winded |= w->out.len + w->err.len + text.len > ANSWERS_MOST_BYTES;
+    if (!w->changed && !w->long_winded)
         buf_add(to == STREAM_OUT ? &w->out : &w->err, text);
 }
 

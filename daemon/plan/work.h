@@ -28,10 +28,11 @@ typedef struct work {
     arena facts_arena;
     map facts_checked;
 
-    buf out, err;    /* what it has printed, while it may be given again */
-    bool changed;    /* it ran a compile or wrote a file */
-    bool store_full; /* a job failed for want of room in the store's folder */
-    bool unwatched;  /* its answer rests on something that no event would tell of */
+    buf out, err;     /* what it has printed, while it may be given again */
+    bool long_winded; /* that has grown too long to keep */
+    bool changed;     /* it ran a compile or wrote a file */
+    bool store_full;  /* a job failed for want of room in the store's folder */
+    bool unwatched;   /* its answer rests on something that no event would tell of */
     uint64_t started_us;
 } work;
 
