@@ -186,6 +186,7 @@ static str regeneration_rule(manifest *m)
     strs folders =
         tree_folders(w->services->files, a, w->root, w->settings.exclude, w->settings.build_dir);
     strs_append(a, &inputs, folders);
+    strs_append(a, &inputs, w->settings.flag_files);
     if (w->settings.file.len)
         strs_push(a, &inputs, path_shorten(w->root, w->settings.file));
     str name = depfile_escape(a, m->path);

@@ -30,6 +30,7 @@ typedef struct settings {
     bool has_max_size; /* false if max_size is the default */
     str remote;
     str base_dir, std_manifest; /* empty, or absolute and clean */
+    strs flag_files;            /* response files whose words have since been put among the flags */
     settings_targets targets;   /* in the file's order */
 } settings;
 

@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "daemon/plan/discover.h"
 #include "daemon/project/database.h"
+#include "daemon/project/flag_files.h"
 #include "daemon/project/membership.h"
 #include "daemon/watch/tree.h"
 
@@ -99,6 +100,7 @@ const setup *project_setup(work *w, bool cxx, error *err)
 {
     arena *a = &w->arena;
     const settings *given = &w->settings;
+    flag_files_expand(w);
     strs words = {0};
     strs_append(a, &words, cxx ? given->cxx : given->cc);
     /* Jobs run at the root, but CXX may be a path from the client's folder. */

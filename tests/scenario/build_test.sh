@@ -233,6 +233,22 @@ each_the_settings_name_libraries_and_programs() {
     [ -f build/libbase.a ] || fail 'there is no archive'
 }
 
+each_the_words_of_a_response_file_count_as_flags() {
+    write a.cppm 'export module a;' 'export inline int f() { return VALUE; }'
+    write_main 'f() + __cplusplus / 202100'
+    write flags '-std=c++2b @inner'
+    export CXXFLAGS=@flags
+    local value
+    for value in 10 20; do
+        write inner "-DVALUE=$value"
+        run bmi build
+        prints $((value + 1)) build/main
+    done
+    rm inner
+    exits 1 bmi build
+    says inner
+}
+
 test_a_changed_library_on_the_link_line_relinks() {
     write main.cpp 'int value();' 'int main() { return value(); }'
     export LDFLAGS="-L$SCRATCH/early -L$SCRATCH/late" LDLIBS=-lvalue

@@ -37,6 +37,18 @@ test_the_ninja_file_follows_new_sources_imports_and_targets() {
     prints 10 build/app
 }
 
+test_the_ninja_file_follows_a_response_file() {
+    need ninja
+    write main.cpp 'int main() { return VALUE; }'
+    write bmi.ini 'cppflags = @flags'
+    write flags -DVALUE=1
+    run bmi ninja
+    run ninja
+    write flags -DVALUE=2
+    run ninja
+    exits 2 build/main
+}
+
 test_a_path_that_a_tool_cannot_express_is_refused_by_name() {
     write 'a|b.cppm' 'export module a;'
     write_main 1

@@ -1,0 +1,11 @@
+/* Response files among the settings' flags, as in CXXFLAGS=@flags.txt. */
+#ifndef DAEMON_PROJECT_FLAG_FILES_H
+#define DAEMON_PROJECT_FLAG_FILES_H
+
+#include "daemon/plan/work.h"
+
+/* Puts the words of each in its place in the work's settings, so that keys cover them. One that
+ * cannot be read stays, for the compiler to complain of. A task; a second call changes nothing. */
+void flag_files_expand(work *w);
+
+#endif
