@@ -138,29 +138,53 @@ static void prepare(void *arg)
     l->mark = files_mark_now(w->services->files);
 }
 
-/* A library that appears earlier on the search path would be taken instead. */
-static void add_absent_libraries(linking *l, fact_list *facts)
+/* The command's words, with those that the driver passes on unwrapped. */
+static strs linker_words(arena *a, strs words)
 {
-    arena *a = &l->arena;
-    options given = {0};
-    for (size_t at = 1; at < l->words.len;) {
-        option o;
-        if (option_read(l->words, &at, &o) && o.role == ROLE_LINK_ONLY)
-            VEC_PUSH(a, &given, o);
+    strs plain = {0};
+    VEC_EACH (word, words) {
+        str rest = *word;
+        if (str_skip(&rest, S("-Wl,"))) {
+            for (str piece; str_next(&rest, ',', &piece);)
+                strs_push(a, &plain, piece);
+        } else if (!str_is(rest, "-Xlinker")) {
+            strs_push(a, &plain, rest);
+        }
     }
+    return plain;
+}
+
+/* Where the linker may look before it comes to the system's libraries. */
+static strs library_dirs(const work *w, arena *a, strs words)
+{
     strs dirs = {0};
     strs_push(a, &dirs, S("/usr/local/lib"));
-    str variable = env_get(facts->work->request->env, "LIBRARY_PATH");
+    str variable = env_get(w->request->env, "LIBRARY_PATH");
     for (str dir; str_next(&variable, ':', &dir);)
         strs_push(a, &dirs, dir);
-    VEC_EACH (o, given) {
-        if (str_is(o->name, "-L"))
-            strs_push(a, &dirs, o->value);
+    for (size_t i = 1; i < words.len; i++) {
+        str word = words.at[i];
+        if (str_is(words.at[i - 1], "-L") || (str_skip(&word, S("-L")) && word.len) ||
+            str_skip(&word, S("--library-path=")))
+            strs_push(a, &dirs, word);
     }
-    VEC_EACH (o, given) {
-        for (size_t i = 0; i < dirs.len * 2 && str_is(o->name, "-l"); i++) {
-            str path = path_join(a, dirs.at[i / 2],
-                                 str_format(a, "lib%.*s.%s", SA(o->value), i % 2 ? "a" : "so"));
+    return dirs;
+}
+
+/* A library of the same name that appears earlier on the search path would be taken instead. */
+static void add_absent_rivals(fact_list *facts, strs dirs, str library)
+{
+    arena *a = facts->arena;
+    str name = path_base(library);
+    strs names = {0};
+    strs_push(a, &names, name);
+    if (str_ends(name, S(".a")))
+        strs_push(a, &names, str_concat(a, path_without_extension(name), S(".so")));
+    else if (str_ends(name, S(".so")))
+        strs_push(a, &names, str_concat(a, path_without_extension(name), S(".a")));
+    VEC_EACH (dir, dirs) {
+        VEC_EACH (rival, names) {
+            str path = path_join(a, *dir, *rival);
             if (files_stat(facts->work->services->files, path_join(a, facts->cwd, path)).kind !=
                 FILE_REGULAR)
                 facts_add(facts, FACT_NO_FILE, path);
@@ -169,16 +193,36 @@ static void add_absent_libraries(linking *l, fact_list *facts)
 }
 
 /* Not every linker lists the files that its options name, such as a version script. */
-static void add_named_files(arena *a, str word, strs *paths)
+static str named_file(str word)
 {
-    if (str_skip(&word, S("@")))
-        strs_push(a, paths, word);
-    if (!str_starts(word, S("-")))
+    size_t equals = str_find(word, S("="));
+    if (str_starts(word, S("-")) && equals != STR_NONE)
+        return str_tail(word, equals + 1);
+    str_skip(&word, S("@"));
+    return word;
+}
+
+static void add_tool(linking *l, fact_list *facts, str name)
+{
+    str tool = compiler_find_program(facts->work, &l->arena, facts->cwd, name);
+    if (tool.len)
+        facts_add(facts, FACT_PROGRAM, tool);
+}
+
+/* The compiler's identity covers the driver, but neither the archiver nor the linker. */
+static void add_tools(linking *l, fact_list *facts)
+{
+    if (l->target->kind == TARGET_STATIC) {
+        add_tool(l, facts, l->words.at[0]);
         return;
-    for (str piece; str_next(&word, ',', &piece);) {
-        size_t equals = str_find(piece, S("="));
-        strs_push(a, paths, equals == STR_NONE ? piece : str_tail(piece, equals + 1));
     }
+    str linker = S("ld");
+    VEC_EACH (word, l->words) {
+        str flavour = *word;
+        if (str_skip(&flavour, S("-fuse-ld=")))
+            linker = str_concat(&l->arena, S("ld."), flavour);
+    }
+    add_tool(l, facts, linker);
 }
 
 /* What the linker read besides our own objects and libraries, which the key covers. */
@@ -186,10 +230,7 @@ static bool observe(linking *l, fact_list *facts)
 {
     arena *a = &l->arena;
     work *w = l->project->work;
-    str tool = compiler_find_program(w, a, w->root,
-                                     l->target->kind == TARGET_STATIC ? l->words.at[0] : S("ld"));
-    if (tool.len)
-        facts_add(facts, FACT_PROGRAM, tool);
+    add_tools(l, facts);
     if (l->target->kind == TARGET_STATIC)
         return true;
     str text;
@@ -200,18 +241,24 @@ static bool observe(linking *l, fact_list *facts)
         map_add(&seen, object_of(l->project, a, *n));
     VEC_EACH (library, l->target->uses)
         map_add(&seen, (*library)->output);
-    strs read = depfile_parse_linker(a, text);
     map_add(&seen, l->target->output);
-    VEC_EACH (word, l->words)
-        add_named_files(a, *word, &read);
-    VEC_EACH (path, read) {
+    strs words = linker_words(a, l->words);
+    strs dirs = library_dirs(w, a, words);
+    strs read = depfile_parse_linker(a, text);
+    size_t listed = read.len;
+    VEC_EACH (word, words)
+        strs_push(a, &read, named_file(*word));
+    for (size_t i = 0; i < read.len; i++) {
         /* Those that are gone were the temporary files of link-time optimization. */
+        str path = read.at[i];
         struct stat st;
-        if (map_add(&seen, *path) && file_stat(path_join(a, w->root, *path), &st) &&
-            S_ISREG(st.st_mode))
-            facts_add(facts, FACT_PROGRAM, *path);
+        if (!map_add(&seen, path) || !file_stat(path_join(a, w->root, path), &st) ||
+            !S_ISREG(st.st_mode))
+            continue;
+        facts_add(facts, FACT_PROGRAM, path);
+        if (i < listed && !str_ends(path, S(".o")))
+            add_absent_rivals(facts, dirs, path);
     }
-    add_absent_libraries(l, facts);
     return true;
 }
 

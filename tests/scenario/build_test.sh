@@ -251,14 +251,24 @@ each_the_words_of_a_response_file_count_as_flags() {
 
 test_a_changed_library_on_the_link_line_relinks() {
     write main.cpp 'int value();' 'int main() { return value(); }'
-    export LDFLAGS="-L$SCRATCH/early -L$SCRATCH/late" LDLIBS=-lvalue
-    local step
-    for step in late:1 late:2 early:3; do
-        mkdir -p "$SCRATCH/${step%:*}"
-        echo "int value() { return ${step#*:}; }" | g++ -x c++ -c - -o "$SCRATCH/value.o"
-        ar rcs "$SCRATCH/${step%:*}/libvalue.a" "$SCRATCH/value.o"
+    local value step early=$SCRATCH/early late=$SCRATCH/late
+    for value in 1 2 3; do
+        echo "int value() { return $value; }" | g++ -x c++ -c - -o "$SCRATCH/$value.o"
+    done
+    write libraries "-L$early -L$late -lvalue"
+    for LDLIBS in "-L$early -L$late -lvalue" "-L $early -L $late -l:libvalue.a" \
+        "-Wl,-L,$early,-L$late,-lvalue" @libraries; do
+        export LDLIBS
+        rm -rf "$early"
+        for step in late:1 late:2 early:3; do
+            mkdir -p "$SCRATCH/${step%:*}"
+            rm -f "$SCRATCH/${step%:*}/libvalue.a"
+            ar rcs "$SCRATCH/${step%:*}/libvalue.a" "$SCRATCH/${step#*:}.o"
+            run bmi build
+            exits "${step#*:}" build/main
+        done
         run bmi build
-        exits "${step#*:}" build/main
+        says 'nothing to do'
     done
 }
 
