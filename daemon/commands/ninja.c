@@ -166,7 +166,7 @@ static void add_target(manifest *m, const target *t)
     VEC_EACH (library, t->uses)
         add_path(m, (*library)->output);
     strs words = links_command(m->project, a, t);
-    size_t program = links_program_words(m->project, t);
+    size_t program = links_program_words(m->project, a, t);
     add(m, "\n  ");
     add_variable(m, "program", shell_join(a, (strs){words.at, program, 0}));
     add(m, "  ");

@@ -25,13 +25,20 @@ static str object_of(const project *p, arena *a, const node *n)
     return path_shorten(p->work->root, node_output(n, a));
 }
 
+static strs archiver(const project *p, arena *a)
+{
+    str given = env_get(p->work->request->env, "AR");
+    strs words = {0};
+    shell_split(a, str_trim(given).len ? given : S("ar"), &words);
+    return words;
+}
+
 strs links_command(const project *p, arena *a, const target *t)
 {
     const settings *given = &p->work->settings;
     strs words = {0};
     if (t->kind == TARGET_STATIC) {
-        str archiver = env_get(p->work->request->env, "AR");
-        shell_split(a, str_trim(archiver).len ? archiver : S("ar"), &words);
+        words = archiver(p, a);
         strs_push(a, &words, S("qcsD"));
     } else {
         strs_append(a, &words, p->cxx->driver);
@@ -61,9 +68,9 @@ strs links_command(const project *p, arena *a, const target *t)
     return words;
 }
 
-size_t links_program_words(const project *p, const target *t)
+size_t links_program_words(const project *p, arena *a, const target *t)
 {
-    return t->kind == TARGET_STATIC ? 1 : p->cxx->driver.len;
+    return t->kind == TARGET_STATIC ? archiver(p, a).len : p->cxx->driver.len;
 }
 
 typedef struct linking {
@@ -130,7 +137,7 @@ static void prepare(void *arg)
     if (recall(l) || l->project->plan->dry_run)
         return;
     file_remove(l->output);
-    size_t programs = links_program_words(l->project, l->target);
+    size_t programs = links_program_words(l->project, &l->arena, l->target);
     str line = response_join(&l->arena, (strs){l->words.at + programs, l->words.len - programs, 0});
     str file = work_scratch(w, &l->arena, ".rsp");
     if (line.len > LONGEST_LINE && file_write(file, line, 0600, NULL))
@@ -213,7 +220,9 @@ static void add_tool(linking *l, fact_list *facts, str name)
 static void add_tools(linking *l, fact_list *facts)
 {
     if (l->target->kind == TARGET_STATIC) {
-        add_tool(l, facts, l->words.at[0]);
+        strs words = archiver(l->project, &l->arena);
+        VEC_EACH (word, words)
+            add_tool(l, facts, *word);
         return;
     }
     str linker = S("ld");
@@ -305,7 +314,7 @@ static bool run_linker(linking *l)
     job j = {.cwd = w->root};
     strs_append(a, &j.args, l->words);
     if (l->response_file.len) {
-        j.args.len = links_program_words(l->project, l->target);
+        j.args.len = links_program_words(l->project, a, l->target);
         strs_push(a, &j.args, str_concat(a, S("@"), l->response_file));
     }
     if (l->depfile.len) {

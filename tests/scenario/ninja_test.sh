@@ -49,6 +49,15 @@ test_the_ninja_file_follows_a_response_file() {
     exits 2 build/main
 }
 
+test_the_archiver_may_be_several_words() {
+    need ninja
+    write a.cpp 'int f() { return 1; }'
+    write bmi.ini '[static a]' 'sources = a.cpp'
+    AR='env ar' run bmi ninja
+    run ninja
+    prints a.cpp.o ar t build/liba.a
+}
+
 test_a_path_that_a_tool_cannot_express_is_refused_by_name() {
     write 'a|b.cppm' 'export module a;'
     write_main 1
