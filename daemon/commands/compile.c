@@ -66,6 +66,19 @@ static strs link_line(arena *a, strs args)
     return words;
 }
 
+/* Coverage notes and split DWARF are named after the object, and outlive it. The compiler would put
+ * them beside the program, as PROGRAM-STEM.gcno. */
+static str temporary_object(const launch *l, const command *c)
+{
+    arena *a = &l->work->arena;
+    if (!toolchain_side_outputs(a, c->setup).len)
+        return work_scratch(l->work, a, ".o");
+    str program = l->whole.output.len ? l->whole.output : S("a");
+    return work_path(l->work, a,
+                     str_format(a, "%.*s-%.*s.bmi-%zu", SA(program),
+                                SA(path_without_extension(path_base(c->source))), l->compiles.len));
+}
+
 static void split(void *arg)
 {
     launch *l = arg;
@@ -80,7 +93,7 @@ static void split(void *arg)
         parse(l, with_only(a, &l->whole, input), &c);
         if (links) {
             c.product = PRODUCT_OBJECT;
-            c.output = rest.at[input->at] = work_scratch(w, a, ".o");
+            c.output = rest.at[input->at] = temporary_object(l, &c);
             c.temporary = true;
             c.depfile.wanted &= l->whole.output.len > 0;
             strs_push(a, &l->temporaries, c.output);

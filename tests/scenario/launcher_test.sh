@@ -115,6 +115,23 @@ each_one_command_may_compile_modules_and_link_them() {
     prints 4 ./again
 }
 
+each_a_compile_that_links_leaves_side_outputs_beside_the_program() {
+    write a.cppm 'export module a;' 'export int f() { return 4; }'
+    write_main 'f()'
+    local flags=(-std=c++20 -g -gsplit-dwarf) made='program program-a.dwo program-main.dwo'
+    if ! is_clang; then
+        flags=(-std=c++20 --coverage)
+        made='program program-a.gcda program-a.gcno program-main.gcda program-main.gcno'
+    fi
+    for _ in compiled restored; do
+        rm -rf out
+        mkdir out
+        run bmi "$CXX" "${flags[@]}" main.cpp a.cppm -o out/program
+        prints 4 out/program
+        same "$(cd out && echo *)" "$made"
+    done
+}
+
 test_a_missing_module_and_a_cycle_end_in_a_message() {
     write a.cppm 'export module alpha;' 'import beta;'
     write b.cppm 'export module beta;' 'import alpha;'
