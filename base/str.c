@@ -111,39 +111,32 @@ uint64_t str_hash(str s)
     return hash ^ (hash >> 32);
 }
 
-static size_t edit_distance(str x, str y)
+/* Whether so many edits make one of the other. Swapping two neighbours is one edit. */
+static bool is_within(str x, str y, size_t edits)
 {
-    size_t *row = mem_alloc((y.len + 1) * sizeof *row);
-    for (size_t j = 0; j <= y.len; j++)
-        row[j] = j;
-    for (size_t i = 0; i < x.len; i++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 0; j < y.len; j++) {
-            size_t change = diagonal + (x.ptr[i] != y.ptr[j]);
-            size_t gap = 1 + (row[j] < row[j + 1] ? row[j] : row[j + 1]);
-            diagonal = row[j + 1];
-            row[j + 1] = change < gap ? change : gap;
-        }
-    }
-    size_t distance = row[y.len];
-    free(row);
-    return distance;
+    size_t same = 0;
+    while (same < x.len && same < y.len && x.ptr[same] == y.ptr[same])
+        same++;
+    x = str_tail(x, same);
+    y = str_tail(y, same);
+    if (!x.len || !y.len || !edits)
+        return x.len + y.len <= edits;
+    bool swapped = x.len > 1 && y.len > 1 && x.ptr[0] == y.ptr[1] && x.ptr[1] == y.ptr[0];
+    return is_within(str_tail(x, 1), str_tail(y, 1), edits - 1) ||
+           is_within(str_tail(x, 1), y, edits - 1) || is_within(x, str_tail(y, 1), edits - 1) ||
+           (swapped && is_within(str_tail(x, 2), str_tail(y, 2), edits - 1));
 }
 
 str str_nearest(str s, strs candidates)
 {
-    str best = {0};
-    size_t limit = 3 + s.len / 3;
-    VEC_EACH (candidate, candidates) {
-        if (candidate->len >= s.len + limit || s.len >= candidate->len + limit)
-            continue;
-        size_t distance = edit_distance(s, *candidate);
-        if (distance < limit) {
-            limit = distance;
-            best = *candidate;
+    size_t most = s.len < 2 ? 0 : s.len < 5 ? 1 : 2;
+    for (size_t edits = 0; edits <= most; edits++) {
+        VEC_EACH (candidate, candidates) {
+            if (is_within(s, *candidate, edits))
+                return *candidate;
         }
     }
-    return best;
+    return S("");
 }
 
 str str_copy(arena *a, str s)

@@ -61,7 +61,8 @@ bool str_next(str *rest, char separator, str *piece);
 bool str_to_u64(str s, uint64_t *value);
 /* A fast hash for tables, not for identity. */
 uint64_t str_hash(str s);
-/* The candidate fewest edits away from `s`, or the empty string if none is close. */
+/* The first candidate of those fewest edits away from `s`, or the empty string if none is close
+ * enough for a slip: two edits, and fewer for a short name. */
 str str_nearest(str s, strs candidates);
 
 str str_copy(arena *a, str s);

@@ -68,10 +68,10 @@ static bool fail_unknown_option(parser *p, str word)
     strs known = {0};
     const cli_option_spec *spec;
     for (size_t i = 0; (spec = cli_option_at(p->command, i)); i++)
-        strs_push(p->arena, &known, str_format(p->arena, "--%s", spec->name));
-    str nearest = str_nearest(word, known);
+        strs_push(p->arena, &known, str_of(spec->name));
+    str nearest = str_nearest(str_tail(word, str_starts(word, S("--")) ? 2 : 1), known);
     if (nearest.len)
-        return fail(p->err, "unknown option %.*s; did you mean %.*s?", SA(word), SA(nearest));
+        return fail(p->err, "unknown option %.*s; did you mean --%.*s?", SA(word), SA(nearest));
     return fail(p->err, "unknown option %.*s; see 'bmi help%s%s'", SA(word), p->command ? " " : "",
                 p->command ? p->command->name : "");
 }
@@ -149,7 +149,7 @@ static bool fail_unknown_command(parser *p, str group, str word)
         else if (str_eq(group, first_word(command)))
             strs_push(p->arena, &known, str_tail(str_of(command->name), group.len + 1));
     }
-    str nearest = word.len ? str_nearest(word, known) : word;
+    str nearest = str_nearest(word, known);
     if (group.len && nearest.len)
         return fail(p->err, "'%.*s %.*s' is no command; did you mean '%.*s %.*s'?", SA(group),
                     SA(word), SA(group), SA(nearest));

@@ -59,6 +59,11 @@ TEST(the_nearest_name_is_close_or_none)
     assert_str(str_nearest(S("statsu"), names), "status");
     assert_str(str_nearest(S("geometry.shape"), names), "geometry.shapes");
     assert_str(str_nearest(S("zzzzzz"), names), "");
+    assert_str(str_nearest(S("geometry.solids"), names), "");
+    assert_str(str_nearest(S("start"), words_of(a, "stop")), "");
+    assert_str(str_nearest(S("net"), words_of(a, "app fmt")), "");
+    assert_str(str_nearest(S("c"), words_of(a, "a b")), "");
+    assert_str(str_nearest(S("fmt"), words_of(a, "app ftm")), "ftm");
 }
 
 TEST(cleaning_folds_dots_and_slashes)
