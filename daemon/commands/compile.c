@@ -131,6 +131,18 @@ static void check_link(void *arg)
         linked_note(l->work, &l->whole, l->linked);
 }
 
+/* A C++ driver takes a .c or a .h file for C++, and a wrapper such as mpicxx may be one. */
+static bool is_language_certain(const command *c)
+{
+    bool certain = c->language != LANGUAGE_C && c->language != LANGUAGE_C_HEADER;
+    VEC_EACH (o, c->steering)
+        certain |= o->role == ROLE_LANGUAGE && !str_is(o->value, "none");
+    str driver = path_base(c->args.at[0]);
+    bool for_c = str_has(driver, S("cc")) || str_has(driver, S("clang"));
+    return c->language != LANGUAGE_UNKNOWN &&
+           (certain || (for_c && !strs_has(c->args, S("--driver-mode=g++"))));
+}
+
 static const char *classify(const command *c)
 {
     size_t sources = 0;
@@ -143,7 +155,7 @@ static const char *classify(const command *c)
     if (c->product == PRODUCT_PROGRAM)
         return sources && !c->names.given ? NULL : "link";
     if (c->inputs.len == 1)
-        return c->language == LANGUAGE_UNKNOWN ? "other language" : NULL;
+        return is_language_certain(c) ? NULL : "other language";
     return sources == c->inputs.len && !c->names.given && !c->output.len ? NULL : "several sources";
 }
 

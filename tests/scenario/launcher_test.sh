@@ -132,6 +132,15 @@ each_a_compile_that_links_leaves_side_outputs_beside_the_program() {
     done
 }
 
+each_a_wrapper_decides_the_language_of_a_c_file() {
+    write "$SCRATCH/mpicxx" '#!/bin/sh' "exec $CXX \"\$@\""
+    chmod +x "$SCRATCH/mpicxx"
+    write x.c "int main() { return sizeof 'a'; }"
+    run bmi "$SCRATCH/mpicxx" -c x.c
+    run "$CXX" x.o -o program
+    exits 1 ./program
+}
+
 test_a_missing_module_and_a_cycle_end_in_a_message() {
     write a.cppm 'export module alpha;' 'import beta;'
     write b.cppm 'export module beta;' 'import alpha;'
