@@ -5,8 +5,6 @@
 #include "daemon/commands/tree_rules.h"
 #include "daemon/toolchain/stdlib.h"
 
-#include <stdlib.h>
-
 typedef struct file_check {
     const atlas_unit *unit;
     compiler *compiler;
@@ -55,20 +53,6 @@ static void show_place(work *w, const atlas_unit *u, finding_place *place)
         place->file = work_show(w, path_resolve(&w->arena, u->command.setup->cwd, place->file));
 }
 
-static int by_place(const void *left, const void *right)
-{
-    const finding *x = left;
-    const finding *y = right;
-    int order = str_compare(x->at.file, y->at.file);
-    if (order)
-        return order;
-    if (x->at.line != y->at.line)
-        return x->at.line < y->at.line ? -1 : 1;
-    if (x->at.column != y->at.column)
-        return x->at.column < y->at.column ? -1 : 1;
-    return str_compare(x->message, y->message);
-}
-
 static void check_across_files(void *arg)
 {
     tree_check *all = arg;
@@ -87,10 +71,10 @@ static void check_across_files(void *arg)
     if (!all->found.len)
         return;
     /* A header's fault is found once for each unit that includes it. */
-    qsort(all->found.at, all->found.len, sizeof(finding), by_place);
+    findings_sort(&all->found);
     size_t kept = 1;
     for (size_t i = 1; i < all->found.len; i++) {
-        if (by_place(&all->found.at[kept - 1], &all->found.at[i]))
+        if (finding_compare(&all->found.at[kept - 1], &all->found.at[i]))
             all->found.at[kept++] = all->found.at[i];
     }
     all->found.len = kept;

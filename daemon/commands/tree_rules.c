@@ -102,15 +102,7 @@ typedef struct checking {
 
 static finding *report(checking *k, tree_rule rule, finding_place at, finding_place other, str name)
 {
-    arena *a = k->arena;
-    VEC_PUSH(a, k->found,
-             (finding){.severity = rules[rule].severity,
-                       .at = at,
-                       .message = str_replace(a, str_of(rules[rule].message), S("*"), name),
-                       .other = other,
-                       .other_message = str_of(other.file.len ? rules[rule].other_message : NULL),
-                       .remedy = str_replace(a, str_of(rules[rule].remedy), S("*"), name),
-                       .clause = rules[rule].clause});
+    VEC_PUSH(k->arena, k->found, finding_make(k->arena, &rules[rule], at, other, name));
     return &k->found->at[k->found->len - 1];
 }
 

@@ -4,8 +4,6 @@
 #include "base/path.h"
 #include "daemon/scan/rules_scopes.h"
 
-#include <stdlib.h>
-
 typedef struct reader {
     checker checker;
     scope_reader scopes;
@@ -124,20 +122,6 @@ static void read_tokens(reader *r)
     }
 }
 
-static int compare_findings(const void *left, const void *right)
-{
-    const finding *x = left;
-    const finding *y = right;
-    int files = str_compare(x->at.file, y->at.file);
-    if (files)
-        return files;
-    if (x->at.line != y->at.line)
-        return x->at.line < y->at.line ? -1 : 1;
-    if (x->at.column != y->at.column)
-        return x->at.column < y->at.column ? -1 : 1;
-    return str_compare(x->message, y->message);
-}
-
 static void check(reader *r, str bytes, findings *found)
 {
     checker *k = &r->checker;
@@ -151,8 +135,7 @@ static void check(reader *r, str bytes, findings *found)
         VEC_EACH (f, k->if_balanced)
             VEC_PUSH(&k->walk.arena, &k->found, *f);
     }
-    if (k->found.len)
-        qsort(k->found.at, k->found.len, sizeof(finding), compare_findings);
+    findings_sort(&k->found);
     VEC_EACH (f, k->found)
         VEC_PUSH(k->a, found, *f);
 }

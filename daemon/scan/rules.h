@@ -3,34 +3,8 @@
 #ifndef DAEMON_SCAN_RULES_H
 #define DAEMON_SCAN_RULES_H
 
+#include "daemon/scan/finding.h"
 #include "daemon/scan/scan.h"
-
-typedef enum finding_severity { FINDING_ERROR, FINDING_WARNING } finding_severity;
-
-/* What a rule says. A * stands for the name concerned. */
-typedef struct rule_text {
-    const char *clause;
-    const char *message;
-    const char *other_message;
-    const char *remedy;
-    finding_severity severity;
-} rule_text;
-
-typedef struct finding_place {
-    str file;              /* as the caller or the include search spells it */
-    uint32_t line, column; /* from 1 */
-} finding_place;
-
-typedef struct finding {
-    finding_severity severity;
-    finding_place at;
-    str message;         /* what is wrong, with no full stop */
-    finding_place other; /* the other place involved; its file is empty if there is none */
-    str other_message;   /* what is there */
-    str remedy;
-    const char *clause; /* the label without brackets, such as "module.unit" */
-} finding;
-typedef VEC(finding) findings;
 
 typedef enum rules_subject {
     RULES_SOURCE,

@@ -114,16 +114,9 @@ static const rule_text rules[] = {
 
 finding scan_finding(const checker *k, rule r, scan_position at, scan_position other, str name)
 {
-    finding f = {.severity = rules[r].severity,
-                 .at = {k->source, at.line, at.column},
-                 .message = str_replace(k->a, str_of(rules[r].message), S("*"), name),
-                 .remedy = str_of(rules[r].remedy),
-                 .clause = rules[r].clause};
-    if (other.line && rules[r].other_message) {
-        f.other = (finding_place){k->source, other.line, other.column};
-        f.other_message = str_of(rules[r].other_message);
-    }
-    return f;
+    return finding_make(k->a, &rules[r], (finding_place){k->source, at.line, at.column},
+                        (finding_place){other.line ? k->source : S(""), other.line, other.column},
+                        name);
 }
 
 void scan_report(checker *k, rule r, scan_position at, scan_position other, str name)
