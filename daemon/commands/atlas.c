@@ -7,17 +7,13 @@
 
 #include <stdlib.h>
 
-void atlas_close(atlas *t)
+static void release(void *arg)
 {
+    atlas *t = arg;
     if (--t->users)
         return;
     arena_free(&t->arena);
     free(t);
-}
-
-static void release(void *arg)
-{
-    atlas_close(arg);
 }
 
 /* That of an answer, with the database in place of the arguments. */
@@ -30,7 +26,7 @@ static digest atlas_key(const work *w)
     return answers_key(&bare);
 }
 
-atlas *atlas_open(work *w)
+static atlas *acquire(work *w)
 {
     answers *memory = &w->services->answers;
     uint64_t epoch = memory->epoch;
@@ -45,7 +41,7 @@ atlas *atlas_open(work *w)
     t->users++;
     if (!work_open(w, w->request->cwd, &err) || (!known && !survey_tree(w, t, &err))) {
         work_fail(w, "%.*s", SA(err.message));
-        atlas_close(t);
+        release(t);
         return NULL;
     }
     if (!known && memory->epoch == epoch && !w->unwatched && !session_is_gone(w->session)) {
@@ -57,11 +53,11 @@ atlas *atlas_open(work *w)
 
 int atlas_serve(work *w, int (*run)(work *w, const atlas *t))
 {
-    atlas *t = atlas_open(w);
+    atlas *t = acquire(w);
     if (!t)
         return EXIT_FAILED;
     int status = run(w, t);
-    atlas_close(t);
+    release(t);
     return status;
 }
 

@@ -44,11 +44,8 @@ typedef struct atlas {
     strs names;  /* its keys, sorted */
 } atlas;
 
-/* Opens the workspace too. NULL, after printing why, if the settings or the compiler are wrong. A
- * task, and the first thing that its command does. */
-atlas *atlas_open(work *w);
-void atlas_close(atlas *t);
-/* Runs a command between the two. */
+/* Opens the workspace, and runs a command with its atlas. If the settings or the compiler are
+ * wrong, it prints why and fails instead. A task, and the first thing that its command does. */
 int atlas_serve(work *w, int (*run)(work *w, const atlas *t));
 
 bool atlas_is_source(const atlas_unit *u);

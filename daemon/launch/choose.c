@@ -111,7 +111,8 @@ static void search_further(chooser *c, const command_entry *importer)
     }
 }
 
-strs choose_sources(chooser *c, const command_entry *importer, str module)
+/* The sources that could provide the module, as absolute paths. */
+static strs find_sources(chooser *c, const command_entry *importer, str module)
 {
     /* The library's modules are rarely in the tree, and are asked for all the time. */
     unsigned widest = stdlib_has_module(module) ? SEARCH_IGNORED : SEARCH_COUNT;
@@ -276,7 +277,7 @@ static int compare(const candidate *x, const candidate *y, bool all_known)
 bool choose_provider(chooser *c, const choice *importer, str module, choice *chosen, error *err)
 {
     arena *a = c->arena;
-    strs sources = choose_sources(c, &importer->entry, module);
+    strs sources = find_sources(c, &importer->entry, module);
     if (!sources.len)
         return false;
     candidate *all = NEW_ARRAY(a, candidate, sources.len);

@@ -25,8 +25,6 @@ typedef struct choice {
     bool guessed;        /* no real command that is still in force says so */
 } choice;
 
-/* The sources that could provide the module, as absolute paths. */
-strs choose_sources(chooser *c, const command_entry *importer, str module);
 /* False with no message if no source provides it. */
 bool choose_provider(chooser *c, const choice *importer, str module, choice *chosen, error *err);
 /* The choice of `source` with the importer's flags. */

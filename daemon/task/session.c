@@ -13,11 +13,10 @@ typedef struct run {
     task_queue caller;
 } run;
 
-/* One call of session_wait or session_idle, on the caller's stack. */
+/* One call of session_idle, on the caller's stack. */
 typedef struct waiter {
     struct waiter *next, **link;
     struct task *task;
-    bool idle;
 } waiter;
 
 struct session {
@@ -145,8 +144,7 @@ void session_end_idling(session *s)
 {
     s->idling_ended = true;
     for (waiter *w = s->waiters; w; w = w->next)
-        if (w->idle)
-            task_interrupt(w->task);
+        task_interrupt(w->task);
 }
 
 unsigned session_expect_pulse(session *s)
@@ -172,9 +170,9 @@ bool session_is_gone(const session *s)
     return !s->channel;
 }
 
-static void wait_in(session *s, task_queue *queue, bool idle)
+static void wait_in(session *s, task_queue *queue)
 {
-    waiter w = {.next = s->waiters, .link = &s->waiters, .task = task_current(), .idle = idle};
+    waiter w = {.next = s->waiters, .link = &s->waiters, .task = task_current()};
     if (w.next)
         w.next->link = &w.next;
     s->waiters = &w;
@@ -184,17 +182,10 @@ static void wait_in(session *s, task_queue *queue, bool idle)
         w.next->link = w.link;
 }
 
-bool session_wait(session *s, task_queue *queue)
-{
-    if (s->channel)
-        wait_in(s, queue, false);
-    return s->channel != NULL;
-}
-
 bool session_idle(session *s, task_queue *queue)
 {
     if (s->channel && !s->idling_ended)
-        wait_in(s, queue, true);
+        wait_in(s, queue);
     return s->channel && !s->idling_ended;
 }
 

@@ -12,10 +12,8 @@ const request *session_request(const session *s);
 /* Whether the client has left. Nothing here then waits or has any effect. */
 bool session_is_gone(const session *s);
 
-/* task_wait, but the client's leaving ends the wait too. False if it has left. */
-bool session_wait(session *s, task_queue *queue);
-/* The same for a request with no end of its own, between its rounds of work. It is also false
- * once the daemon wants to leave; the handler must then return. */
+/* task_wait for a request with no end of its own, between its rounds of work. False, at once, if
+ * the client has left or the daemon wants to; the handler must then return. */
 bool session_idle(session *s, task_queue *queue);
 
 /* Has the client run a job, and waits for it. Any number of tasks may call this at once; jobs

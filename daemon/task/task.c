@@ -124,12 +124,6 @@ void task_interrupt(task *t)
     make_ready(t);
 }
 
-void task_wake_one(task_queue *queue)
-{
-    if (queue->first)
-        task_interrupt(queue->first);
-}
-
 void task_wake_all(task_queue *queue)
 {
     while (queue->first)

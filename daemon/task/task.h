@@ -40,8 +40,7 @@ void task_parallel(size_t count, unsigned width, void (*work)(void *, size_t), v
 void task_wait(task_queue *queue);
 /* False if the time ran out first. */
 bool task_wait_for(task_queue *queue, uint64_t milliseconds);
-/* These only mark tasks as ready, oldest first. They may be called from libuv's callbacks. */
-void task_wake_one(task_queue *queue);
+/* This only marks tasks as ready, oldest first. It may be called from libuv's callbacks. */
 void task_wake_all(task_queue *queue);
 
 struct task *task_current(void);

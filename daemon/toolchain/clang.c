@@ -36,9 +36,8 @@ static void add_imports(arena *a, const invocation *run, job *j)
         strs_push(a, &j->args, S("-Wno-experimental-header-units"));
 }
 
-static void add_unit(arena *a, const toolchain *t, const invocation *run, job *j)
+static void add_unit(arena *a, const invocation *run, job *j)
 {
-    (void)t;
     const command *c = run->command;
     add_imports(a, run, j);
     str output = run->output;

@@ -39,9 +39,8 @@ static void add_mapper(arena *a, const invocation *run, job *j)
         j->translated = run->header_units;
 }
 
-static void add_unit(arena *a, const toolchain *t, const invocation *run, job *j)
+static void add_unit(arena *a, const invocation *run, job *j)
 {
-    (void)t;
     const command *c = run->command;
     if (run->modules)
         add_mapper(a, run, j);

@@ -36,7 +36,7 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
         strs_push(a, &j.args, run->depfile);
     }
     shell_split(a, str_of(stop_option(run)), &j.args);
-    t->family->add_unit(a, t, run, &j);
+    t->family->add_unit(a, run, &j);
     return j;
 }
 

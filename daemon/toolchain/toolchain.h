@@ -58,11 +58,11 @@ typedef struct family {
     bool warns_of_unused; /* options, such as those for a link in a compile */
 
     /* Adds the source, its language and all that concerns modules to the job. */
-    void (*add_unit)(arena *a, const toolchain *t, const invocation *run, job *j);
+    void (*add_unit)(arena *a, const invocation *run, job *j);
     /* The imports for which a failed job lacked a BMI. */
     unit_imports (*find_unknown)(arena *a, const job_result *result);
     /* Adds to the caller's depfile what this compiler says there of BMIs that the build names.
-     * `bmis` are the direct imports. */
+     * `run` lists the direct imports alone. */
     void (*add_depfile_rules)(arena *a, const toolchain *t, const invocation *run, buf *out);
     /* The BMIs that one names as its imports, from its bytes. NULL where we cannot read that. */
     module_files (*read_imports)(arena *a, str bmi);

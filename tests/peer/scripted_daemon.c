@@ -91,7 +91,7 @@ static void flood(session *s, arena *a)
     str piece = {arena_alloc(a, FLOOD_PIECE), FLOOD_PIECE};
     for (int i = 0; i < FLOOD_PIECES; i++)
         session_print(s, STREAM_OUT, piece);
-    session_wait(s, &(task_queue){0});
+    session_idle(s, &(task_queue){0});
     (void)file_write(path_join(a, session_request(s)->cwd, S("dropped")), S(""), 0600, NULL);
 }
 

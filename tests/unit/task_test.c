@@ -48,18 +48,15 @@ static void wake_in_turn(void *unused)
     task_spawn(&group, wait_then_note, "b");
     task_spawn(&group, wait_then_note, "c");
     let_others_run();
-    task_wake_one(&queue);
-    note("one");
-    let_others_run();
-    note("all");
     task_wake_all(&queue);
+    note("all");
     task_join(&group);
     note("joined");
 }
 
 TEST(waiters_wake_oldest_first_once_the_waker_waits)
 {
-    assert_str(run_tasks(a, wake_in_turn, NULL), "one a all b c joined");
+    assert_str(run_tasks(a, wake_in_turn, NULL), "all a b c joined");
 }
 
 static void wake_queue(void *unused)
