@@ -33,6 +33,16 @@ bool file_remove(str path)
     return ok;
 }
 
+bool file_links_to(str link, str target)
+{
+    arena scratch = {0};
+    char *text = arena_bytes(&scratch, target.len + 1);
+    ssize_t len = readlink(str_c(&scratch, link), text, target.len + 1);
+    bool same = len >= 0 && str_eq((str){text, (size_t)len}, target);
+    arena_free(&scratch);
+    return same;
+}
+
 bool file_read_fd(arena *a, int fd, str *content)
 {
     struct stat st;

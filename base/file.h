@@ -10,6 +10,8 @@
 int file_open(str path, int flags, mode_t mode);
 bool file_stat(str path, struct stat *st);
 bool file_remove(str path);
+/* Whether `link` is a symbolic link that holds just this text. */
+bool file_links_to(str link, str target);
 
 /* The whole content, with a NUL after it. */
 bool file_read(arena *a, str path, str *content, error *err);

@@ -92,3 +92,12 @@ map_entry *map_next(const map *m, const map_entry *previous)
     }
     return NULL;
 }
+
+strs map_sorted_keys(const map *m, arena *a)
+{
+    strs keys = {0};
+    MAP_EACH (entry, m)
+        strs_push(a, &keys, entry->key);
+    strs_sort_unique(&keys);
+    return keys;
+}

@@ -25,6 +25,7 @@ bool map_add(map *m, str key);
 /* Returns the value that was there, or NULL. */
 void *map_remove(map *m, str key);
 void map_free(map *m);
+strs map_sorted_keys(const map *m, arena *a);
 
 /* The entry after `previous` (the first, for NULL) in no set order, or NULL. */
 map_entry *map_next(const map *m, const map_entry *previous);

@@ -1,6 +1,7 @@
 #include "client/job_mapper.h"
 
 #include "base/path.h"
+#include "schema/unit.h"
 
 /* A key that no name can equal, or the empty string if there is no such file. */
 static str inode_key(const job_mapper *m, arena *a, str header)
@@ -16,7 +17,7 @@ static void index_files(job_mapper *m, map *index, const module_files *files)
     index->arena = m->arena;
     VEC_EACH (file, *files) {
         map_put(index, file->name, file);
-        str key = mapper_names_header(file->name) ? inode_key(m, m->arena, file->name) : S("");
+        str key = unit_name_is_header(file->name) ? inode_key(m, m->arena, file->name) : S("");
         if (key.len)
             map_put(index, key, file);
     }
@@ -25,7 +26,7 @@ static void index_files(job_mapper *m, map *index, const module_files *files)
 static bool find_path(const job_mapper *m, arena *a, const map *index, str name, str *path)
 {
     const module_file *file = map_get(index, name);
-    if (!file && index->len && mapper_names_header(name))
+    if (!file && index->len && unit_name_is_header(name))
         file = map_get(index, inode_key(m, a, name));
     if (file)
         *path = file->path;

@@ -12,11 +12,6 @@ static const struct verb {
     {"INCLUDE-TRANSLATE", MAPPER_TRANSLATE, true},
 };
 
-bool mapper_names_header(str name)
-{
-    return str_starts(name, S("/")) || str_starts(name, S("./"));
-}
-
 static bool is_bare(char c)
 {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') ||

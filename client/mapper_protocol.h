@@ -44,7 +44,5 @@ void mapper_peer_free(mapper_peer *peer);
 bool mapper_split(arena *a, str line, strs *words);
 /* Appends the word, in the only spelling that every GCC reads. */
 void mapper_quote(buf *out, str word);
-/* Whether the name is a header unit's. */
-bool mapper_names_header(str name);
 
 #endif

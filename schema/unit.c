@@ -15,6 +15,11 @@ str unit_module_of(str name)
     return str_head(name, str_find(name, S(":")));
 }
 
+bool unit_name_is_header(str name)
+{
+    return str_starts(name, S("/")) || str_starts(name, S("./"));
+}
+
 const char *unit_kind_name(unit_kind kind)
 {
     static const char *const names[] = {"plain", "interface", "implementation",

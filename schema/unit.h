@@ -48,6 +48,8 @@ typedef struct unit {
 bool unit_provides(const unit *u);
 /* "m" for "m" and for "m:p". */
 str unit_module_of(str name);
+/* Whether a name in GCC's mapper protocol, or in a mapping file, stands for a header unit. */
+bool unit_name_is_header(str name);
 /* The name that JSON and SQL give the kind. */
 const char *unit_kind_name(unit_kind kind);
 

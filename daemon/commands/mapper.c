@@ -95,7 +95,7 @@ static bool answer_import(mapper *m)
 {
     node *n = m->importer;
     unit_import import = {.name = m->name};
-    if (mapping_is_header(m->name)) {
+    if (unit_name_is_header(m->name)) {
         import.kind = IMPORT_QUOTE;
         import.header = path_join(&n->arena, m->work->request->cwd, m->name);
     }
@@ -119,7 +119,7 @@ static void find_own_source(void *arg)
     const choice *own = managed_choice(m->managed, m->importer);
     file_make_dirs(path_dir(m->path), 0777, NULL);
     choice found;
-    m->exports = own->entry.output.len && !mapping_is_header(m->name) &&
+    m->exports = own->entry.output.len && !unit_name_is_header(m->name) &&
                  choose_provider(&m->managed->chooser, own, m->name, &found, NULL);
     if (!m->exports)
         return;

@@ -254,11 +254,7 @@ static bool discover(survey *s, error *err)
         return project_discover(p, err);
     p->from_database = true;
     project_discover_commands(p, found.list.at, found.list.len);
-    VEC_EACH (n, p->sources) {
-        if ((*n)->compiler->problem.len)
-            return fail(err, "%.*s", SA((*n)->compiler->problem));
-    }
-    return true;
+    return project_check_compilers(p, err);
 }
 
 bool survey_tree(work *w, atlas *t, error *err)

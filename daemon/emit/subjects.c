@@ -21,9 +21,7 @@ static void parse_one(parsing *p, strs args)
     command_parse(&w->arena, args, w->request->cwd, w->request->env, &reader, &c);
     if (c.inputs.len != 1)
         fail(p->err, "the compiler's arguments must name one source, or follow a list of them");
-    if (c.product != PRODUCT_OBJECT && !c.output.len)
-        c.output = str_concat(&w->arena, path_without_extension(c.source), S(".o"));
-    if (p->named.len)
+    if (p->named.len || (c.product != PRODUCT_OBJECT && !c.output.len))
         c.output = str_concat(&w->arena, path_without_extension(c.source), S(".o"));
     if (c.language != LANGUAGE_C)
         c.language = LANGUAGE_CXX;

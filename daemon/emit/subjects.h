@@ -6,7 +6,7 @@
 
 typedef struct subjects {
     project *project;
-    nodes units;      /* the C++ ones, with what each provides and imports */
+    nodes units;      /* with what each provides and imports; of a whole tree, the C++ ones */
     bool one_command; /* the operands were one whole compile */
 } subjects;
 

@@ -76,11 +76,7 @@ static node *find_provider(plan *p, node *importer, const unit_import *import, e
 static strs list_modules(plan *p, arena *a)
 {
     const managed *m = p->context;
-    strs names = {0};
-    MAP_EACH (entry, &m->chooser.providers)
-        strs_push(a, &names, entry->key);
-    strs_sort_unique(&names);
-    return names;
+    return map_sorted_keys(&m->chooser.providers, a);
 }
 
 /* A provider's warnings belong to its own compile, which will replay them. */

@@ -88,7 +88,7 @@ static node *add_file(named *x, str name, str path, nodes *unread)
     n = plan_add_blank(p);
     n->command.setup = x->root->command.setup;
     n->command.language =
-        !name.len || mapping_is_header(name) ? LANGUAGE_USER_HEADER_UNIT : LANGUAGE_BMI;
+        !name.len || unit_name_is_header(name) ? LANGUAGE_USER_HEADER_UNIT : LANGUAGE_BMI;
     n->compiler = x->root->compiler;
     n->unit.name = name;
     n->named_bmi = path;
@@ -146,7 +146,7 @@ static void offer_unasked(void *arg)
         offer(x, S(""), *path);
     }
     VEC_EACH (file, c->names.files) {
-        if (family_of(x)->mapper_names_bmis && mapping_is_header(file->name))
+        if (family_of(x)->mapper_names_bmis && unit_name_is_header(file->name))
             offer(x, file->name, file->path);
     }
 }

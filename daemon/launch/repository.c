@@ -58,19 +58,12 @@ bool repository_adopt(const work *w, arena *a, command *c)
     return headers.len > 0;
 }
 
-static bool points_to(arena *a, str link, str target)
-{
-    char *text = NEW_ARRAY(a, char, target.len + 1);
-    ssize_t len = readlink(str_c(a, link), text, target.len + 1);
-    return len >= 0 && str_eq((str){text, (size_t)len}, target);
-}
-
 static void remove_links_to(const work *w, arena *a, str dir, str target)
 {
     file_entries entries = {0};
     files_list(w->services->files, a, dir, &entries);
     VEC_EACH (entry, entries) {
-        if (entry->is_link && points_to(a, path_join(a, dir, entry->name), target))
+        if (entry->is_link && file_links_to(path_join(a, dir, entry->name), target))
             file_remove(path_join(a, dir, entry->name));
     }
 }
@@ -88,7 +81,7 @@ void repository_link_imports(const node *n)
         str link = path_join(a, dir, path_base(stored));
         bool has_own_file = !node_is_header_unit(*each) && !stdlib_has_module((*each)->unit.name);
         str target = has_own_file ? mapping_default_file(a, (*each)->unit.name) : stored;
-        if ((!has_own_file && !jobs_unpack(*each, NULL)) || points_to(a, link, target))
+        if ((!has_own_file && !jobs_unpack(*each, NULL)) || file_links_to(link, target))
             continue;
         remove_links_to(n->plan->work, a, dir, target);
         file_remove(link);

@@ -70,9 +70,7 @@ static void link_bmi(const node *n, arena *a, str dir)
     str name = str_concat(a, str_replace(a, n->unit.name, S(":"), S("-")), suffix);
     const char *link = str_c(a, path_join(a, dir, name));
     str bmi = jobs_bmi_path(n, a);
-    char *present = arena_bytes(a, bmi.len + 1);
-    ssize_t len = readlink(link, present, bmi.len + 1);
-    if (len >= 0 && str_eq((str){present, (size_t)len}, bmi) && access(link, F_OK) == 0)
+    if (file_links_to(str_of(link), bmi) && access(link, F_OK) == 0)
         return;
     /* A BMI that only a server holds is not worth a download. */
     store_unpack(n->plan->work->local_view, n->bmi.blob, suffix, NULL);

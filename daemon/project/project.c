@@ -70,11 +70,7 @@ static node *find_provider(plan *in, node *importer, const unit_import *import, 
 static strs list_modules(plan *in, arena *a)
 {
     const project *p = in->context;
-    strs names = {0};
-    MAP_EACH (entry, &p->providers)
-        strs_push(a, &names, entry->key);
-    strs_sort_unique(&names);
-    return names;
+    return map_sorted_keys(&p->providers, a);
 }
 
 static bool has_shared_library(const settings *s)
@@ -210,6 +206,15 @@ static bool list_commands(listing *l)
     return true;
 }
 
+bool project_check_compilers(const project *p, error *err)
+{
+    VEC_EACH (n, p->sources) {
+        if ((*n)->compiler->problem.len)
+            return fail(err, "%.*s", SA((*n)->compiler->problem));
+    }
+    return true;
+}
+
 bool project_discover(project *p, error *err)
 {
     listing l = {.project = p, .err = err};
@@ -224,11 +229,7 @@ bool project_discover(project *p, error *err)
         return false;
     p->plan->prunes_index = !p->from_database;
     project_discover_commands(p, l.commands.at, l.commands.len);
-    VEC_EACH (n, p->sources) {
-        if ((*n)->compiler->problem.len)
-            return fail(err, "%.*s", SA((*n)->compiler->problem));
-    }
-    return true;
+    return project_check_compilers(p, err);
 }
 
 project *project_load(work *w, error *err)

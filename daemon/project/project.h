@@ -26,6 +26,8 @@ project *project_open(work *w, str build_dir, error *err);
 bool project_discover(project *p, error *err);
 /* In place of project_discover: takes just these commands as the project's sources. */
 void project_discover_commands(project *p, const command *list, size_t count);
+/* False if a source's compiler does not work. project_discover asks this itself. */
+bool project_check_compilers(const project *p, error *err);
 
 /* The settings' compiler and flags for C or C++, as the project uses them. */
 const setup *project_setup(work *w, bool cxx, error *err);

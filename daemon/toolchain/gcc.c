@@ -64,7 +64,7 @@ static unit_imports find_unknown(arena *a, const job_result *result)
     unit_imports imports = {0};
     VEC_EACH (name, result->unknown) {
         unit_import import = {.name = *name};
-        if (mapping_is_header(*name)) {
+        if (unit_name_is_header(*name)) {
             import.kind = IMPORT_QUOTE;
             import.header = *name;
         }

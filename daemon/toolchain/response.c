@@ -1,6 +1,7 @@
 #include "daemon/toolchain/response.h"
 
 #include "base/path.h"
+#include "schema/unit.h"
 
 enum { MOST_DEPTH = 32, MOST_FILES = 2000, MOST_WORDS = 1 << 20 };
 
@@ -92,14 +93,9 @@ bool response_expand(arena *a, strs args, str cwd, const command_reader *reader,
     return ok;
 }
 
-bool mapping_is_header(str name)
-{
-    return str_starts(name, S("/")) || str_starts(name, S("./"));
-}
-
 str mapping_default_file(arena *a, str name)
 {
-    if (!mapping_is_header(name))
+    if (!unit_name_is_header(name))
         return str_concat(a, str_replace(a, name, S(":"), S("-")), S(".gcm"));
     buf file = {0};
     buf_add_char(&file, path_is_absolute(name) ? '.' : ',');

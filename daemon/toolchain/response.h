@@ -21,7 +21,4 @@ bool mapping_file_parse(arena *a, str text, str ident, bmi_names *names);
 /* The file that GCC gives a module or a header when nobody names one. */
 str mapping_default_file(arena *a, str name);
 
-/* Whether GCC's name stands for a header. */
-bool mapping_is_header(str name);
-
 #endif
