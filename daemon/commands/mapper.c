@@ -10,7 +10,7 @@
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
 #include "daemon/project/project.h"
-#include "daemon/toolchain/response.h"
+#include "daemon/toolchain/mapping.h"
 
 typedef struct mapper {
     work *work;

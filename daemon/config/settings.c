@@ -2,7 +2,7 @@
 
 #include "base/path.h"
 #include "base/shell.h"
-#include "daemon/config/targets.h"
+#include "daemon/config/sections.h"
 #include "daemon/config/text.h"
 
 enum { MOST_FILE_BYTES = 16 << 20, MOST_KEYS = 32 };
@@ -243,10 +243,10 @@ static bool load_file(loader *l, files *f)
     VEC_EACH (item, items) {
         if (item->is_heading)
             memset(l->set_on, 0, sizeof l->set_on);
-        if (!(item->is_heading ? targets_add(l->arena, s, item, l->err) : take_pair(l, item)))
+        if (!(item->is_heading ? sections_add(l->arena, s, item, l->err) : take_pair(l, item)))
             return false;
     }
-    return targets_check(s, l->err);
+    return sections_check(s, l->err);
 }
 
 static bool load_environment(loader *l)
@@ -302,6 +302,15 @@ bool settings_load(files *f, arena *a, str root, strs env, settings *s, error *e
     if (!s->cc.len)
         s->cc = derive_cc(&l, f, s->cxx);
     return true;
+}
+
+const settings_target *settings_find_target(const settings *s, str name)
+{
+    VEC_EACH (t, s->targets) {
+        if (str_eq(t->name, name))
+            return t;
+    }
+    return NULL;
 }
 
 /* The bytes in a unit such as "M", "kB" or "GiB", or 0 if it is none. */

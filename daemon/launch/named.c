@@ -6,7 +6,7 @@
 #include "daemon/plan/discover.h"
 #include "daemon/plan/keys.h"
 #include "daemon/plan/schedule.h"
-#include "daemon/toolchain/response.h"
+#include "daemon/toolchain/mapping.h"
 
 typedef struct named {
     node *root;

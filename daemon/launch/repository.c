@@ -4,7 +4,7 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/plan/jobs.h"
-#include "daemon/toolchain/response.h"
+#include "daemon/toolchain/mapping.h"
 #include "daemon/toolchain/stdlib.h"
 
 #include <errno.h>

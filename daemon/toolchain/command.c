@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/toolchain/depfile.h"
+#include "daemon/toolchain/mapping.h"
 #include "daemon/toolchain/response.h"
 
 typedef struct language_row {

@@ -2,7 +2,6 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/toolchain/depfile.h"
-#include "daemon/toolchain/response.h"
 #include "daemon/toolchain/toolchain.h"
 
 static const char *language_options(const invocation *run)

@@ -1,4 +1,4 @@
-/* Files that hold part of a command line: response files, and GCC's mapping files. */
+/* Response files: the part of a command line that @FILE stands for. */
 #ifndef DAEMON_TOOLCHAIN_RESPONSE_H
 #define DAEMON_TOOLCHAIN_RESPONSE_H
 
@@ -14,11 +14,5 @@ str response_join(arena *a, strs words);
  * read, or they nest or multiply past all reason. Sets `*saw_modmap` on one of CMake's maps. */
 bool response_expand(arena *a, strs args, str cwd, const command_reader *reader, strs *expanded,
                      bool *saw_modmap);
-
-/* Reads a mapping file's lines for `ident`. False where GCC would refuse the file. */
-bool mapping_file_parse(arena *a, str text, str ident, bmi_names *names);
-
-/* The file that GCC gives a module or a header when nobody names one. */
-str mapping_default_file(arena *a, str name);
 
 #endif

@@ -2,6 +2,7 @@
  * NUL between them: first the command line, then the content of each file that it reads. */
 #include "daemon/toolchain/command.h"
 #include "daemon/toolchain/depfile.h"
+#include "daemon/toolchain/mapping.h"
 #include "daemon/toolchain/response.h"
 #include "daemon/toolchain/toolchain.h"
 

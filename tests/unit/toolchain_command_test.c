@@ -2,6 +2,7 @@
 #include "tests/unit/check.h"
 
 #include "daemon/toolchain/command.h"
+#include "daemon/toolchain/mapping.h"
 #include "daemon/toolchain/response.h"
 
 static const char *const files[][2] = {

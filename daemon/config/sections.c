@@ -1,4 +1,4 @@
-#include "daemon/config/targets.h"
+#include "daemon/config/sections.h"
 
 #include "base/buf.h"
 #include "base/map.h"
@@ -19,7 +19,7 @@ static bool is_file_name(str name)
     return name.len && name.ptr[0] != '.' && name.ptr[0] != '-';
 }
 
-bool targets_add(arena *a, settings *s, const ini_item *heading, error *err)
+bool sections_add(arena *a, settings *s, const ini_item *heading, error *err)
 {
     str text = str_replace(a, heading->name, S("\t"), S(" "));
     str kind = text_lower(a, str_head(text, str_find(text, S(" "))));
@@ -127,7 +127,7 @@ static bool check_uses(checker *c, vertex *v)
     return true;
 }
 
-bool targets_check(const settings *s, error *err)
+bool sections_check(const settings *s, error *err)
 {
     checker c = {.settings = s, .err = err};
     bool ok = true;
@@ -140,13 +140,4 @@ bool targets_check(const settings *s, error *err)
     map_free(&c.vertices);
     arena_free(&c.scratch);
     return ok;
-}
-
-const settings_target *settings_find_target(const settings *s, str name)
-{
-    VEC_EACH (t, s->targets) {
-        if (str_eq(t->name, name))
-            return t;
-    }
-    return NULL;
 }
