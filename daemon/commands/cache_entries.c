@@ -1,7 +1,7 @@
 /* bmi cache ls and show. */
 #include "daemon/commands/commands.h"
 #include "daemon/commands/describe.h"
-#include "daemon/commands/page.h"
+#include "daemon/emit/page.h"
 
 #include <ctype.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* bmi cache stats: the counters, and the room that the store takes. */
 #include "daemon/commands/commands.h"
-#include "daemon/commands/page.h"
+#include "daemon/emit/page.h"
 #include "daemon/index/counters.h"
 
 #include <inttypes.h>

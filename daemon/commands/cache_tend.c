@@ -1,6 +1,6 @@
 /* bmi cache verify, gc and clear. */
 #include "daemon/commands/commands.h"
-#include "daemon/commands/page.h"
+#include "daemon/emit/page.h"
 
 #include <inttypes.h>
 

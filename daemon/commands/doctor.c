@@ -3,7 +3,7 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/commands/commands.h"
-#include "daemon/commands/page.h"
+#include "daemon/emit/page.h"
 #include "daemon/plan/shared_units.h"
 #include "daemon/project/project.h"
 #include "daemon/watch/events.h"

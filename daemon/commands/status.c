@@ -1,6 +1,6 @@
 /* bmi status: the daemon, what it watches, and the workspaces that it knows. */
 #include "daemon/commands/commands.h"
-#include "daemon/commands/page.h"
+#include "daemon/emit/page.h"
 #include "schema/version.h"
 
 #include <inttypes.h>

@@ -2,9 +2,9 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/difference/difference.h"
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
-#include "daemon/toolchain/difference.h"
 
 /* A unit that the build compiled, took from the cache, spared or failed on. */
 typedef struct subject {

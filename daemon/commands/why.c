@@ -1,8 +1,8 @@
 /* bmi why: what the next build will do with a source, what the last one did, and the reasons. */
+#include "daemon/atlas/forecast.h"
+#include "daemon/atlas/past.h"
 #include "daemon/commands/commands.h"
-#include "daemon/commands/forecast.h"
-#include "daemon/commands/page.h"
-#include "daemon/commands/past.h"
+#include "daemon/emit/page.h"
 #include "daemon/plan/explain.h"
 
 static const struct {

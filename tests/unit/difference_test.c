@@ -2,7 +2,7 @@
 #include "tests/unit/check.h"
 
 #include "base/file.h"
-#include "daemon/toolchain/difference.h"
+#include "daemon/difference/difference.h"
 
 #include <stdlib.h>
 

@@ -1,0 +1,48 @@
+/* Reads the sections, symbols and relocations of a native 64-bit ELF object. Any bytes are safe. */
+#ifndef DAEMON_DIFFERENCE_ELF_H
+#define DAEMON_DIFFERENCE_ELF_H
+
+#include "base/str.h"
+
+#include <elf.h>
+
+typedef struct elf_section {
+    Elf64_Shdr header;
+    str name;
+    str bytes;
+    VEC(Elf64_Rela) relocations; /* that apply to it, by offset */
+} elf_section;
+
+typedef struct elf_symbol {
+    Elf64_Sym entry;
+    str name;
+} elf_symbol;
+
+typedef struct elf {
+    Elf64_Ehdr header;
+    VEC(elf_section) sections;
+    VEC(elf_symbol) symbols;
+} elf;
+
+/* False for any other file. Each relocation's symbol is then known to exist. */
+bool elf_read(arena *a, str bytes, elf *e);
+/* The first section of that name, or NULL. */
+const elf_section *elf_find(const elf *e, str name);
+/* The text from `offset` up to the next NUL. */
+str elf_string(str table, uint64_t offset);
+/* The first of the section's relocations at or after `offset`; their count if there is none. */
+size_t elf_seek_relocation(const elf_section *s, uint64_t offset);
+
+static inline bool elf_is_debug(const elf_section *s)
+{
+    return str_starts(s->name, S(".debug_"));
+}
+
+/* Folds a value into a hash of an object's parts. */
+static inline uint64_t elf_mix(uint64_t hash, uint64_t value)
+{
+    hash = (hash * 0xbf58476d1ce4e5b9U + value + 1) * 0x9e3779b97f4a7c15U;
+    return hash ^ hash >> 29;
+}
+
+#endif
