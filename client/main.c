@@ -102,7 +102,7 @@ static int run_stop(const cli_call *call)
     bool ok = endpoint_locate(&memory, &dir, &err) && connection_stop_daemon(dir, &err);
     str refuge = refuge_find(&memory, dir, false);
     if (refuge.len)
-        ok = connection_stop_daemon(refuge, &err);
+        ok = connection_stop_daemon(refuge, ok ? &err : NULL) && ok;
     return ok ? EXIT_DONE : report(EXIT_FAILED);
 }
 

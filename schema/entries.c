@@ -38,6 +38,8 @@ static const field summary_fields[] = {
     {FIELD_DIGEST, offsetof(summary_entry, blob), NULL},
     {FIELD_STR, offsetof(summary_entry, traits), NULL},
     {FIELD_DIGEST, offsetof(summary_entry, interface), NULL},
+    {FIELD_DIGEST, offsetof(summary_entry, floating), NULL},
+    {FIELD_DIGEST, offsetof(summary_entry, places), NULL},
 };
 const layout summary_layout = LAYOUT(summary_entry, summary_fields);
 
@@ -56,6 +58,8 @@ static const field bmi_fields[] = {
     {FIELD_STR, offsetof(bmi_entry, traits), NULL},
     {FIELD_DIGEST, offsetof(bmi_entry, interface), NULL},
     {FIELD_LIST, offsetof(bmi_entry, imports), &bmi_import_layout},
+    {FIELD_DIGEST, offsetof(bmi_entry, floating), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, places), NULL},
 };
 const layout bmi_layout = LAYOUT(bmi_entry, bmi_fields);
 

@@ -53,6 +53,8 @@ typedef struct summary_entry {
     digest blob;
     str traits;
     digest interface; /* what summary_digest gave */
+    digest floating;  /* the digest of its floating part, if it has one */
+    digest places;    /* the blob of that part's places */
 } summary_entry;
 
 typedef struct bmi_import_entry {
@@ -70,6 +72,7 @@ typedef struct bmi_entry {
     str traits;
     digest interface; /* what importers see, apart from flags that do not concern them */
     VEC(bmi_import_entry) imports;
+    digest floating, places; /* as in its summary's entry */
 } bmi_entry;
 
 typedef struct side_output_entry {

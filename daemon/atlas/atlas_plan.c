@@ -51,6 +51,6 @@ plan *atlas_plan_new(work *w, const atlas *t)
     partial *part = NEW(&w->arena, partial);
     plan *p = plan_new(w, &host, part);
     *part = (partial){.atlas = t, .nodes.arena = &p->arena};
-    p->dry_run = p->keep_going = true;
+    p->dry_run = p->keep_going = p->drifts = true;
     return p;
 }

@@ -94,6 +94,7 @@ int command_build(work *w)
     if (!p)
         return work_fail(w, "%.*s", SA(err.message));
     p->host.finished = show_node;
+    p->plan->drifts = true;
     p->plan->keep_going = cli_has(&w->call, "keep-going");
 
     /* Two builds in one folder would link each other's objects. */

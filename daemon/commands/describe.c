@@ -57,6 +57,8 @@ static const caption bmi_captions[] = {
     {.name = "traits", .show = show_bytes},
     PLAIN("interface"),
     {.name = "imports", .items = CAPTIONS(PLAIN("name"), PLAIN("path"))},
+    PLAIN("floating"),
+    PLAIN("places"),
     {0}};
 static const caption run_captions[] = {
     PLAIN("inputs"), PLAIN("stdout"), PLAIN("stderr"), PLAIN("output"), {0}};
@@ -72,6 +74,7 @@ static const struct {
               PLAIN("stdout"), PLAIN("stderr"), PLAIN("interface_key"), PLAIN("summary"),
               PLAIN("defines_main"), PLAIN("milliseconds"))},
     {"interface", &bmi_layout, bmi_captions},
+    {"anchor", &bmi_layout, bmi_captions},
     {"bmi-file", &bmi_layout, bmi_captions},
     {"probe", &run_layout, run_captions},
     {"link", &run_layout, run_captions},
@@ -83,7 +86,8 @@ static const struct {
                .items = CAPTIONS({.name = "kind", .show = show_fact_kind}, PLAIN("path"),
                                  {.name = "digest", .show = show_bytes})})},
     {"summary-key", &summary_layout,
-     CAPTIONS(PLAIN("summary"), {.name = "traits", .show = show_bytes}, PLAIN("interface"))},
+     CAPTIONS(PLAIN("summary"), {.name = "traits", .show = show_bytes}, PLAIN("interface"),
+              PLAIN("floating"), PLAIN("places"))},
     {"baseline", &baseline_layout,
      CAPTIONS(PLAIN("result"),
               {.name = "imports",

@@ -49,7 +49,7 @@ int command_stale(work *w)
     project *p = project_open(w, S(""), &err);
     selection s;
     if (p)
-        p->plan->dry_run = p->plan->outcomes_only = p->plan->keep_going = true;
+        p->plan->dry_run = p->plan->outcomes_only = p->plan->keep_going = p->plan->drifts = true;
     if (!p || !project_discover(p, &err) || !targets_select(p, w->call.operands, &s, &err))
         return work_fail(w, "%.*s", SA(err.message));
     /* What a server holds can change at any time. */

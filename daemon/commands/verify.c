@@ -2,7 +2,7 @@
 
 #include "base/file.h"
 #include "base/path.h"
-#include "daemon/difference/difference.h"
+#include "daemon/objects/difference.h"
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
 

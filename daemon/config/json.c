@@ -187,32 +187,18 @@ bool json_prepare(arena *a, str name, str *text, error *err)
     return text->len <= INT_MAX || fail(err, "%.*s:1: the file is over 2 GB; split it", SA(name));
 }
 
-static json_t *load(str name, str text, size_t *offset, size_t flags, error *err)
+json_t *json_next(str name, str text, size_t *offset, error *err)
 {
     json_error_t found;
     str rest = str_tail(text, *offset);
-    json_t *value = json_loadb(str_chars(rest), rest.len, flags | JSON_DECODE_ANY, &found);
+    json_t *value =
+        json_loadb(str_chars(rest), rest.len, JSON_DISABLE_EOF_CHECK | JSON_DECODE_ANY, &found);
     if (value)
         *offset += (size_t)found.position;
     else
         fail(err, "%.*s:%u: not valid JSON: %s", SA(name),
              text_line_at(text, *offset) + (found.line > 1 ? (unsigned)found.line - 1 : 0),
              found.text);
-    return value;
-}
-
-json_t *json_next(str name, str text, size_t *offset, error *err)
-{
-    return load(name, text, offset, JSON_DISABLE_EOF_CHECK, err);
-}
-
-json_t *json_parse(str name, str text, error *err)
-{
-    arena scratch = {0};
-    size_t offset = 0;
-    json_t *value =
-        json_prepare(&scratch, name, &text, err) ? load(name, text, &offset, 0, err) : NULL;
-    arena_free(&scratch);
     return value;
 }
 

@@ -26,11 +26,8 @@ str json_finish(arena *a, json_t *value);
 /* Appends the text of json_of_str(s). */
 void json_add_quoted(buf *out, str s);
 
-/* Parses `text`, which may start with a byte-order mark. NULL on failure, with a message that
- * starts with "NAME:LINE: ". */
-json_t *json_parse(str name, str text, error *err);
-/* The two steps of json_parse, for a long text that is read one value at a time. json_next parses
- * the value at `*offset` of a prepared text, and moves the offset past it. */
+/* A text, which may start with a byte-order mark, is prepared and then read one value at a time.
+ * json_next moves `*offset` past the value. A failure's message starts with "NAME:LINE: ". */
 bool json_prepare(arena *a, str name, str *text, error *err);
 json_t *json_next(str name, str text, size_t *offset, error *err);
 /* A copy of a JSON string, with any bytes that were not UTF-8 as the text had them.

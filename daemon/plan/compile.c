@@ -177,7 +177,8 @@ static void amend_reason(attempt *t, const char *uncacheable)
     bool edited = !strcmp(t->cause, "source") || !strcmp(t->cause, "header");
     str change = edited ? explain_interface_change(n, &t->arena) : S("");
     if (change.len)
-        n->reason = str_format(&n->arena, "%.*s: %.*s", SA(n->reason), SA(change));
+        n->reason = str_format(&n->arena, "%.*s: %.*s%s", SA(n->reason), SA(change),
+                               n->first_moved ? EXPLAIN_DRIFT : "");
     else if (n->bmi_kept)
         n->reason = str_concat(&n->arena, n->reason, S(EXPLAIN_KEPT));
     if (uncacheable)

@@ -7,6 +7,8 @@
 
 /* The end of the reason for a compile that importers did not notice. */
 #define EXPLAIN_KEPT "; its interface is unchanged, so its BMI is kept"
+/* The same, for one that moved declarations. */
+#define EXPLAIN_DRIFT "; its BMI is kept unless an importer's debug info has those lines"
 
 /* The BMIs in a closure, as they are stored. */
 import_entries explain_imports(nodes closure, arena *a);

@@ -79,11 +79,18 @@ struct node {
     bool imagined;       /* a dry run stands in for its BMI */
     bool bmi_kept;       /* the compile's own BMI was dropped for an older one */
     outcome outcome;
-    str reason; /* for the outcome */
-    int status; /* the compiler's */
-    strs args;  /* of the compile, if one ran */
+    outcome earlier; /* its outcome before the plan started again */
+    str reason;      /* for the outcome */
+    int status;      /* the compiler's */
+    strs args;       /* of the compile, if one ran */
     uint64_t started_us, ended_us;
     uint64_t published_us; /* of its BMI, if that came during the compile */
+
+    /* See drift.h. */
+    uint32_t first_moved; /* unless 0, its BMI has stale positions from this line on */
+    bool above_drift;     /* so has one that it may read */
+    bool pinned;          /* it must use its own BMI */
+    nodes refutes;        /* those whose stale positions its object holds */
 };
 
 /* What differs between a whole project, the launcher and the mapper. Each hook runs as a task. */
@@ -118,6 +125,8 @@ struct plan {
     bool uncached;    /* use no result and no BMI of another compile, and store none */
     bool exact;       /* key BMIs by their text */
     bool spare;       /* spare the units that cannot reach a change */
+    bool drifts;      /* it checks every object that is made from its BMIs, so those may drift */
+    bool refuted;     /* one may not after all, so the plan must start again */
     bool verify_bmis; /* a stored result counts only if its BMI can be had */
     bool lost_bmi;    /* one could not, so the plan must start again */
 

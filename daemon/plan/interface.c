@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/plan/drift.h"
 #include "daemon/plan/jobs.h"
 #include "daemon/plan/keys.h"
 #include "daemon/plan/lookup.h"
@@ -33,6 +34,25 @@ static bool is_keyed_by_summary(const interface *i)
            n->command.product != PRODUCT_FULL_BMI && lookup_is_cached(n);
 }
 
+static bmi_entry describe(interface *i, digest blob)
+{
+    const node *n = i->node;
+    bmi_entry entry = {.blob = blob,
+                       .name = n->unit.name,
+                       .source = n->command.source,
+                       .setup = key_setup(n),
+                       .summary = i->summary.blob,
+                       .traits = i->summary.traits,
+                       .interface = key_meaning(n, i->summary.interface),
+                       .floating = i->summary.floating,
+                       .places = i->summary.places};
+    VEC_EACH (e, n->imports) {
+        bmi_import_entry import = {e->provider->unit.name, e->provider->named_bmi};
+        VEC_PUSH(&i->arena, &entry.imports, import);
+    }
+    return entry;
+}
+
 static void find_kept(interface *i)
 {
     node *n = i->node;
@@ -42,9 +62,11 @@ static void find_kept(interface *i)
     bmi_entry kept;
     if (work_get(n->plan->work, &i->arena, STORE_SHARED, i->key, &bmi_layout, &kept) &&
         lookup_bmi_is_there(n, &kept)) {
-        n->bmi = kept;
+        n->bmi = i->own = kept;
         n->has_bmi = n->bmi_kept = true;
     }
+    bmi_entry present = describe(i, (digest){0});
+    drift_start(n, &present);
 }
 
 static void recall(interface *i)
@@ -91,6 +113,11 @@ static void summarize(void *arg)
                    buf_str(&encoded), &i->summary.blob, NULL);
     i->summary.traits = str_copy(&i->arena, summary_traits(made));
     i->summary.interface = summary_digest(made);
+    summary_floating floating = summary_floating_part(made);
+    i->summary.floating = floating.digest;
+    if (floating.places.len)
+        store_put_blob(n->plan->work->view, (store_label){S("places"), node_name(n)},
+                       floating.places, &i->summary.places, NULL);
     buf_free(&encoded);
     arena_free(&scratch);
     find_kept(i);
@@ -127,23 +154,6 @@ void interface_summarize(void *arg)
         schedule_publish(n);
 }
 
-static bmi_entry describe(interface *i, digest blob)
-{
-    const node *n = i->node;
-    bmi_entry entry = {.blob = blob,
-                       .name = n->unit.name,
-                       .source = n->command.source,
-                       .setup = key_setup(n),
-                       .summary = i->summary.blob,
-                       .traits = i->summary.traits,
-                       .interface = key_meaning(n, i->summary.interface)};
-    VEC_EACH (e, n->imports) {
-        bmi_import_entry import = {e->provider->unit.name, e->provider->named_bmi};
-        VEC_PUSH(&i->arena, &entry.imports, import);
-    }
-    return entry;
-}
-
 static void imagine(void *arg)
 {
     interface *i = arg;
@@ -176,23 +186,22 @@ bool interface_is_current(const interface *i)
     return !digest_is_set(i->recalled_for) || digest_eq(i->recalled_for, i->node->facts);
 }
 
-/* Another request or machine may have got there first; then all use its BMI, but for importers that
- * have started on ours. */
+/* Another request or machine may have got there first; then its BMI takes the place of ours. */
 static void compete(interface *i)
 {
-    node *n = i->node;
+    const node *n = i->node;
     const work *w = n->plan->work;
     store_label label = {S("interface"), node_name(n)};
-    str value = fields_encode(&i->arena, &bmi_layout, &n->bmi);
+    str value = fields_encode(&i->arena, &bmi_layout, &i->own);
     bmi_entry first;
     store_put(w->view, STORE_SHARED, (store_label){S("unit"), node_name(n)}, key_setup(n),
               S("kept"), NULL);
     if (!store_put_first(w->view, &i->arena, label, i->key, &value, NULL))
         return;
     if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !lookup_bmi_is_there(n, &first))
-        work_put(w, STORE_SHARED, label, i->key, &bmi_layout, &n->bmi);
-    else if (!i->taken_early)
-        n->bmi = first;
+        work_put(w, STORE_SHARED, label, i->key, &bmi_layout, &i->own);
+    else
+        i->own = first;
 }
 
 /* A kept BMI may be older than the server's content, and the result about to go there needs it. */
@@ -200,28 +209,38 @@ static void share_kept(interface *i)
 {
     const node *n = i->node;
     store_view *view = n->plan->work->view;
-    str value = fields_encode(&i->arena, &bmi_layout, &n->bmi);
-    store_share_blob(view, n->bmi.blob);
-    store_share_blob(view, n->bmi.summary);
+    str value = fields_encode(&i->arena, &bmi_layout, &i->own);
+    store_share_blob(view, i->own.blob);
+    store_share_blob(view, i->own.summary);
     store_put_first(view, &i->arena, (store_label){S("interface"), node_name(n)}, i->key, &value,
                     NULL);
 }
 
 static bool adopt(interface *i, store_view *view, str bmi_file, error *err)
 {
-    node *n = i->node;
+    const node *n = i->node;
     digest blob;
     if (!store_adopt(view, (store_label){S("bmi"), node_name(n)}, bmi_file,
                      str_of(n->compiler->toolchain.family->bmi_suffix), &blob, err))
         return false;
-    n->bmi = describe(i, blob);
-    n->has_bmi = true;
+    i->own = describe(i, blob);
     return true;
+}
+
+/* Importers that have started stay with the BMI that they were given. */
+static void offer_own(interface *i)
+{
+    if (i->node->has_bmi)
+        return;
+    i->node->bmi = i->own;
+    i->node->has_bmi = true;
 }
 
 bool interface_take_early(interface *i, str copy)
 {
     i->taken_early = adopt(i, i->node->plan->work->local_view, copy, NULL);
+    if (i->taken_early)
+        offer_own(i);
     return i->taken_early;
 }
 
@@ -230,33 +249,42 @@ bool interface_was_premature(const interface *i, str bmi_file)
     arena scratch = {0};
     str bytes;
     bool differs = i->taken_early && !(file_read(&scratch, bmi_file, &bytes, NULL) &&
-                                       digest_eq(digest_of(bytes), i->node->bmi.blob));
+                                       digest_eq(digest_of(bytes), i->own.blob));
     arena_free(&scratch);
     return differs;
 }
 
-bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
+static bool store_own(interface *i, str bmi_file, bool cacheable, error *err)
 {
-    node *n = i->node;
+    const node *n = i->node;
     const work *w = n->plan->work;
-    if (cacheable && digest_is_set(i->summary.blob) && !digest_is_set(i->recalled_for))
-        work_put(w, STORE_SHARED, (store_label){S("summary-key"), node_name(n)}, key_summary(n),
-                 &summary_layout, &i->summary);
-    if (n->has_bmi && !i->taken_early) {
-        if (cacheable && w->remote && n->bmi_kept)
-            share_kept(i);
-        return true;
-    }
     /* A text that may have changed under the compiler may not be the one that was summarized. */
     if (!cacheable && lookup_is_cached(n))
         i->summary = (summary_entry){0};
     if (!i->taken_early && !adopt(i, cacheable ? w->view : w->local_view, bmi_file, err))
         return false;
     if (cacheable && i->taken_early)
-        store_share_blob(w->view, n->bmi.blob);
+        store_share_blob(w->view, i->own.blob);
     if (cacheable) {
         i->key = key_interface(n, is_keyed_by_summary(i) ? i->summary.interface : (digest){0});
         compete(i);
     }
+    offer_own(i);
+    return true;
+}
+
+bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
+{
+    const node *n = i->node;
+    const work *w = n->plan->work;
+    if (cacheable && digest_is_set(i->summary.blob) && !digest_is_set(i->recalled_for))
+        work_put(w, STORE_SHARED, (store_label){S("summary-key"), node_name(n)}, key_summary(n),
+                 &summary_layout, &i->summary);
+    if (!n->bmi_kept && !store_own(i, bmi_file, cacheable, err))
+        return false;
+    if (n->bmi_kept && cacheable && w->remote)
+        share_kept(i);
+    if (cacheable)
+        drift_anchor(n);
     return true;
 }

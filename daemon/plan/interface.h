@@ -15,6 +15,7 @@ typedef struct interface {
     bool preprocessed; /* it ran */
     bool any_kept;
     bool taken_early;
+    bmi_entry own; /* that of its present text, once there is one; the node's may drift */
 } interface;
 
 /* Whether the node's BMI is of any use once it is compiled. */

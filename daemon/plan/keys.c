@@ -161,6 +161,24 @@ digest key_interface(const node *n, digest summary_digest)
     return hasher_finish(&h);
 }
 
+digest key_anchor(const node *n, const bmi_entry *own)
+{
+    hasher h = work_key("anchor");
+    hasher_add_digest(&h, key_interface(n, own->floating));
+    hasher_add(&h, own->traits);
+    /* Checkouts may share BMIs, but each goes through its own edits. */
+    hasher_add(&h, n->path);
+    return hasher_finish(&h);
+}
+
+digest key_extent(digest object, str base_name)
+{
+    hasher h = work_key("extent");
+    hasher_add_digest(&h, object);
+    hasher_add(&h, base_name);
+    return hasher_finish(&h);
+}
+
 digest key_setup(const node *n)
 {
     hasher h = work_key("unit's setup");

@@ -16,6 +16,10 @@ digest key_names(const node *n);
 digest key_baseline(const node *n);
 /* It finds the BMI, by the summary's digest if there is one, and else by the text. */
 digest key_interface(const node *n, digest summary_digest);
+/* It finds the BMI in use among those that differ from `own` in floating positions alone. */
+digest key_anchor(const node *n, const bmi_entry *own);
+/* It finds the last line that an object mentions in a file. */
+digest key_extent(digest object, str base_name);
 /* All but the text that decides a BMI. It finds a mark if any BMI has been kept for the unit. */
 digest key_setup(const node *n);
 /* What importers see, whatever flags of no consequence to them it was built with. */

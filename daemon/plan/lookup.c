@@ -1,6 +1,7 @@
 #include "daemon/plan/lookup.h"
 
 #include "daemon/index/counters.h"
+#include "daemon/plan/drift.h"
 #include "daemon/plan/explain.h"
 #include "daemon/plan/keys.h"
 #include "daemon/plan/manifest.h"
@@ -48,6 +49,8 @@ outcome lookup_accept(node *n, const result_entry *result, outcome how)
         n->has_bmi = false;
         return err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
     }
+    if (has_bmi && !drift_start(n, &n->bmi))
+        drift_anchor(n);
     if (how == OUTCOME_RESTORED && !written && (n->borrowed || !p->launched))
         return OUTCOME_CURRENT;
     if (p->dry_run)

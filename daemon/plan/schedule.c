@@ -1,6 +1,7 @@
 #include "daemon/plan/schedule.h"
 
 #include "daemon/plan/compile.h"
+#include "daemon/plan/drift.h"
 #include "daemon/plan/keys.h"
 #include "daemon/plan/lookup.h"
 
@@ -44,7 +45,8 @@ static node *heap_pop(plan *p)
 
 static bool has_stopped(const plan *p)
 {
-    return (p->failed && !p->keep_going) || p->lost_bmi || session_is_gone(p->work->session);
+    return (p->failed && !p->keep_going) || p->lost_bmi || p->refuted ||
+           session_is_gone(p->work->session);
 }
 
 static void release_importers(node *n)
@@ -73,6 +75,10 @@ static void finish(node *n)
         n->closure = key_closure(n);
         n->published = true;
     }
+    VEC_EACH (provider, n->refutes) {
+        p->refuted = true;
+        (*provider)->pinned = true;
+    }
     p->done++;
     p->failed += n->outcome == OUTCOME_FAILED;
     p->work->changed |=
@@ -80,6 +86,8 @@ static void finish(node *n)
     release_importers(n);
     if (p->host->finished)
         p->host->finished(p, n);
+    if (n->outcome == OUTCOME_CURRENT && outcome_is_good(n->earlier))
+        n->outcome = n->earlier;
     task_wake_all(&n->awaiting);
 }
 
@@ -125,11 +133,18 @@ static void want(plan *p, nodes goals)
     arena_free(&scratch);
 }
 
+static void check_drift(void *arg)
+{
+    drift_check(arg);
+}
+
 static void run_compile(void *arg)
 {
     node *n = arg;
     plan *p = n->plan;
     if (compile_node(n)) {
+        if (n->above_drift && outcome_is_good(n->outcome))
+            task_offload(check_drift, n);
         finish(n);
     } else {
         want(p, (nodes){&n, 1, 0});
@@ -151,6 +166,8 @@ static bool can_start(node *n)
         blocked |= !e->provider->published;
     if (blocked)
         n->outcome = OUTCOME_BLOCKED;
+    else
+        n->above_drift = drift_is_below(n);
     return !blocked;
 }
 
@@ -162,7 +179,10 @@ typedef struct batch {
 static void look_up(void *arg, size_t index)
 {
     const batch *b = arg;
-    b->found[index] = lookup_node(b->nodes.at[index]);
+    node *n = b->nodes.at[index];
+    b->found[index] = lookup_node(n);
+    if (outcome_is_good(b->found[index]))
+        drift_check(n);
 }
 
 static void run_lookups(void *arg)
@@ -233,20 +253,28 @@ bool schedule_await(node *n)
     return n->published;
 }
 
-/* Forgets every result. What was compiled is in the store, and is found again at once. */
+/* Forgets the results. What was compiled is in the store, and is found again at once. A failure
+ * stands, unless a lost BMI may have caused it. */
 static void start_again(plan *p)
 {
+    p->wanted = p->done = p->failed = p->lost_bmi ? 0 : p->failed;
     VEC_EACH (each, p->nodes) {
         node *n = *each;
         if (n->named_bmi.len)
             continue;
-        n->wanted = n->has_bmi = n->published = n->bmi_kept = false;
+        n->has_bmi = n->published = n->bmi_kept = n->imagined = n->above_drift = false;
+        n->first_moved = 0;
+        n->refutes.len = 0;
+        if (n->outcome == OUTCOME_FAILED && !p->lost_bmi)
+            continue;
+        if (outcome_is_good(n->outcome))
+            n->earlier = n->outcome;
+        n->wanted = false;
         n->priority = 0;
         n->outcome = OUTCOME_PENDING;
     }
-    p->wanted = p->done = p->failed = 0;
-    p->lost_bmi = false;
-    p->verify_bmis = true;
+    p->verify_bmis |= p->lost_bmi;
+    p->lost_bmi = p->refuted = false;
     task_offload(work_sync, p->work);
 }
 
@@ -256,7 +284,7 @@ bool schedule_run(plan *p, nodes goals)
         want(p, goals);
         advance(p);
         task_join(&p->tasks);
-        if (!p->lost_bmi)
+        if (!p->lost_bmi && !p->refuted)
             break;
         start_again(p);
     }

@@ -201,18 +201,23 @@ bool summary_is_cited(const summary *s, str diagnostics)
     return false;
 }
 
-bool summary_same_lines(const summary *before, const summary *after)
+static size_t skip_system(const summary *s, size_t i)
 {
-    if (before->anchors.len != after->anchors.len)
-        return false;
-    for (size_t i = 0; i < before->anchors.len; i++) {
-        const anchor *x = &before->anchors.at[i];
-        const anchor *y = &after->anchors.at[i];
-        if (x->number != y->number || x->line != y->line ||
-            !str_eq(before->strings.at[x->file], after->strings.at[y->file]))
+    while (i < s->decls.len && s->decls.at[i].flags & DECL_SYSTEM)
+        i++;
+    return i;
+}
+
+static bool have_same_tokens(const summary *x, const summary *y)
+{
+    for (size_t i = 0, j = 0;; i++, j++) {
+        i = skip_system(x, i);
+        j = skip_system(y, j);
+        if (i == x->decls.len || j == y->decls.len)
+            return i == x->decls.len && j == y->decls.len;
+        if (!decl_same_text(&x->decls.at[i], &y->decls.at[j]))
             return false;
     }
-    return true;
 }
 
 uint32_t summary_move_line(const summary *before, const summary *after, str file, uint32_t line)
@@ -222,7 +227,7 @@ uint32_t summary_move_line(const summary *before, const summary *after, str file
         if (!from && x->line == line && str_eq(before->strings.at[x->file], file))
             from = x;
     }
-    if (!from || !digest_eq(before->digest, after->digest))
+    if (!from || !have_same_tokens(before, after))
         return 0;
     const anchor *to = NULL;
     VEC_EACH (y, after->anchors) {

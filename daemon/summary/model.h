@@ -67,6 +67,7 @@ typedef struct anchor {
 struct summary {
     digest digest;
     str traits;
+    summary_floating floating; /* not encoded */
     strs strings;
     VEC(decl) decls;
     VEC(anchor) anchors;

@@ -47,6 +47,7 @@ typedef struct item {
     bool is_dropped : 1;    /* its body is left out */
     bool is_omitted : 1;    /* all of it is left out */
     bool is_positional : 1; /* its lines and columns count */
+    bool is_floating : 1;   /* but only because flags emit them */
     uint16_t marks;         /* of the words in its kept tokens */
 } item;
 

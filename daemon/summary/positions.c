@@ -122,24 +122,34 @@ static void forget_redeclarations(const outline *o)
     }
 }
 
+/* Marks the parts whose positions the program itself can see, and returns whether there are any. */
+static bool mark_visible(marks *m, item *top, summary_options options)
+{
+    bool any = false;
+    PART_EACH (it, m->outline, top) {
+        it->is_positional = shows_position(m, it, options);
+        /* An implicit constructor runs a member's initializer where the class is. */
+        top->is_positional |= it->is_positional && it->kind == KIND_VARIABLE;
+        any |= it->is_positional;
+    }
+    /* Inherited and implicit constructors use what the bases and members capture. */
+    top->is_positional |= top->kind == KIND_CLASS && marks_of_item(m, top) & MARK_CAPTURES;
+    return any || top->is_positional;
+}
+
 void judge_positions(marks *m, summary_options options)
 {
     const outline *o = m->outline;
     find_type_naming(m);
-    bool counts_all = options.positions || m->traits & TRAIT_UNKNOWN || o->tokens->has_reflection;
+    bool unknown = m->traits & TRAIT_UNKNOWN || o->tokens->has_reflection;
     TOP_ITEM_EACH (top, o) {
         if (!has_position(top))
             continue;
-        top->is_positional = counts_all;
-        if (counts_all || (top->is_system && top->scope->is_library))
-            continue;
-        PART_EACH (it, o, top) {
-            it->is_positional = shows_position(m, it, options);
-            /* An implicit constructor runs a member's initializer where the class is. */
-            top->is_positional |= it->is_positional && it->kind == KIND_VARIABLE;
-        }
-        /* Inherited and implicit constructors use what the bases and members capture. */
-        top->is_positional |= top->kind == KIND_CLASS && marks_of_item(m, top) & MARK_CAPTURES;
+        bool judged =
+            !unknown && !(top->is_system && (top->scope->is_library || options.positions));
+        bool visible = judged && mark_visible(m, top, options);
+        top->is_floating = options.positions && judged && !visible;
+        top->is_positional |= options.positions || unknown;
     }
     if (options.positions && options.places_first_only && !o->tokens->has_reflection)
         forget_redeclarations(o);

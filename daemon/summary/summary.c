@@ -1,4 +1,5 @@
 /* Makes a summary: tokens, outline, marks, judgement, and then a record of each declaration. */
+#include "daemon/summary/floating.h"
 #include "daemon/summary/judge.h"
 #include "daemon/summary/keys.h"
 #include "daemon/summary/places.h"
@@ -15,6 +16,8 @@ typedef struct maker {
     marks *marks;
     key_maker keys;
     places *places;
+    floaters floaters;
+    str source;
     throwing *throwing; /* NULL if it does not matter what a body throws */
     map strings;        /* each one's index, plus one */
     buf text, place;
@@ -287,6 +290,7 @@ static void add_item(maker *mk, item *it)
         take_digest(&mk->place, d.place);
     }
     VEC_PUSH(mk->arena, &mk->s->decls, d);
+    floaters_add(&mk->floaters, mk->s, mk->o, it, mk->source);
 }
 
 /* A header unit exports its macros too, and those are not in the text. */
@@ -386,6 +390,7 @@ const summary *summary_make(arena *a, const summary_input *input)
     judge_positions(&m, options);
 
     maker mk = {.arena = a, .s = NEW(a, summary), .o = &o, .t = &t, .marks = &m};
+    mk.source = input->source;
     mk.strings.arena = &scratch;
     mk.keys = keys_start(a, &m);
     mk.places = places_start(&scratch, &t, input);
@@ -397,6 +402,7 @@ const summary *summary_make(arena *a, const summary_input *input)
     mk.s->has_reflection = t.has_reflection;
     mk.s->traits = marks_encode(a, &m, !options.ignores_throwing);
     mk.s->digest = whole_digest(mk.s);
+    mk.s->floating = floaters_finish(&mk.floaters, a, mk.s);
     buf_free(&mk.text);
     buf_free(&mk.place);
     tokens_free(&t);

@@ -45,6 +45,19 @@ digest summary_digest(const summary *s);
 /* A small record of what the summaries of importers must know of this unit and all it imports. */
 str summary_traits(const summary *s);
 
+/* Under flags that emit positions, the declarations of the main file *float* if nothing else shows
+ * where they are. */
+typedef struct summary_floating {
+    digest digest; /* covers all that summary_digest does, but for their positions */
+    str places;    /* their positions */
+} summary_floating;
+
+/* Zeroed if none floats, and in a summary that was decoded. */
+summary_floating summary_floating_part(const summary *s);
+/* Of two texts with one floating digest: the lowest line of the first that lies in a declaration
+ * that has moved. UINT32_MAX if none has. */
+uint32_t summary_first_moved(str places_before, str places_after);
+
 void summary_encode(buf *out, const summary *s);
 /* NULL if the bytes are damaged or of another version. `bytes` must outlive the result. */
 const summary *summary_decode(arena *a, str bytes);
@@ -70,9 +83,8 @@ str summary_difference(arena *a, const summary *before, const summary *after);
 
 /* Whether the diagnostics may point into one of the unit's files, system headers aside. */
 bool summary_is_cited(const summary *s, str diagnostics);
-/* Whether every kept declaration is on the same line in both. They have one digest. */
-bool summary_same_lines(const summary *before, const summary *after);
-/* Where a line of `file` within a kept declaration of `before` now is in `after`; 0 if unknown. */
+/* Where a line of `file` within a kept declaration of `before` now is in `after`; 0 if unknown,
+ * or if they differ in more than positions. */
 uint32_t summary_move_line(const summary *before, const summary *after, str file, uint32_t line);
 
 #endif

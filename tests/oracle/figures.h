@@ -2,7 +2,7 @@
 #ifndef TESTS_ORACLE_FIGURES_H
 #define TESTS_ORACLE_FIGURES_H
 
-#include "daemon/difference/difference.h"
+#include "daemon/objects/difference.h"
 #include "tests/oracle/builder.h"
 
 typedef struct figures {

@@ -120,12 +120,12 @@ TEST(an_object_is_built_in_order_and_parsed_again)
                             "`list`:[{`yes`:true}],`inner`:{`words`:[`x`,`y`]}}")
                    .ptr);
     error err = {.arena = a};
-    json_t *back = json_parse(S("name"), text, &err);
+    json_t *back = json_next(S("name"), text, &(size_t){0}, &err);
     strs words = {0};
     assert_true(json_to_strs(a, json_object_get(json_object_get(back, "inner"), "words"), &words));
     assert_strs(words, "x|y");
     json_decref(back);
-    assert_null(json_parse(S("name"), S("{}\n{}"), &err));
+    assert_null(json_next(S("name"), S("{}\n{]"), &(size_t){2}, &err));
     assert_true(str_starts(err.message, S("name:2: not valid JSON")));
 }
 

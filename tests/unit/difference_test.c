@@ -2,7 +2,8 @@
 #include "tests/unit/check.h"
 
 #include "base/file.h"
-#include "daemon/difference/difference.h"
+#include "daemon/objects/difference.h"
+#include "daemon/objects/dwarf.h"
 
 #include <stdlib.h>
 
@@ -82,7 +83,52 @@ TEST(damaged_objects_are_compared_safely)
         copy[at] = (char)~copy[at];
         assert_int_not_equal(difference_between(whole, (str){copy, whole.len}).kind,
                              DIFFERENCE_NONE);
+        (void)dwarf_last_line((str){copy, whole.len}, S("x.c"));
     }
+}
+
+#define IN(file, line) "\n#line " #line " \"" file "\"\n"
+
+TEST(the_last_line_of_a_file_is_found_in_entries_and_in_rows)
+{
+    static const char *const flags[] = {"-g", "-gdwarf-4", "-gdwarf-3", "-g3"};
+    const char *source = IN("dir/types.h", 40) "struct s {\nint n; };" IN(
+        "code.h",
+        70) "static int f(void) {\n\nreturn 1; }" IN("variable.h",
+                                                     5) "extern int v;" IN("variable.h",
+                                                                           90) "int v;" IN("x.c",
+                                                                                           500) "in"
+                                                                                                "t "
+                                                                                                "g("
+                                                                                                "st"
+                                                                                                "ru"
+                                                                                                "ct"
+                                                                                                " s"
+                                                                                                " *"
+                                                                                                "p)"
+                                                                                                " {"
+                                                                                                " r"
+                                                                                                "et"
+                                                                                                "ur"
+                                                                                                "n "
+                                                                                                "p-"
+                                                                                                ">n"
+                                                                                                " +"
+                                                                                                " f"
+                                                                                                "()"
+                                                                                                "; "
+                                                                                                "}";
+    for (size_t i = 0; i < COUNT_OF(flags); i++) {
+        str object = object_of(a, flags[i], source);
+        assert_int_equal(dwarf_last_line(object, S("types.h")), 41);
+        assert_int_equal(dwarf_last_line(object, S("code.h")), 72);
+        assert_int_equal(dwarf_last_line(object, S("variable.h")), 90);
+        assert_int_equal(dwarf_last_line(object, S("other.h")), 0);
+    }
+    assert_int_equal(dwarf_last_line(object_of(a, "", source), S("code.h")), 0);
+    assert_int_equal(dwarf_last_line(object_of(a, "-g -gz", source), S("other.h")), UINT32_MAX);
+    assert_int_equal(dwarf_last_line(object_of(a, "-flto", source), S("other.h")), UINT32_MAX);
+    assert_int_equal(dwarf_last_line(S("BC"), S("other.h")), UINT32_MAX);
 }
 
 int main(void)
@@ -92,6 +138,7 @@ int main(void)
         cmocka_unit_test(any_change_to_code_data_or_linkage_is_real),
         cmocka_unit_test(debug_info_may_describe_more_but_not_otherwise),
         cmocka_unit_test(damaged_objects_are_compared_safely),
+        cmocka_unit_test(the_last_line_of_a_file_is_found_in_entries_and_in_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

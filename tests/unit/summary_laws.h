@@ -37,13 +37,15 @@ static inline const char *laws_of_pair(arena *a, const summary *before, const su
                                        str unit)
 {
     bool is_same = digest_eq(summary_digest(before), summary_digest(after));
-    if (is_same != !summary_difference(a, before, after).len)
+    str difference = summary_difference(a, before, after);
+    if (is_same != !difference.len)
         return "just those summaries that differ have a difference";
+    bool has_only_moved = is_same || str_has(difference, S(" moved, "));
     for (size_t i = 0; i < summary_count(after); i++) {
         decl_view d = summary_decl(a, after, i);
         if (!d.kind)
             return "every declaration has a kind";
-        if (summary_move_line(before, after, d.file, d.line) && !is_same)
+        if (summary_move_line(before, after, d.file, d.line) && !has_only_moved)
             return "no line is followed into another interface";
     }
     buf encoded = {0};

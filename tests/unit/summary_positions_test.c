@@ -117,8 +117,6 @@ TEST(a_kept_line_is_followed_to_where_it_now_is)
     const char *text = MODULE "int early;\n" GROWS "struct S {\n<<<|||// note\n>>>int n; };";
     const summary *before = summarize(a, edit_side(a, text, false), as_clang, NULL);
     const summary *after = summarize(a, edit_side(a, text, true), as_clang, NULL);
-    assert_true(summary_same_lines(before, before));
-    assert_false(summary_same_lines(before, after));
     assert_int_equal(summary_move_line(before, after, S("a.cppm"), 2), 2);
     assert_int_equal(summary_move_line(before, after, S("a.cppm"), 4), 5);
     assert_int_equal(summary_move_line(before, after, S("a.cppm"), 5), 7);

@@ -1,6 +1,6 @@
 /* Reads the sections, symbols and relocations of a native 64-bit ELF object. Any bytes are safe. */
-#ifndef DAEMON_DIFFERENCE_ELF_H
-#define DAEMON_DIFFERENCE_ELF_H
+#ifndef DAEMON_OBJECTS_ELF_H
+#define DAEMON_OBJECTS_ELF_H
 
 #include "base/str.h"
 
@@ -28,10 +28,14 @@ typedef struct elf {
 bool elf_read(arena *a, str bytes, elf *e);
 /* The first section of that name, or NULL. */
 const elf_section *elf_find(const elf *e, str name);
+/* Its content; empty if there is none. */
+str elf_bytes(const elf *e, str name);
 /* The text from `offset` up to the next NUL. */
 str elf_string(str table, uint64_t offset);
 /* The first of the section's relocations at or after `offset`; their count if there is none. */
 size_t elf_seek_relocation(const elf_section *s, uint64_t offset);
+/* The offset into another section that is stored at `place`; UINT64_MAX if none is. */
+uint64_t elf_relocated(const elf *e, const elf_section *s, uint64_t place);
 
 static inline bool elf_is_debug(const elf_section *s)
 {

@@ -1,4 +1,4 @@
-#include "daemon/difference/dwarf.h"
+#include "daemon/objects/dwarf_reader.h"
 
 str dwarf_take(str *rest, uint64_t len)
 {

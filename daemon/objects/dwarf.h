@@ -1,8 +1,9 @@
-/* As much of DWARF as it takes to compare the debug info of two objects. */
-#ifndef DAEMON_DIFFERENCE_DWARF_H
-#define DAEMON_DIFFERENCE_DWARF_H
+/* As much of DWARF as it takes to compare the debug info of two objects, and to tell which lines of
+ * a source it mentions. Any bytes are safe. */
+#ifndef DAEMON_OBJECTS_DWARF_H
+#define DAEMON_OBJECTS_DWARF_H
 
-#include "daemon/difference/elf.h"
+#include "daemon/objects/elf.h"
 
 /* A copy of a .debug_line section with its files' MD5 sums zeroed. */
 str dwarf_without_checksums(arena *a, str lines);
@@ -12,10 +13,8 @@ uint64_t dwarf_rows_hash(str lines);
  * both. False too if either's .debug_info cannot be read. */
 bool dwarf_entries_agree(arena *a, const elf *x, const elf *y);
 
-/* These take from the front of `rest`, and give zeroes past its end. */
-str dwarf_take(str *rest, uint64_t len);
-uint64_t dwarf_fixed(str *rest, size_t size);
-uint64_t dwarf_leb(str *rest);
-uint64_t dwarf_signed_leb(str *rest);
+/* The highest line that an object mentions in any file of this base name: 0 if none, and
+ * UINT32_MAX if it may hold positions in a form that is not read here. */
+uint32_t dwarf_last_line(str object, str base_name);
 
 #endif

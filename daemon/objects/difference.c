@@ -1,7 +1,7 @@
-#include "daemon/difference/difference.h"
+#include "daemon/objects/difference.h"
 
-#include "daemon/difference/dwarf.h"
-#include "daemon/difference/program.h"
+#include "daemon/objects/dwarf.h"
+#include "daemon/objects/program.h"
 
 const char *difference_text(difference_kind kind)
 {

@@ -1,4 +1,4 @@
-#include "daemon/difference/aliases.h"
+#include "daemon/objects/aliases.h"
 
 #include "base/map.h"
 

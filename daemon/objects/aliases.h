@@ -1,9 +1,9 @@
 /* Undoes what sets apart a function that GCC emits outside a COMDAT group: its calls go through a
  * local alias and are resolved by the assembler, and a constructor has one name in place of two. */
-#ifndef DAEMON_DIFFERENCE_ALIASES_H
-#define DAEMON_DIFFERENCE_ALIASES_H
+#ifndef DAEMON_OBJECTS_ALIASES_H
+#define DAEMON_OBJECTS_ALIASES_H
 
-#include "daemon/difference/elf.h"
+#include "daemon/objects/elf.h"
 
 /* On x86-64, gives a relocation to each call or long jump that goes straight to a function. */
 void aliases_restore_calls(arena *a, elf *e);

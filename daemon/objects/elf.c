@@ -1,4 +1,4 @@
-#include "daemon/difference/elf.h"
+#include "daemon/objects/elf.h"
 
 #include <stdlib.h>
 
@@ -91,6 +91,12 @@ const elf_section *elf_find(const elf *e, str name)
     return NULL;
 }
 
+str elf_bytes(const elf *e, str name)
+{
+    const elf_section *s = elf_find(e, name);
+    return s ? s->bytes : S("");
+}
+
 size_t elf_seek_relocation(const elf_section *s, uint64_t offset)
 {
     size_t low = 0;
@@ -102,4 +108,13 @@ size_t elf_seek_relocation(const elf_section *s, uint64_t offset)
             high = middle;
     }
     return low;
+}
+
+uint64_t elf_relocated(const elf *e, const elf_section *s, uint64_t place)
+{
+    size_t i = elf_seek_relocation(s, place);
+    if (i == s->relocations.len || s->relocations.at[i].r_offset != place)
+        return UINT64_MAX;
+    const Elf64_Rela *r = &s->relocations.at[i];
+    return e->symbols.at[ELF64_R_SYM(r->r_info)].entry.st_value + (uint64_t)r->r_addend;
 }

@@ -1,8 +1,8 @@
 /* What an object gives the linker, apart from where each function and datum lies in it. */
-#ifndef DAEMON_DIFFERENCE_PROGRAM_H
-#define DAEMON_DIFFERENCE_PROGRAM_H
+#ifndef DAEMON_OBJECTS_PROGRAM_H
+#define DAEMON_OBJECTS_PROGRAM_H
 
-#include "daemon/difference/elf.h"
+#include "daemon/objects/elf.h"
 
 /* Covers each function and datum with its names, linkage, bytes, references and unwinding tables.
  * It leaves out their order, the padding between them, COMDAT groups, debug info and what aliases.h

@@ -1,7 +1,7 @@
 /* Tells the harmless differences between two objects from all others. docs/oracle.md says why each
  * is harmless. */
-#ifndef DAEMON_DIFFERENCE_DIFFERENCE_H
-#define DAEMON_DIFFERENCE_DIFFERENCE_H
+#ifndef DAEMON_OBJECTS_DIFFERENCE_H
+#define DAEMON_OBJECTS_DIFFERENCE_H
 
 #include "base/str.h"
 

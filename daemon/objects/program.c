@@ -1,8 +1,8 @@
 /* Sections are cut into atoms: each symbol's bytes, each unwinding record, and the unnamed data
  * from one referenced place to the next. The object's hash is the sum of its atoms' hashes. */
-#include "daemon/difference/program.h"
+#include "daemon/objects/program.h"
 
-#include "daemon/difference/aliases.h"
+#include "daemon/objects/aliases.h"
 
 #include <stdlib.h>
 

@@ -1,0 +1,141 @@
+# shellcheck shell=bash
+# Edits that move declarations, in builds with debug info.
+
+# start EXPRESSION [FLAG...]: main.cpp reaches the hub `a` through `b`. Sparing is off.
+start() {
+    write a.cppm <<'END'
+export module a;
+export struct Above { int n = 100; };
+export int f() { return 1; }
+export int g() { return 10; }
+export struct Below { int n = 200; int get() const; };
+int Below::get() const { return n; }
+export inline int twice(int x) { return x + x; }
+export template <class T> T thrice(T x) { return x + x + x; }
+END
+    write b.cppm 'export module b;' 'export import a;' 'export int h() { return Above().n; }'
+    write_main "$1" b
+    shift
+    export BMI_SPARE=0 CXXFLAGS="-std=c++20 -g $*"
+    spy
+    run bmi build
+    forget_compiles
+}
+
+add_a_line() { edit a.cppm 'f() { ' $'f() { \n'; }
+
+# builds SOURCE...: just these are compiled, and all objects are those of a clean build.
+builds() {
+    run bmi build
+    says "$# compiled"
+    compiled "$@"
+    run bmi build --verify
+    forget_compiles
+    prints 'nothing is stale' bmi stale
+}
+
+each_importers_that_mention_no_moved_line_are_left_alone() {
+    # GCC describes the functions that a unit calls.
+    if is_clang; then start 'f() + g() + h()'; else start 'f() + 10 + h()'; fi
+    add_a_line
+    edit a.cppm 'return 1;' 'return 2;'
+    prints a.cppm sh -c 'bmi stale --json | jq -r ".compile[].file"'
+    builds a.cppm
+    prints 112 build/main
+    add_a_line
+    builds a.cppm
+    run bmi stop
+    rm -r build
+    run bmi build
+    compiled
+}
+
+each_an_importer_that_describes_a_moved_class_is_recompiled() {
+    start '[] { Below b; return b.get(); }()'
+    add_a_line
+    prints 'a.cppm b.cppm main.cpp' sh -c 'bmi stale --json | jq -r ".compile[].file" | xargs'
+    builds a.cppm b.cppm main.cpp
+    run bmi why main.cpp
+    says moved
+    edit a.cppm 'return 10;' 'return 10 + 1;'
+    builds a.cppm
+}
+
+each_an_importer_that_inlines_moved_code_is_recompiled() {
+    start 'twice(f())' -O2 -g1
+    add_a_line
+    builds a.cppm b.cppm main.cpp
+}
+
+each_an_importer_that_comes_to_use_a_moved_line_gets_the_new_one() {
+    start 'f()' -gdwarf-4
+    add_a_line
+    builds a.cppm
+    edit main.cpp 'f()' 'f() + h()'
+    builds main.cpp
+    edit main.cpp 'f()' 'thrice(f())'
+    run bmi build
+    compiled b.cppm main.cpp main.cpp
+    run bmi build --verify
+    prints 103 build/main
+}
+
+test_objects_whose_lines_cannot_be_read_are_recompiled() {
+    need clang++-22
+    local flags
+    for flags in 'g++ -gz' 'g++ -flto -frandom-seed=1' 'g++ -fdebug-types-section' \
+        'g++ -gsplit-dwarf' 'g++ -gdwarf64' 'g++ -fsanitize=undefined' 'clang++-22 -flto' \
+        'clang++-22 -fdebug-prefix-map=a=z'; do
+        export CXX=${flags%% *}
+        flags=${flags#* }
+        write bmi.ini '[static all]' 'sources = main.cpp a.cppm b.cppm'
+        start 'f()' "$flags"
+        add_a_line
+        run bmi build
+        compiled a.cppm b.cppm main.cpp
+    done
+}
+
+test_a_line_that_the_program_sees_never_drifts() {
+    start 'f()'
+    echo 'export inline constexpr int line = __builtin_LINE();' >>a.cppm
+    write_main line b
+    run bmi build
+    prints 9 build/main
+    add_a_line
+    run bmi build
+    prints 10 build/main
+}
+
+test_a_moved_header_never_drifts() {
+    write a.h 'struct InHeader { int n = 1; };'
+    write a.cppm 'module;' '#include "a.h"' 'export module a;' 'export using ::InHeader;' \
+        'export int f() { return 1; }' 'export int g() { return 2; }'
+    write_main '[] { InHeader x; return x.n; }()'
+    need clang++-22
+    export CXX=clang++-22 CXXFLAGS='-std=c++20 -g'
+    run bmi build
+    edit a.h struct $'\nstruct'
+    add_a_line
+    run bmi build --verify
+    says '2 compiled'
+}
+
+test_a_failure_is_reported_once_when_the_plan_starts_again() {
+    start '[] { Below b; return b.get(); }()'
+    write broken.cppm 'export module broken;' 'int x = nonsense;'
+    write other.cpp 'import broken;' 'int main() {}'
+    add_a_line
+    exits 1 bmi build -k
+    compiled a.cppm b.cppm broken.cppm main.cpp
+    prints 200 build/main
+}
+
+test_a_diagnostic_has_the_present_line() {
+    start 'f()'
+    add_a_line
+    builds a.cppm
+    edit main.cpp 'f()' 'twice()'
+    exits 1 bmi build
+    says 'a.cppm:8:'
+}
