@@ -52,16 +52,28 @@ static strs with_only(arena *a, const command *c, const command_input *kept)
     return args;
 }
 
-/* What is left of the command line for the link: no language, no depfile, no mapper. */
-static strs link_line(arena *a, strs args)
+/* What is left of the command line for the link: no depfile, no mapper, and a language only for the
+ * inputs that have not become `objects`. */
+static strs link_line(arena *a, strs args, strs objects)
 {
     strs words = {0};
     strs_push(a, &words, args.at[0]);
+    str given = S("none"), in_force = given;
     for (size_t at = 1; at < args.len;) {
+        str word = args.at[at];
         option o;
-        if (option_read(args, &at, &o) && o.role != ROLE_LANGUAGE && o.role != ROLE_DEPFILE &&
-            o.role != ROLE_MODULES)
-            strs_append(a, &words, o.words);
+        if (!option_read(args, &at, &o) || o.role == ROLE_DEPFILE || o.role == ROLE_MODULES)
+            continue;
+        if (o.role == ROLE_LANGUAGE) {
+            given = o.value;
+            continue;
+        }
+        str needed = strs_has(objects, word) ? S("none") : given;
+        if (!str_starts(word, S("-")) && !str_eq(needed, in_force)) {
+            in_force = needed;
+            strs_push(a, &words, str_concat(a, S("-x"), needed));
+        }
+        strs_append(a, &words, o.words);
     }
     return words;
 }
@@ -101,7 +113,7 @@ static void split(void *arg)
         VEC_PUSH(a, &l->compiles, c);
     }
     if (links)
-        l->link = link_line(a, rest);
+        l->link = link_line(a, rest, l->temporaries);
 }
 
 static void remove_temporaries(void *arg)

@@ -113,6 +113,9 @@ each_one_command_may_compile_modules_and_link_them() {
     run bmi "$CXX" -std=c++20 -c main.cpp a.cppm
     run bmi "$CXX" -std=c++20 main.cpp a.o -o again
     prints 4 ./again
+    write data.asm '.section .note.GNU-stack'
+    run bmi "$CXX" -std=c++20 -x assembler data.asm -x c++ main.cpp a.cppm -o mixed
+    prints 4 ./mixed
 }
 
 each_a_compile_that_links_leaves_side_outputs_beside_the_program() {
