@@ -7,6 +7,8 @@
 #include <stdlib.h>
 
 enum { LARGEST_SCRIPT = 256 << 10 };
+/* It rises when a probe comes to rest on more facts. */
+enum { PROBE_VERSION = 2 };
 
 str compiler_find_program(const work *w, arena *a, str cwd, str name)
 {
@@ -49,6 +51,7 @@ static void find_driver(void *arg)
             c->is_script |= str_starts(bytes, S("#!"));
     }
     hasher h = hasher_start("driver");
+    hasher_add_u64(&h, PROBE_VERSION);
     hasher_add_list(&h, p->programs);
     p->query.context = hasher_finish(&h);
 }
@@ -73,6 +76,31 @@ static void observe_libraries(const toolchain *t, str front_end, fact_list *fact
     facts_add(facts, FACT_LISTING, bin);
 }
 
+/* The first program of this name that the driver would find, and the places that it tries before.
+ */
+static void observe_search(const compiler *c, const toolchain *t, str name, fact_list *facts)
+{
+    arena *a = facts->arena;
+    strs tried = {0};
+    VEC_EACH (flag, c->setup->flags) {
+        if (!str_is(flag->name, "-B"))
+            continue;
+        strs_push(a, &tried, path_join(a, flag->value, name));
+        strs_push(a, &tried, str_concat(a, flag->value, name));
+    }
+    VEC_EACH (dir, t->program_dirs)
+        strs_push(a, &tried, path_join(a, *dir, name));
+    VEC_EACH (path, tried) {
+        file_info info = files_stat(c->work->services->files, path_join(a, facts->cwd, *path));
+        facts_add(facts, info.kind == FILE_REGULAR ? FACT_PROGRAM : FACT_NO_FILE, *path);
+        if (info.kind == FILE_REGULAR && info.executable)
+            return;
+    }
+    str found = compiler_find_program(c->work, a, facts->cwd, name);
+    if (found.len)
+        facts_add(facts, FACT_PROGRAM, found);
+}
+
 static void observe_compiler(const query *q, fact_list *facts)
 {
     const probe *p = q->arg;
@@ -84,15 +112,12 @@ static void observe_compiler(const query *q, fact_list *facts)
     if (!toolchain_parse(a, q->result.out, q->result.err, &t))
         return;
     str front_end = compiler_find_program(w, a, facts->cwd, t.front_end.at[0]);
-    str assembler = t.family->assembler
-                        ? compiler_find_program(w, a, facts->cwd, str_of(t.family->assembler))
-                        : S("");
     if (front_end.len) {
         facts_add(facts, FACT_PROGRAM, front_end);
         observe_libraries(&t, front_end, facts);
     }
-    if (assembler.len)
-        facts_add(facts, FACT_PROGRAM, assembler);
+    if (t.family->assembler)
+        observe_search(p->compiler, &t, str_of(t.family->assembler), facts);
     VEC_EACH (file, t.config_files)
         facts_add(facts, FACT_PROGRAM, *file);
     VEC_EACH (dir, t.absent_dirs)

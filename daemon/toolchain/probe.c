@@ -82,6 +82,9 @@ static void read_report(arena *a, str report, toolchain *t)
         } else if (str_skip(&line, S("Configuration file: ")) ||
                    str_skip(&line, S("Reading specs from "))) {
             strs_push(a, &t->config_files, line);
+        } else if (str_skip(&line, S("COMPILER_PATH="))) {
+            for (str dir; str_next(&line, ':', &dir);)
+                strs_push(a, &t->program_dirs, dir);
         } else if (str_skip(&line, S("Selected GCC installation: "))) {
             strs_push(a, &t->installation_dirs, path_dir(line));
         } else if (!str_skip(&line, S(" "))) {

@@ -16,6 +16,7 @@ typedef struct toolchain {
     strs front_end;    /* the words that the driver runs, so flags that a wrapper adds show */
     strs quote_dirs, angle_dirs;
     strs absent_dirs;       /* on the search path, were they to exist */
+    strs program_dirs;      /* where the driver looks for its programs before PATH */
     strs config_files;      /* that the driver read */
     strs installation_dirs; /* where a newly installed library would be preferred */
     bool debug_info;        /* it emits some */

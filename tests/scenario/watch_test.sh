@@ -228,6 +228,21 @@ test_a_compiler_replaced_in_place_is_seen() {
     gives 3
 }
 
+test_an_assembler_that_appears_or_changes_under_a_prefix_is_seen() {
+    local n
+    write main.cpp 'extern "C" int printf(const char *, ...);' \
+        'asm(".data\n.ifndef N\nN = 1\n.endif\nvalue: .long N\n.text");' 'extern "C" int value;' \
+        'int main() { printf("%d\n", value); }'
+    mkdir "$SCRATCH/tools"
+    export CXX=g++ CXXFLAGS="-std=c++20 -B$SCRATCH/tools"
+    gives 1
+    for n in 2 3; do
+        write "$SCRATCH/tools/as" '#!/bin/sh' "exec as --defsym N=$n \"\$@\""
+        chmod +x "$SCRATCH/tools/as"
+        gives "$n"
+    done
+}
+
 # meddle SOURCE FILE: the next compile of SOURCE sees FILE with 2 for 1, and then the edit is undone.
 meddle() {
     write "$SCRATCH/meddler/g++" <<EOF
