@@ -5,6 +5,38 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/manifest.h"
 
+static void read_source(void *arg, size_t index)
+{
+    const read_ahead *r = arg;
+    const command *c = &r->commands[index];
+    if (r->ended || c->language != LANGUAGE_CXX)
+        return;
+    arena scratch = {0};
+    digest content;
+    scanner_identify(r->work->services->scanner, path_join(&scratch, c->setup->cwd, c->source),
+                     &content);
+    arena_free(&scratch);
+}
+
+static void read_sources(void *arg)
+{
+    read_ahead *r = arg;
+    if (!r->ended)
+        task_parallel(r->count, 0, read_source, r);
+}
+
+void scanning_read_ahead(read_ahead *r)
+{
+    if (r->count > 1)
+        task_spawn(&r->reading, read_sources, r);
+}
+
+void scanning_end_read_ahead(read_ahead *r)
+{
+    r->ended = true;
+    task_join(&r->reading);
+}
+
 static bool may_use_modules(const node *n)
 {
     const command *c = &n->command;

@@ -2,6 +2,7 @@
 
 #include "base/path.h"
 #include "daemon/plan/discover.h"
+#include "daemon/plan/scanning.h"
 #include "daemon/project/database.h"
 #include "daemon/project/flag_files.h"
 #include "daemon/project/membership.h"
@@ -135,12 +136,15 @@ project *project_open(work *w, str build_dir, error *err)
 void project_discover_commands(project *p, const command *list, size_t count)
 {
     arena *a = &p->work->arena;
+    read_ahead sources = {.work = p->work, .commands = list, .count = count};
+    scanning_read_ahead(&sources);
     for (size_t i = 0; i < count; i++) {
         node *n = plan_add(p->plan, &list[i]);
         n->indexed = path_is_under(n->path, p->work->root);
         n->borrowed = !list[i].output.len;
         VEC_PUSH(a, &p->sources, n);
     }
+    scanning_end_read_ahead(&sources);
     discover_units(p->plan, p->sources);
     VEC_EACH (each, p->sources) {
         node *n = *each;
@@ -192,6 +196,7 @@ static bool list_commands(listing *l)
     str objects = path_shorten(w->root, path_join(a, p->build_dir, S("obj.dir")));
     /* No source's name starts with a dot, so no object has this folder's name. */
     p->plan->library_dir = path_resolve(a, w->root, path_join(a, objects, S(".library")));
+    l->commands = (commands){NEW_ARRAY(a, command, l->paths.len), 0, l->paths.len};
     VEC_EACH (path, l->paths) {
         bool is_c = tree_is_c(*path);
         bool like_option = str_starts(*path, S("-")) || str_starts(*path, S("@"));
