@@ -3,6 +3,8 @@
 PREFIX ?= /usr/local
 OUT ?= $(BUILD)
 VERSION := $(shell sed -n 's/.*BMI_VERSION "\(.*\)"/\1/p' schema/version.h)
+# In a source archive, every file has the time of the last commit.
+DATE = $(shell date -u $(if $(SOURCE_DATE_EPOCH),-d @$(SOURCE_DATE_EPOCH),-r schema/version.h) +%F)
 MAN_PAGES := $(patsubst contrib/man/%.in,$(BUILD)/man/%,$(wildcard contrib/man/*.in))
 INSTALLER = BUILD='$(BUILD)' PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' contrib/package/install
 
@@ -18,7 +20,7 @@ $(BUILD)/man/commands.roff: $(BUILD)/man/commands
 	$(call step,man) $< >$@
 
 $(BUILD)/man/%.1: contrib/man/%.1.in $(BUILD)/man/commands.roff schema/version.h
-	$(call step,man) sed -e 's/@VERSION@/$(VERSION)/' \
+	$(call step,man) sed -e 's/@VERSION@/$(VERSION)/' -e 's/@DATE@/$(DATE)/' \
 	  -e '/^@COMMANDS@$$/{r $(BUILD)/man/commands.roff' -e 'd}' $< >$@
 
 install: all
@@ -28,6 +30,7 @@ uninstall:
 	@$(INSTALLER) uninstall
 
 dist:
+	@test -e .git || { echo 'make dist needs a git checkout.' >&2; exit 1; }
 	@mkdir -p '$(OUT)'
 	@git diff --quiet HEAD || echo 'The archive holds the last commit, without the changes since.'
 	git archive --prefix=bmid-$(VERSION)/ -o '$(OUT)/bmid-$(VERSION).tar.gz' HEAD

@@ -31,6 +31,10 @@ test_a_clone_installs_and_packs_and_both_work_without_it() {
     need jq dpkg-deb dpkg-shlibdeps
     clone_checkout
     run make -C checkout BUILD=build CFLAGS=-O0 install deb PREFIX="$PWD/first" OUT="$PWD"
+    never_says objdump
+    rm -rf checkout/.git
+    exits 2 make -C checkout BUILD=build dist
+    says 'needs a git checkout'
     rm -rf origin checkout
     mv first 'moved prefix'
     builds_example "$PWD/moved prefix"
@@ -102,6 +106,7 @@ each_the_demo_compiles_one_unit_after_its_edit() {
 
 test_the_manual_page_has_every_command_and_option() {
     local command option count=0
+    grep -qE '^\.TH BMI 1 [0-9]{4}-[0-9]{2}-[0-9]{2} ' "$BUILD/man/bmi.1" || fail "the page has no date"
     run sed 's/\\[&]//g; s/\\-/-/g' "$BUILD/man/bmi.1"
     while read -r command; do
         says ".SS \"bmi $command "
