@@ -155,6 +155,20 @@ static void add_unit(manifest *m, const node *n)
     add_variable(m, "dyndep", m->dyndep);
 }
 
+/* Ninja 1.12 stops at a missing file that the manifest names and has no rule for, before it would
+ * write the manifest again without it. */
+static void add_removable_sources(manifest *m)
+{
+    map written = {.arena = &m->work->arena};
+    VEC_EACH (n, m->project->sources) {
+        if (!map_add(&written, (*n)->command.source))
+            continue;
+        add(m, "build");
+        add_path(m, (*n)->command.source);
+        add(m, ": phony\n");
+    }
+}
+
 static void add_target(manifest *m, const target *t)
 {
     arena *a = &m->work->arena;
@@ -201,6 +215,7 @@ static void write_manifest(void *arg)
     work *w = m->work;
     arena *a = &w->arena;
     add_heading(m);
+    add_removable_sources(m);
     VEC_EACH (n, m->project->plan->nodes) {
         if (!(*n)->borrowed)
             add_unit(m, *n);

@@ -31,6 +31,9 @@ test_the_ninja_file_follows_new_sources_imports_and_targets() {
     write bmi.ini '[static a]' 'sources = lib' '[executable app]' 'sources = main.cpp' 'uses = a'
     run ninja
     prints 2110 build/app
+    # Ninja 1.11 makes this rule up, and 1.12 does not.
+    run ninja -t targets all
+    says 'odd dir/c$:.cppm: phony'
     rm -r 'odd dir'
     write_main 'h()'
     run ninja
