@@ -54,6 +54,10 @@ static void find_driver(void *arg)
     hasher_add_u64(&h, PROBE_VERSION);
     hasher_add_list(&h, p->programs);
     p->query.context = hasher_finish(&h);
+    p->query.placeless = p->programs.len &&
+                         toolchain_probe_is_placeless(
+                             &c->arena, c->setup, files_real_path(f, &c->arena, p->programs.at[0]),
+                             c->work->request->env);
 }
 
 static void observe_libraries(const toolchain *t, str front_end, fact_list *facts)

@@ -16,7 +16,7 @@ static digest key_of(const work *w, arena *a, const query *q)
 {
     hasher h = work_key("query");
     hasher_add_list(&h, q->job.args);
-    hasher_add(&h, q->job.cwd);
+    hasher_add(&h, q->placeless ? S("") : q->job.cwd);
     hasher_add_digest(&h, q->context);
     hasher_add(&h, env_get(w->request->env, "PATH"));
     hasher_add_list(&h, toolchain_environment(a, w->request->env));

@@ -7,6 +7,7 @@
 typedef struct query {
     job job;
     digest context; /* what else decides the answer, besides the job and the environment */
+    bool placeless; /* the working directory does not */
     bool fresh;     /* ask even if the answer is known */
     /* Adds the facts on which a successful answer rests. It runs on the pool. */
     void (*observe)(const struct query *q, fact_list *facts);

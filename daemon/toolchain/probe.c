@@ -20,24 +20,57 @@ strs toolchain_environment(arena *a, strs env)
     return found;
 }
 
-job toolchain_probe_job(arena *a, const setup *s, bool cxx)
+static bool is_probed(const option *flag)
 {
     const uint32_t unseen = ROLE_BIT(ROLE_MACRO) | ROLE_BIT(ROLE_FORCED_INCLUDE) |
                             ROLE_BIT(ROLE_WARNING) | ROLE_BIT(ROLE_PREFIX_MAP) |
                             ROLE_BIT(ROLE_SPLIT_DWARF) | ROLE_BIT(ROLE_COVERAGE) |
                             ROLE_BIT(ROLE_SIDE_EFFECT);
+    bool deprecation = str_is(flag->value, "no-deprecated"); /* it defines a macro */
+    return (!(unseen & ROLE_BIT(flag->role)) || deprecation) && !str_is(flag->name, "-include-pch");
+}
+
+job toolchain_probe_job(arena *a, const setup *s, bool cxx)
+{
     job j = {.cwd = s->cwd};
     strs_append(a, &j.args, s->driver);
     VEC_EACH (flag, s->flags) {
-        bool deprecation = str_is(flag->value, "no-deprecated"); /* it defines a macro */
-        if ((!(unseen & ROLE_BIT(flag->role)) || deprecation) &&
-            !str_is(flag->name, "-include-pch"))
+        if (is_probed(flag))
             strs_append(a, &j.args, flag->words);
     }
     shell_split(a, cxx ? S("-w -E -dM -v -x c++ /dev/null") : S("-w -E -dM -v -x c /dev/null"),
                 &j.args);
     strs_push(a, &j.env, S("LC_ALL=C"));
     return j;
+}
+
+static bool names_no_relative_path(const option *flag)
+{
+    static const char *const starts[] = {"-std=",   "-stdlib=",      "-O",     "-g", "-pthread",
+                                         "-march=", "-fvisibility=", "-mtune="};
+    if (flag->role == ROLE_USER_DIR || flag->role == ROLE_SYSTEM_DIR)
+        return path_is_absolute(flag->value) && !str_starts(flag->value, S("/proc/"));
+    str word = flag->words.at[0];
+    bool known = (str_starts(word, S("-f")) || str_starts(word, S("-m"))) &&
+                 !str_has(word, S("=")) && !str_has(word, S("profile"));
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        known |= str_starts(word, str_of(starts[i]));
+    return known && flag->words.len == 1 && !str_starts(word, S("-gcc"));
+}
+
+bool toolchain_probe_is_placeless(arena *a, const setup *s, str program, strs env)
+{
+    /* A version manager's shim picks a compiler by the working directory. */
+    str name = path_base(program);
+    bool sure = s->driver.len == 1 && !toolchain_environment(a, env).len &&
+                (str_has(name, S("clang")) || str_has(name, S("g++")) || str_has(name, S("gcc")));
+    str dirs = env_get(env, "PATH");
+    sure &= !str_ends(dirs, S(":"));
+    for (str dir; str_next(&dirs, ':', &dir);)
+        sure &= path_is_absolute(dir);
+    VEC_EACH (flag, s->flags)
+        sure &= !is_probed(flag) || names_no_relative_path(flag);
+    return sure;
 }
 
 static uint64_t macro_number(str predefined, str definition)

@@ -74,6 +74,9 @@ typedef struct family {
 extern const family family_gcc, family_clang;
 
 job toolchain_probe_job(arena *a, const setup *s, bool cxx);
+/* Whether the probe surely gives the same in every working directory. `program` is the driver's
+ * real path. */
+bool toolchain_probe_is_placeless(arena *a, const setup *s, str program, strs env);
 /* False if the output is not that of a compiler that we know. */
 bool toolchain_parse(arena *a, str out, str err, toolchain *t);
 /* False, with a message, if it is too old to build modules. */

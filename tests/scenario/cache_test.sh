@@ -17,6 +17,22 @@ id_of() {
             'first(.entries[] | select(.kind == $kind and .name == $name)).id'
 }
 
+test_folders_share_a_probe_unless_a_flag_or_the_driver_may_depend_on_the_folder() {
+    local dir
+    probes_after() {
+        run bmi cache clear
+        for dir in one two; do run env "$@" bmi -C "$dir" scan; done
+        bmi cache ls --json | jq '[.entries[] | select(.kind == "probe")] | length'
+    }
+    for dir in one two; do write "$dir/a.cppm" 'export module a;'; done
+    cp "$(realpath "$(command -v g++)")" "$SCRATCH/shim"
+    export CXX=g++ CXXFLAGS="-std=c++20 -O2 -I$PWD" PATH=$BUILD/bin:/usr/bin:/bin
+    same "$(probes_after)" 1
+    same "$(probes_after CPPFLAGS=-Iinclude)" 2
+    same "$(probes_after CPATH=include)" 2
+    same "$(probes_after CXX="$SCRATCH/shim" CPPFLAGS="-B$(dirname "$(g++ -print-prog-name=cc1plus)")")" 2
+}
+
 test_stats_count_each_kind_of_outcome() {
     write_tree
     counts '[.hits, .misses, .compiles, .entries]' '[0,0,0,0]'
