@@ -159,7 +159,8 @@ void scanning_index(plan *p, nodes units)
         x.prunes = p->prunes_index;
         p->prunes_index = false;
         task_offload(load_stamps, &x);
-        task_parallel(x.units.len, 0, index_node, &x);
+        /* The index takes one writer at a time, and more threads only fight for its lock. */
+        task_parallel(x.units.len, 1, index_node, &x);
     }
     arena_free(&x.arena);
 }
