@@ -250,3 +250,24 @@ str strs_join(arena *a, strs list, str separator)
     }
     return buf_finish(&text, a);
 }
+
+size_t str_character(str s, uint32_t *code)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    unsigned char first = (unsigned char)s.ptr[0];
+    *code = first;
+    if (first < 0x80)
+        return 1;
+    size_t len = 2U + (first >= 0xe0) + (first >= 0xf0);
+    if (first < 0xc0 || first > 0xf4 || len > s.len)
+        return 0;
+    *code &= 0x7fU >> len;
+    for (size_t i = 1; i < len; i++) {
+        unsigned char next = (unsigned char)s.ptr[i];
+        if ((next & 0xc0) != 0x80)
+            return 0;
+        *code = *code << 6 | (next & 0x3fU);
+    }
+    bool surrogate = *code >= 0xd800 && *code <= 0xdfff;
+    return *code < least[len] || *code > 0x10ffff || surrogate ? 0 : len;
+}

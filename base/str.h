@@ -59,6 +59,8 @@ bool str_skip(str *s, str prefix);
 bool str_next(str *rest, char separator, str *piece);
 /* Parses decimal digits and nothing else. */
 bool str_to_u64(str s, uint64_t *value);
+/* The length of the UTF-8 character that starts `s`, which is not empty; 0 if it is not valid. */
+size_t str_character(str s, uint32_t *code);
 /* A fast hash for tables, not for identity. */
 uint64_t str_hash(str s);
 /* The first candidate of those fewest edits away from `s`, or the empty string if none is close

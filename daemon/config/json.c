@@ -9,31 +9,10 @@
  * prefix, then 0xba or 0xbb for the byte's bit 6, then its low bits. */
 #define STRAY_PREFIX "\xf4\x8f"
 
-/* The length of the UTF-8 character that starts `s`, or 0 if it is not valid. */
-static size_t character_length(str s)
-{
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    unsigned char first = (unsigned char)s.ptr[0];
-    if (first < 0x80)
-        return 1;
-    size_t len = 2U + (first >= 0xe0) + (first >= 0xf0);
-    if (first < 0xc0 || first > 0xf4 || len > s.len)
-        return 0;
-    uint32_t code = first & (0x7fU >> len);
-    for (size_t i = 1; i < len; i++) {
-        unsigned char next = (unsigned char)s.ptr[i];
-        if ((next & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (next & 0x3fU);
-    }
-    bool surrogate = code >= 0xd800 && code <= 0xdfff;
-    return code < least[len] || code > 0x10ffff || surrogate ? 0 : len;
-}
-
 static size_t valid_length(str s)
 {
     size_t valid = 0;
-    for (size_t len; valid < s.len && (len = character_length(str_tail(s, valid)));)
+    for (size_t len; valid < s.len && (len = str_character(str_tail(s, valid), &(uint32_t){0}));)
         valid += len;
     return valid;
 }

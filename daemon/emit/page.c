@@ -11,20 +11,9 @@ page page_open(work *w)
 /* The length of the printable character that the text starts with, or 0. */
 static size_t printable_length(str text)
 {
-    const unsigned char *at = (const unsigned char *)text.ptr;
-    if (at[0] < 0x80)
-        return at[0] >= ' ' && at[0] != 0x7f;
-    size_t len = at[0] >= 0xf0 ? 4 : at[0] >= 0xe0 ? 3 : 2;
-    if (at[0] < 0xc2 || at[0] > 0xf4 || len > text.len)
-        return 0;
-    uint32_t code = at[0] & (0x7fU >> len);
-    for (size_t i = 1; i < len; i++) {
-        if ((at[i] & 0xc0) != 0x80)
-            return 0;
-        code = code << 6 | (at[i] & 0x3fU);
-    }
-    static const uint32_t least[] = {[2] = 0xa0, [3] = 0x800, [4] = 0x10000};
-    return code >= least[len] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? len : 0;
+    uint32_t code;
+    size_t len = str_character(text, &code);
+    return code < ' ' || (code >= 0x7f && code < 0xa0) ? 0 : len;
 }
 
 static void add_escaped(buf *out, str text)
