@@ -132,6 +132,22 @@ static bool read_entries(extent *x, const elf *e)
     return !r.failed;
 }
 
+/* Clang spells a position out in names such as "f<(lambda at a.cppm:3:5)>", where no entry need
+ * have it. */
+static void read_spelt_lines(extent *x, str rest, str base_name)
+{
+    str lead = str_concat(&x->arena, base_name, S(":"));
+    for (size_t at; (at = str_find(rest, lead)) != STR_NONE;) {
+        rest = str_tail(rest, at + lead.len);
+        size_t digits = 0;
+        while (digits < rest.len && rest.ptr[digits] >= '0' && rest.ptr[digits] <= '9')
+            digits++;
+        uint64_t line;
+        if (str_to_u64(str_head(rest, digits), &line))
+            mention(x, UNKNOWN, line);
+    }
+}
+
 uint32_t dwarf_last_line(str object, str base_name)
 {
     extent x = {0};
@@ -140,6 +156,7 @@ uint32_t dwarf_last_line(str object, str base_name)
     VEC_EACH (s, e.sections)
         ok = ok && is_understood(&e, s);
     ok = ok && read_lines(&x, &e, base_name) && read_entries(&x, &e);
+    read_spelt_lines(&x, object, base_name);
     arena_free(&x.arena);
     return ok && x.last < UINT32_MAX ? (uint32_t)x.last : UINT32_MAX;
 }

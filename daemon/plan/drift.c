@@ -84,13 +84,23 @@ bool drift_is_below(const node *n)
     return false;
 }
 
-/* Whether a flag such as -ffile-prefix-map=OLD=NEW cuts into the provider's base name. */
+static bool ends_folder(str prefix)
+{
+    return !prefix.len || str_ends(prefix, S("/"));
+}
+
+/* Whether a flag such as -ffile-prefix-map=OLD=NEW cuts into the provider's base name, or may join
+ * NEW to it. */
 static bool renames(const node *n, const node *provider)
 {
     const str paths[] = {provider->command.source, provider->path};
     VEC_EACH (flag, n->command.setup->flags) {
+        if (flag->role != ROLE_PREFIX_MAP)
+            continue;
         str old = str_head(flag->value, str_find(flag->value, S("=")));
-        for (size_t i = 0; i < COUNT_OF(paths) && flag->role == ROLE_PREFIX_MAP; i++) {
+        if (ends_folder(old) && !ends_folder(str_tail(flag->value, old.len + 1)))
+            return true;
+        for (size_t i = 0; i < COUNT_OF(paths); i++) {
             if (str_starts(paths[i], old) && old.len > paths[i].len - path_base(paths[i]).len)
                 return true;
         }

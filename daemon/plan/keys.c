@@ -173,7 +173,7 @@ digest key_anchor(const node *n, const bmi_entry *own)
 
 digest key_extent(digest object, str base_name)
 {
-    hasher h = work_key("extent");
+    hasher h = work_key("last line");
     hasher_add_digest(&h, object);
     hasher_add(&h, base_name);
     return hasher_finish(&h);

@@ -85,7 +85,7 @@ test_objects_whose_lines_cannot_be_read_are_recompiled() {
     local flags
     for flags in 'g++ -gz' 'g++ -flto -frandom-seed=1' 'g++ -fdebug-types-section' \
         'g++ -gsplit-dwarf' 'g++ -gdwarf64' 'g++ -fsanitize=undefined' 'clang++-22 -flto' \
-        'clang++-22 -fdebug-prefix-map=a=z'; do
+        'clang++-22 -fdebug-prefix-map=a=z' 'g++ -fdebug-prefix-map==z'; do
         export CXX=${flags%% *}
         flags=${flags#* }
         write bmi.ini '[static all]' 'sources = main.cpp a.cppm b.cppm'
@@ -105,6 +105,19 @@ test_a_line_that_the_program_sees_never_drifts() {
     add_a_line
     run bmi build
     prints 10 build/main
+}
+
+test_a_line_within_the_name_of_a_type_counts() {
+    need clang++-22
+    export CXX=clang++-22 CXXFLAGS='-std=c++20 -g'
+    write a.cppm 'export module a;' 'template <class> int use() { return 1; }' \
+        'export int f() { return 1; }' \
+        'export consteval int (*pick())() { auto l = [] {}; return use<decltype(l)>; }'
+    write_main 'pick()()'
+    run bmi build
+    add_a_line
+    run bmi build
+    grep -qaF 'a.cppm:5:' build/obj.dir/main.cpp.o || fail "the lambda has its earlier line"
 }
 
 test_a_moved_header_never_drifts() {
