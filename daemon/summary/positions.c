@@ -38,7 +38,9 @@ static bool may_show_type_name(const marks *m, const item *it)
     const tokens *t = m->outline->tokens;
     if (it->has_unnamed_type)
         return true;
-    if (it->kind == KIND_CLASS || it->kind == KIND_ENUM || it->kind == KIND_ASSERTION)
+    if (it->kind == KIND_CLASS)
+        return may_hold_lambda(t, it->begin, it->body ? it->body : it->end);
+    if (it->kind == KIND_ENUM || it->kind == KIND_ASSERTION)
         return false;
     bool sees_body = !it->is_dropped && (it->is_deduced || m->traits & TRAIT_NAMES_TYPES);
     uint32_t end = sees_body ? it->end : head_end(it);

@@ -105,6 +105,8 @@ TEST(clang_spells_positions_in_the_names_of_types)
 {
     const char *const *leaks =
         LIST(MODULE GROWS "inline auto l = [] {};", MODULE GROWS "auto f() { return [] {}; }",
+             MODULE GROWS "struct S : Base<decltype([] {})> {};",
+             MODULE GROWS "template <auto = [] {}> struct S;",
              MODULE GROWS "struct S { enum { A } e; };",
              MODULE "template <class T> auto name(T) { return __PRETTY_FUNCTION__; }\n" GROWS
                     "inline void f() { name([] {}); }");
