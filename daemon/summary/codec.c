@@ -178,7 +178,8 @@ const summary *summary_decode(arena *a, str bytes)
 {
     decoder d = {.arena = a, .rest = bytes};
     summary *s = NEW(a, summary);
-    if (take_number(&d) != SUMMARY_VERSION || !digest_from_str(take_str(&d), &s->digest))
+    /* Earlier versions count other things, but are written in the same way. */
+    if (take_number(&d) > SUMMARY_VERSION || !digest_from_str(take_str(&d), &s->digest))
         return NULL;
     s->traits = take_str(&d);
     s->variable_sorts = take_number(&d);

@@ -59,7 +59,7 @@ summary_floating summary_floating_part(const summary *s);
 uint32_t summary_first_moved(str places_before, str places_after);
 
 void summary_encode(buf *out, const summary *s);
-/* NULL if the bytes are damaged or of another version. `bytes` must outlive the result. */
+/* NULL if the bytes are damaged or of a later version. `bytes` must outlive the result. */
 const summary *summary_decode(arena *a, str bytes);
 
 typedef enum decl_region { REGION_GLOBAL_FRAGMENT, REGION_PURVIEW, REGION_PRIVATE } decl_region;

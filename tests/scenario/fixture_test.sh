@@ -16,6 +16,10 @@ test_the_state_folder_of_every_release_opens_whole() {
             run bmi cache show "$id" -o blob
             same "$(sha256sum <blob)" "$id  -"
         done < <(awk -F '\t' '$2 == "bmi" || $2 == "object" { print $1 }' "$SCRATCH/contents")
+        while read -r id; do
+            run bmi cache show "$id"
+            says purview
+        done < <(awk -F '\t' '$2 == "summary" { print $1 }' "$SCRATCH/contents")
         run bmi stop
         rm -r "$BMI_DIR"
     done
