@@ -82,22 +82,38 @@ static void add_place(hasher *h, const node *n)
     }
 }
 
+static bool emits_positions(const node *n)
+{
+    toolchain t = n->compiler->toolchain;
+    t.debug_info &= !n->plan->work->settings.loose_lines;
+    return toolchain_emits_positions(&t, n->compiler->setup);
+}
+
+static bool only_importers_emit_positions(const node *n)
+{
+    const command *c = &n->command;
+    return (c->importers_instrument ||
+            (c->importers_debug && !n->plan->work->settings.loose_lines)) &&
+           node_makes_bmi(n) && !emits_positions(n);
+}
+
 summary_options key_summary_options(const node *n)
 {
     const compiler *c = n->compiler;
-    toolchain t = c->toolchain;
-    t.debug_info &= !n->plan->work->settings.loose_lines;
-    return (summary_options){.positions = toolchain_emits_positions(&t, c->setup),
+    const family *f = c->toolchain.family;
+    return (summary_options){.positions = emits_positions(n) || only_importers_emit_positions(n),
                              .members_inline = toolchain_members_inline(c->setup),
-                             .ignores_throwing = !t.family->bmis_note_throwing,
-                             .plain_type_names = !t.family->type_names_hold_lines,
-                             .places_first_only = t.family->finds_first_declaration};
+                             .ignores_throwing = !f->bmis_note_throwing,
+                             .plain_type_names = !f->type_names_hold_lines,
+                             .places_first_only = f->finds_first_declaration};
 }
 
 static void add_mode(hasher *h, const node *n)
 {
     bool loose = n->compiler->toolchain.debug_info && n->plan->work->settings.loose_lines;
     hasher_add_u64(h, n->plan->exact ? 0 : SUMMARY_VERSION * 2U + loose);
+    if (!n->plan->exact && only_importers_emit_positions(n))
+        hasher_add(h, S("positions"));
 }
 
 static hasher start_text(const char *purpose, const node *n)

@@ -152,3 +152,23 @@ test_a_diagnostic_has_the_present_line() {
     exits 1 bmi build
     says 'a.cppm:8:'
 }
+
+test_an_importer_with_flags_of_its_own_gets_the_present_lines() {
+    local flag
+    for flag in -g -fsanitize=undefined; do
+        write a.cppm 'export module a;' 'export int f() { return 1; }' \
+            'export inline int twice(int x) { return x + x; }'
+        write_main 'twice(f())'
+        write compile_commands.json <<END
+[{"directory": "$PWD", "file": "a.cppm", "command": "g++ -std=c++20 -fmodules-ts -x c++ -c a.cppm -o a.o"},
+ {"directory": "$PWD", "file": "main.cpp", "command": "g++ -std=c++20 -fmodules-ts $flag -c main.cpp -o main.o"}]
+END
+        run bmi cache clear
+        run bmi build -p .
+        add_a_line
+        run bmi why -p . main.cpp
+        says moved
+        run bmi build -p . --verify
+        says '2 compiled'
+    done
+}
