@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "daemon/index/counters.h"
 #include "daemon/plan/discover.h"
+#include "daemon/plan/drift.h"
 #include "daemon/plan/early.h"
 #include "daemon/plan/explain.h"
 #include "daemon/plan/interface.h"
@@ -333,6 +334,12 @@ static void try_compile(attempt *t, lease *held)
     }
 }
 
+static void check_drift(void *arg)
+{
+    const attempt *t = arg;
+    drift_check(t->node, t->outcome);
+}
+
 bool compile_node(node *n)
 {
     work *w = n->plan->work;
@@ -347,6 +354,8 @@ bool compile_node(node *n)
     if (t.outcome == OUTCOME_PENDING)
         try_compile(&t, &held);
     lease_release(&held);
+    if (n->above_drift)
+        task_offload(check_drift, &t);
     n->plan->lost_bmi |= t.lost_bmi;
     w->store_full |= t.store_full;
     n->outcome = t.outcome;

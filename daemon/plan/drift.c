@@ -133,12 +133,12 @@ static uint64_t last_line(const node *n, str base_name)
     return line;
 }
 
-void drift_check(node *n)
+void drift_check(node *n, outcome o)
 {
     n->refutes.len = 0;
     /* A dry run has no object for a unit that it would compile, and hopes for the best. */
-    if (!n->above_drift || n->command.product == PRODUCT_BMI ||
-        (n->plan->dry_run && n->outcome == OUTCOME_COMPILED))
+    if (!n->above_drift || !outcome_is_good(o) || n->command.product == PRODUCT_BMI ||
+        (n->plan->dry_run && o == OUTCOME_COMPILED))
         return;
     arena scratch = {0};
     bool opaque = n->command.product != PRODUCT_OBJECT || has_other_positions(n);

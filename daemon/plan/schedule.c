@@ -133,18 +133,11 @@ static void want(plan *p, nodes goals)
     arena_free(&scratch);
 }
 
-static void check_drift(void *arg)
-{
-    drift_check(arg);
-}
-
 static void run_compile(void *arg)
 {
     node *n = arg;
     plan *p = n->plan;
     if (compile_node(n)) {
-        if (n->above_drift && outcome_is_good(n->outcome))
-            task_offload(check_drift, n);
         finish(n);
     } else {
         want(p, (nodes){&n, 1, 0});
@@ -181,8 +174,7 @@ static void look_up(void *arg, size_t index)
     const batch *b = arg;
     node *n = b->nodes.at[index];
     b->found[index] = lookup_node(n);
-    if (outcome_is_good(b->found[index]))
-        drift_check(n);
+    drift_check(n, b->found[index]);
 }
 
 static void run_lookups(void *arg)
