@@ -90,8 +90,7 @@ bool dwarf_next_attribute(dwarf_info *r, dwarf_attribute *attribute)
         attribute->value =
             dwarf_signed_leb(form.encoding == IMPLICIT ? &r->abbreviation : &r->rest);
     } else if (form.encoding == INLINE_STRING) {
-        attribute->bytes = elf_string(r->rest, 0);
-        dwarf_take(&r->rest, attribute->bytes.len + 1);
+        attribute->bytes = dwarf_string(&r->rest);
     } else {
         attribute->value = form.size || form.encoding == FIXED ? dwarf_fixed(&r->rest, form.size)
                                                                : dwarf_leb(&r->rest);

@@ -55,13 +55,6 @@ bool dwarf_next_row(dwarf_lines *unit)
     return false;
 }
 
-static str take_string(str *rest)
-{
-    str text = elf_string(*rest, 0);
-    dwarf_take(rest, text.len + 1);
-    return text;
-}
-
 /* A table of DWARF 5, which starts with the content and the form of each column. */
 static bool read_table(arena *a, str *rest, dwarf_files *items)
 {
@@ -77,11 +70,11 @@ static bool read_table(arena *a, str *rest, dwarf_files *items)
             uint64_t form = dwarf_leb(&format);
             if (content == CONTENT_PATH && (form == FORM_STRING || form == FORM_LINE_STRP)) {
                 item.is_offset = form == FORM_LINE_STRP;
-                item.name = item.is_offset ? dwarf_take(rest, 4) : take_string(rest);
+                item.name = item.is_offset ? dwarf_take(rest, 4) : dwarf_string(rest);
             } else if (content == CONTENT_MD5 && form == FORM_DATA16) {
                 item.checksum = dwarf_take(rest, 16);
             } else if (form == FORM_STRING) {
-                take_string(rest);
+                dwarf_string(rest);
             } else if (form == FORM_LINE_STRP) {
                 dwarf_take(rest, 4);
             } else if (form == FORM_UDATA) {
@@ -100,10 +93,10 @@ bool dwarf_list_files(arena *a, const dwarf_lines *unit, dwarf_files *files)
     str rest = unit->tables;
     if (unit->version >= 5)
         return read_table(a, &rest, &(dwarf_files){0}) && read_table(a, &rest, files);
-    while (take_string(&rest).len) {
+    while (dwarf_string(&rest).len) {
     }
     VEC_PUSH(a, files, (dwarf_file){.name = S("")});
-    for (str name; (name = take_string(&rest)).len;) {
+    for (str name; (name = dwarf_string(&rest)).len;) {
         for (int i = 0; i < 3; i++)
             dwarf_leb(&rest); /* its folder, time and size */
         VEC_PUSH(a, files, (dwarf_file){.name = name});

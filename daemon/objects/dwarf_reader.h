@@ -6,6 +6,7 @@
 
 /* These take from the front of `rest`, and give zeroes past its end. */
 str dwarf_take(str *rest, uint64_t len);
+str dwarf_string(str *rest);
 uint64_t dwarf_fixed(str *rest, size_t size);
 uint64_t dwarf_leb(str *rest);
 uint64_t dwarf_signed_leb(str *rest);

@@ -17,8 +17,7 @@ static bool summary_is_steady(const early *e, arena *a)
     fact_list recalled = {.work = n->plan->work, .arena = a, .cwd = n->command.setup->cwd};
     return !digest_is_set(i->recalled_for) ||
            (facts_load(recalled.work, a, i->recalled_for, &recalled.entry) &&
-            !facts_first_broken(recalled.work, recalled.cwd, recalled.entry) &&
-            facts_steady(&recalled, e->mark));
+            facts_held_since(&recalled, e->mark));
 }
 
 /* A copy, since Clang 19 goes on to make the object from the file. */

@@ -72,6 +72,11 @@ bool facts_steady(const fact_list *list, files_mark mark)
     return !list->broken;
 }
 
+bool facts_held_since(const fact_list *list, files_mark mark)
+{
+    return !facts_first_broken(list->work, list->cwd, list->entry) && facts_steady(list, mark);
+}
+
 digest facts_store(const fact_list *list, store_view *view)
 {
     digest id;

@@ -18,6 +18,8 @@ typedef struct fact_list {
 void facts_add(fact_list *list, enum fact_kind kind, str path);
 /* Whether all have been true since the mark, up to the last sync. */
 bool facts_steady(const fact_list *list, files_mark mark);
+/* The same for a list that was loaded, whose facts are yet to be checked. */
+bool facts_held_since(const fact_list *list, files_mark mark);
 /* Stores the list, and returns its identity. */
 digest facts_store(const fact_list *list, store_view *view);
 

@@ -144,7 +144,7 @@ static void conclude(void *arg)
         return;
     VEC_PUSH(&t->arena, &facts.entry.facts,
              (fact){FACT_CONTENT, n->command.source, digest_str(&n->source)});
-    if (facts_first_broken(w, facts.cwd, facts.entry) || !facts_steady(&facts, t->mark))
+    if (!facts_held_since(&facts, t->mark))
         return;
     set_names(t, t->text);
     store_put(w->view, STORE_LOCAL, (store_label){S("names"), n->command.source}, key_names(n),

@@ -35,3 +35,10 @@ uint64_t dwarf_signed_leb(str *rest)
     uint64_t sign = bits && bits < 64 ? UINT64_C(1) << (bits - 1) : 0;
     return (value ^ sign) - sign;
 }
+
+str dwarf_string(str *rest)
+{
+    str text = elf_string(*rest, 0);
+    dwarf_take(rest, text.len + 1);
+    return text;
+}
