@@ -7,7 +7,7 @@
 #include "base/digest.h"
 
 /* Part of every key made from a summary. It rises whenever the same text could give another one. */
-enum { SUMMARY_VERSION = 8 };
+enum { SUMMARY_VERSION = 9 };
 
 /* Read-only once made. It lives in the arena that it was made in. */
 typedef struct summary summary;

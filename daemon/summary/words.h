@@ -120,8 +120,8 @@ typedef enum word_class {
     X(W_WHILE, KEYWORD, "while")                                                                   \
     X(W_FINAL, NAME, "final")                                                                      \
     X(W_OVERRIDE, NAME, "override")                                                                \
-    X(W_IMPORT, NAME, "import")                                                                    \
-    X(W_MODULE, NAME, "module")                                                                    \
+    X(W_IMPORT, NAME, "import __preprocessed_import")                                              \
+    X(W_MODULE, NAME, "module __preprocessed_module")                                              \
     X(W_STD, NAME, "std")                                                                          \
     X(W_SOURCE_LOCATION, NAME, "source_location")                                                  \
     X(W_PRETTY_FUNCTION, NAME, "__PRETTY_FUNCTION__ __FUNCSIG__ __builtin_FUNCSIG")

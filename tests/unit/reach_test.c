@@ -147,7 +147,7 @@ TEST(reflection_or_damaged_names_spare_nothing)
     reach_import import = {S("a"), summarize(a, S(HUB), as_clang, NULL),
                            summarize(a, S(HUB "int g();"), as_clang, NULL)};
     str why;
-    assert_false(reach_is_unaffected(a, S("\x02"), &import, 1, &why));
+    assert_false(reach_is_unaffected(a, S("\x03"), &import, 1, &why));
 }
 
 TEST(positions_count_only_for_what_is_reached)

@@ -11,6 +11,14 @@ TEST(layout_and_comments_do_not_count)
           MODULE "int n = 1 <<<&&|||and>>> 2;<<<|||;>>>");
 }
 
+TEST(the_directives_of_clang_23_are_module_lines)
+{
+    KEEPS(as_clang, "export __preprocessed_module a;\nint f() " BODY,
+          "<<<|||__preprocessed_>>>module;\nexport <<<|||__preprocessed_>>>module a;\n"
+          "<<<|||__preprocessed_>>>import b;");
+    CHANGES(as_clang, "__preprocessed_module;\nint f() " BODY "\nexport __preprocessed_module a;");
+}
+
 TEST(every_token_of_a_declaration_counts)
 {
     CHANGES(as_clang, MODULE "int n = 1 <<<+ +|||++>>> m;", MODULE "<<<|||export >>>int f();",
@@ -318,6 +326,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(layout_and_comments_do_not_count),
+        cmocka_unit_test(the_directives_of_clang_23_are_module_lines),
         cmocka_unit_test(every_token_of_a_declaration_counts),
         cmocka_unit_test(plain_bodies_are_left_out),
         cmocka_unit_test(an_empty_body_counts_where_clang_looks_for_one),
