@@ -350,7 +350,7 @@ static const char *read_keyword(lexer *x, str keyword)
 {
     const char *after = keyword.ptr + keyword.len;
     str rest = between(after, x->end);
-    bool is_import = keyword.ptr[0] == 'i';
+    bool is_import = str_ends(keyword, S("import"));
     gap before = gap_before(x, keyword.ptr);
     bool first = before.breaks_line;
     str previous = word_before(x->begin, before.start);
@@ -381,6 +381,25 @@ static const char *read_keyword(lexer *x, str keyword)
     return end;
 }
 
+/* From version 23, Clang's preprocessor puts a prefix on the keyword of each module directive, and
+ * its compiler honours such a keyword in any source. `p` is a stop inside a name. */
+static const char *read_marked_keyword(lexer *x, const char *p)
+{
+    str prefix = S("__preprocessed_");
+    if (p[-1] != '_' || !str_ends(between(x->begin, p), prefix))
+        return p + 1;
+    const char *start = p - prefix.len;
+    if (start > x->begin && scan_is_name_char(start[-1]))
+        return p + 1;
+    str word = word_at(p, x->end);
+    if (!str_is(word, "import") && !str_is(word, "module"))
+        return p + 1;
+    if (x->preprocessed)
+        return read_keyword(x, between(start, p + word.len));
+    scan_draft_add(&x->draft, DIRECTIVE_STRAY, start, S(""));
+    return p + word.len;
+}
+
 static const char *read_word(lexer *x, const char *p)
 {
     if (*p == '_' || *p == 'c') {
@@ -388,7 +407,7 @@ static const char *read_word(lexer *x, const char *p)
         return p + 1;
     }
     if (p > x->begin && scan_is_name_char(p[-1]))
-        return p + 1;
+        return read_marked_keyword(x, p);
     str word = word_at(p, x->end);
     if (str_is(word, "import") || str_is(word, "module"))
         return read_keyword(x, word);

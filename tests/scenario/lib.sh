@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # The verbs of the scenario tests. tests/run sources this file and a *_test.sh file, and calls one
 # test_* function under `set -eu`, in an empty folder with its own BMI_DIR. A function named each_*
-# runs once for each compiler, with CXX and CC set. $PROJECT is the checkout, $SCRATCH a folder
-# outside the test's tree, and bmi is on PATH.
+# runs once for each compiler, with CXX and CC set, and one named gcc16_* or clang23_* only with that
+# compiler. $PROJECT is the checkout, $SCRATCH a folder outside the test's tree, and bmi is on PATH.
 
 fail() {
     printf 'FAILED: %s\n' "$*" >&2

@@ -323,6 +323,25 @@ TEST(reads_each_compilers_preprocessed_text)
     memory_close(t);
 }
 
+TEST(reads_the_marked_keywords_of_clang_23)
+{
+    memory_tree *t = memory_open(a, S("module;\nexport module m;\nimport <h.h>;\n--- inc/h.h\n"));
+    unit u;
+    scan_preprocessed(memory_context(t), a, S("main.cpp"),
+                      S("# 1 \"main.cpp\"\n__preprocessed_module;\n"
+                        "export __preprocessed_module m :p [[x]];\n"
+                        "__preprocessed_import \"inc/h.h\";\n  export __preprocessed_import b.c;\n"
+                        "__preprocessed_import :q;\nx__preprocessed_import d;\n"
+                        "__preprocessed_imports e;\n"),
+                      &u);
+    assert_str(describe_unit(a, &u), "=m:p <h.h> +b.c m:q");
+    assert_true(u.has_global_fragment);
+    assert_int_equal(u.imports.at[1].line, 4);
+    memory_close(t);
+    EXPECT_ALL({"__preprocessed_import a;", "?"}, {"export __preprocessed_module m;", "?"},
+               {"my__preprocessed_import a;", ""}, );
+}
+
 TEST(takes_a_translated_include_for_an_import)
 {
     static const char *const texts[] = {
@@ -357,6 +376,7 @@ int main(void)
         cmocka_unit_test(finds_the_programs_main),
         cmocka_unit_test(lists_the_names_that_a_file_could_provide),
         cmocka_unit_test(reads_each_compilers_preprocessed_text),
+        cmocka_unit_test(reads_the_marked_keywords_of_clang_23),
         cmocka_unit_test(takes_a_translated_include_for_an_import),
     };
     return cmocka_run_group_tests(all, NULL, NULL);
