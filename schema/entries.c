@@ -107,6 +107,18 @@ static const field state_fields[] = {
 };
 const layout state_layout = LAYOUT(state_entry, state_fields);
 
+static const field held_fields[] = {
+    {FIELD_DIGEST, offsetof(held_entry, facts), NULL},
+    {FIELD_STR, offsetof(held_entry, bmi), NULL},
+    {FIELD_STR, offsetof(held_entry, owner), NULL},
+    {FIELD_U64, offsetof(held_entry, request), NULL},
+    {FIELD_DIGEST, offsetof(held_entry, object), NULL},
+    {FIELD_STR, offsetof(held_entry, out), NULL},
+    {FIELD_STR, offsetof(held_entry, err), NULL},
+    {FIELD_U64, offsetof(held_entry, source_time), NULL},
+};
+const layout held_layout = LAYOUT(held_entry, held_fields);
+
 static const field command_fields[] = {
     {FIELD_U64, offsetof(command_entry, version), NULL},
     {FIELD_STR, offsetof(command_entry, cwd), NULL},

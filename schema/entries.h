@@ -118,6 +118,17 @@ typedef struct state_entry {
     import_entries imports;
 } state_entry;
 
+/* The BMI that importers get of a provider whose result cannot be stored; see held.h. */
+typedef struct held_entry {
+    digest facts;
+    str bmi;          /* a bmi_entry */
+    str owner;        /* an object's absolute path; may be empty */
+    uint64_t request; /* when the one that made it began */
+    digest object;    /* if set, the provider's own compile may take this and what follows */
+    str out, err;
+    uint64_t source_time;
+} held_entry;
+
 /* A command that the launcher has run. */
 typedef struct command_entry {
     uint64_t version;
@@ -130,6 +141,6 @@ typedef struct command_entry {
 } command_entry;
 
 extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,
-    result_layout, baseline_layout, state_layout, command_layout;
+    result_layout, baseline_layout, state_layout, held_layout, command_layout;
 
 #endif

@@ -78,12 +78,12 @@ static strs link_line(arena *a, strs args, strs objects)
     return words;
 }
 
-/* Coverage notes and split DWARF are named after the object, and outlive it. The compiler would put
+/* Side outputs are named after the object, and outlive it. The compiler would put
  * them beside the program, as PROGRAM-STEM.gcno. */
 static str temporary_object(const launch *l, const command *c)
 {
     arena *a = &l->work->arena;
-    if (!toolchain_side_outputs(a, c->setup).len)
+    if (!toolchain_side_outputs(a, c->setup).len && !setup_has(c->setup, ROLE_SIDE_EFFECT))
         return work_scratch(l->work, a, ".o");
     str program = l->whole.output.len ? l->whole.output : S("a");
     return work_path(l->work, a,

@@ -8,6 +8,7 @@
 #include "daemon/launch/named.h"
 #include "daemon/launch/repository.h"
 #include "daemon/plan/discover.h"
+#include "daemon/plan/held.h"
 #include "daemon/plan/lookup.h"
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
@@ -205,7 +206,10 @@ int launcher_compile(work *w, const command *list, size_t count, const linked_ob
         nodes units = {0};
         if ((*declined = plan_managed(m, list, count, &units)))
             return EXIT_FAILED;
+        lease running;
+        held_begin(w, &running);
         bool built = schedule_run(m->plan, units);
+        lease_release(&running);
         int status = EXIT_DONE;
         bool holds = true;
         for (size_t i = 0; built && i < units.len; i++) {

@@ -27,6 +27,7 @@ node *managed_add_borrowed(managed *m, const command *c, const choice *chosen)
 {
     node *n = plan_add(m->plan, c);
     n->borrowed = true;
+    n->own_output = chosen->entry.output;
     set_choice(m, n, chosen);
     return n;
 }
@@ -126,8 +127,10 @@ static void add_choice(managed *m, node *n)
     choice own = {.entry = known_entry(w, &w->arena, &n->command)};
     task_offload(recall_earlier, &(recalling){w, &own});
     set_choice(m, n, &own);
-    if (!m->first)
-        m->first = managed_choice(m, n);
+    if (m->first)
+        return;
+    m->first = managed_choice(m, n);
+    m->plan->goal = own.entry.output;
 }
 
 /* Importers that start while the provider compiles need not guess. */

@@ -7,6 +7,7 @@
 #include "daemon/plan/drift.h"
 #include "daemon/plan/early.h"
 #include "daemon/plan/explain.h"
+#include "daemon/plan/held.h"
 #include "daemon/plan/interface.h"
 #include "daemon/plan/jobs.h"
 #include "daemon/plan/keys.h"
@@ -33,6 +34,7 @@ typedef struct attempt {
     bool lost_bmi, store_full;
     files_mark mark;
     str object, bmi, depfile; /* where the job writes */
+    str folder;               /* if set, it holds the BMI, or files that we know nothing of */
     bool in_place;            /* the object goes straight to the output */
     interface interface;
     job_result result;
@@ -60,12 +62,15 @@ static void look_again(void *arg)
 }
 
 /* Clang 19 writes the name of the BMI's file into the object, so only its folder may vary. */
-static str scratch_bmi(const node *n, arena *a)
+static str in_folder(attempt *t, const char *suffix)
 {
-    str folder = work_scratch(n->plan->work, a, "");
-    file_make_dirs(folder, 0777, NULL);
-    return str_format(a, "%.*s/%.*s%s", SA(folder), SA(path_without_extension(path_base(n->path))),
-                      n->compiler->toolchain.family->bmi_suffix);
+    const node *n = t->node;
+    if (!t->folder.len) {
+        t->folder = work_scratch(n->plan->work, &t->arena, "");
+        file_make_dirs(t->folder, 0777, NULL);
+    }
+    return str_format(&t->arena, "%.*s/%.*s%s", SA(t->folder),
+                      SA(path_without_extension(path_base(n->path))), suffix);
 }
 
 static void prepare(void *arg)
@@ -93,10 +98,10 @@ static void prepare(void *arg)
         t->object = c->output;
         file_make_dirs(path_dir(path_join(&t->arena, c->setup->cwd, c->output)), 0777, NULL);
     } else if (c->product == PRODUCT_OBJECT || c->product == PRODUCT_ASSEMBLY) {
-        t->object = work_scratch(w, &t->arena, ".o");
+        t->object = lookup_is_cached(n) ? work_scratch(w, &t->arena, ".o") : in_folder(t, ".o");
     }
     if (node_makes_bmi(n))
-        t->bmi = scratch_bmi(n, &t->arena);
+        t->bmi = in_folder(t, n->compiler->toolchain.family->bmi_suffix);
     if (c->language != LANGUAGE_BMI)
         t->depfile = work_scratch(w, &t->arena, ".d");
     t->mark = files_mark_now(w->services->files);
@@ -104,8 +109,8 @@ static void prepare(void *arg)
 
 static void clean_up(attempt *t)
 {
-    if (t->bmi.len)
-        file_remove_tree(path_dir(t->bmi));
+    if (t->folder.len)
+        file_remove_tree(t->folder);
     str made[] = {t->depfile, t->in_place ? S("") : t->object};
     for (size_t i = 0; i < COUNT_OF(made); i++) {
         if (made[i].len)
@@ -211,6 +216,8 @@ static void conclude(void *arg)
          file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
                    &err)) &&
         (!interface_is_wanted(n) || interface_keep(&t->interface, t->bmi, !uncacheable, &err));
+    if (ok && uncacheable)
+        held_keep(n, object, t->mark);
     n->result.defines_main = object_defines_main(object, n->unit.defines_main);
     n->result.interface_key = t->interface.key;
     n->result.summary = t->interface.summary.blob;
@@ -345,10 +352,12 @@ bool compile_node(node *n)
     work *w = n->plan->work;
     attempt t = {.node = n, .interface = {.node = n}};
     lease held = {0};
-    if (!n->plan->dry_run && lookup_is_cached(n))
+    if (!n->plan->dry_run && (lookup_is_cached(n) || held_applies(n)))
         lease_take(&w->services->leases, n->source_key, w->session, &held);
     /* Another request may have done the work since the look-up. */
     task_offload(look_again, &t);
+    if (t.outcome == OUTCOME_PENDING)
+        t.outcome = held_find(n);
     if (t.outcome == OUTCOME_PENDING)
         t.outcome = spare_try(n);
     if (t.outcome == OUTCOME_PENDING)

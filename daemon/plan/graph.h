@@ -40,6 +40,7 @@ struct node {
     str path;          /* of the source, absolute and clean */
     bool indexed;      /* it is one of the workspace's sources */
     bool borrowed;     /* it is built for an importer's sake; nobody asked for its outputs */
+    str own_output;    /* but its own command, if one is known, has this object */
     str bmi_output;    /* where the caller wants its BMI, absolute; or empty */
     bool bmi_optional; /* but nobody is known to read it there */
     str named_bmi;     /* it stands for this BMI of the build system's, and is never built */
@@ -78,6 +79,7 @@ struct node {
     facts_entry inputs;  /* the facts themselves, where the plan keeps them */
     bool imagined;       /* a dry run stands in for its BMI */
     bool bmi_kept;       /* the compile's own BMI was dropped for an older one */
+    bool unstored;       /* its result cannot be stored; see held.h */
     outcome outcome;
     outcome earlier; /* its outcome before the plan started again */
     str reason;      /* for the outcome */
@@ -113,6 +115,7 @@ struct plan {
     nodes nodes;
     map shared; /* header units and the standard library's modules */
 
+    str goal;          /* the object that a build system has asked for, absolute; or empty */
     str library_dir;   /* where the objects of the standard library's modules go, if anywhere */
     bool prunes_index; /* the next units to be indexed are all of the workspace's sources */
     bool strict;  /* a unit whose imports cannot be settled has a problem, not just a finding */

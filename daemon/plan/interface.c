@@ -19,6 +19,9 @@ static bool can_summarize(const node *n)
     if ((n->plan->exact && !n->plan->launched) ||
         !toolchain_preprocesses_plainly(&n->compiler->toolchain))
         return false;
+    /* The preprocessor runs without the flags that we cannot follow, and they may change a BMI. */
+    if (!lookup_is_cached(n) && !n->plan->uncached && !n->plan->dry_run)
+        return false;
     VEC_EACH (e, n->imports) {
         if (!digest_is_set(e->provider->bmi.summary))
             return false;

@@ -187,6 +187,15 @@ digest key_anchor(const node *n, const bmi_entry *own)
     return hasher_finish(&h);
 }
 
+digest key_held(const node *n, str object)
+{
+    hasher h = work_key("held");
+    hasher_add_digest(&h, key_interface(n, n->source_key));
+    hasher_add(&h, n->command.setup->cwd);
+    hasher_add(&h, object);
+    return hasher_finish(&h);
+}
+
 digest key_extent(digest object, str base_name)
 {
     hasher h = work_key("last line");
@@ -206,6 +215,8 @@ digest key_meaning(const node *n, digest summary_digest)
 {
     hasher h = work_key("meaning");
     hasher_add_digest(&h, digest_is_set(summary_digest) ? summary_digest : n->source_key);
+    if (!digest_is_set(summary_digest))
+        hasher_add_digest(&h, n->facts);
     VEC_EACH (flag, n->command.setup->flags) {
         if (flag->role == ROLE_OTHER)
             hasher_add_list(&h, flag->words);

@@ -18,6 +18,8 @@ digest key_baseline(const node *n);
 digest key_interface(const node *n, digest summary_digest);
 /* It finds the BMI in use among those that differ from `own` in floating positions alone. */
 digest key_anchor(const node *n, const bmi_entry *own);
+/* It finds the BMI that is held for the provider's object, or with no object, the latest. */
+digest key_held(const node *n, str object);
 /* It finds the last line that an object mentions in a file. */
 digest key_extent(digest object, str base_name);
 /* All but the text that decides a BMI. It finds a mark if any BMI has been kept for the unit. */
