@@ -8,6 +8,7 @@ CLANG ?= clang-19
 CLANG_FORMAT ?= clang-format-19
 CLANG_TIDY ?= clang-tidy-19
 RUN_TESTS = BUILD='$(BUILD)' JOBS=$$(($(JOBS) + 1)) tests/run $(TESTS)
+TOOL_TESTS := ^cmake ^make ^meson ^ninja
 # Undefined behaviour ends the process, so that no test can pass over it.
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -29,9 +30,11 @@ test-thread:
 test-long: test-programs
 	@LONG=1 TIME_LIMIT=3600 $(RUN_TESTS)
 
+# Every compiler under the usual build tools, then the oldest and newest under the newest tools.
 test-matrix: test-programs
-	@contrib/setup/setup gcc-14
-	@COMPILERS='g++ g++-14 clang++-19 clang++-22' $(RUN_TESTS)
+	@contrib/setup/setup matrix
+	@COMPILERS='g++ g++-14 g++-15 g++-16 clang++-19 clang++-22 clang++-23' $(RUN_TESTS)
+	@NEW_TOOLS=1 COMPILERS='g++ g++-16 clang++-19 clang++-23' $(MAKE) test TESTS='$(TOOL_TESTS)'
 
 PROJECT_FILES = $(shell find .ci base cache client contrib daemon schema tests -type f 2>/dev/null)
 # The oracle's trees are C++ input, whose layout is part of what it tests.

@@ -24,6 +24,12 @@ need() {
     done
 }
 
+# use_new_tools: takes the newest CMake, Ninja, make and Meson, which only conda-forge has.
+use_new_tools() {
+    need "$TOOLS/new/"{cmake,ninja,make,meson}
+    PATH=$TOOLS/new:$PATH
+}
+
 is_clang() { [[ $CXX == *clang* ]]; }
 
 # write PATH [LINE...]: writes the lines, or else standard input.
