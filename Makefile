@@ -22,7 +22,7 @@ WERROR ?= $(if $(CI),-Werror)
 CLIENT_LDFLAGS ?= $(if $(findstring -fsanitize,$(CFLAGS)),,$(if $(STATIC_LIBC),-static))
 STATIC_LIBC = $(filter /%,$(shell $(CC) -print-file-name=libc.a))
 
-LIBRARIES := libuv sqlite3 lmdb libzstd libcrypto jansson inih libcurl hiredis
+LIBRARIES := libuv sqlite3 lmdb libzstd zlib libcrypto jansson inih libcurl hiredis
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LANGUAGE := -std=c17 -D_GNU_SOURCE -I.
 ALL_CFLAGS = $(LANGUAGE) -pthread -ffunction-sections -fdata-sections $(CPPFLAGS) $(CFLAGS)
