@@ -1,24 +1,52 @@
 #include "base/arena.h"
 
-#include <stdint.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 enum { FIRST_BLOCK = 512, LARGEST_BLOCK = 256 * 1024 };
+enum { RESERVE = 16 << 20, AMPLE_MEGABYTES = 8192 };
 
 struct arena_block {
     struct arena_block *next;
     max_align_t data[];
 };
 
+bool mem_has_room(uint64_t size)
+{
+    size_t wanted = (size_t)size + RESERVE;
+    void *probe = size > SIZE_MAX / 2 ? MAP_FAILED
+                                      : mmap(NULL, wanted, PROT_READ | PROT_WRITE,
+                                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (probe == MAP_FAILED) {
+        errno = ENOMEM;
+        return false;
+    }
+    munmap(probe, wanted);
+    return true;
+}
+
+bool mem_is_tight(void)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur / (1 << 20) < AMPLE_MEGABYTES;
+}
+
+void mem_exhausted(void)
+{
+    (void)fputs("bmi: out of memory; raise the limit (ulimit -v)\n", stderr);
+    _exit(EXIT_FAILURE);
+}
+
 void *mem_resize(void *memory, size_t size)
 {
     void *resized = realloc(memory, size ? size : 1);
-    if (!resized) {
-        (void)fputs("bmi: out of memory\n", stderr);
-        abort();
-    }
+    if (!resized)
+        mem_exhausted();
     return resized;
 }
 

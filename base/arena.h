@@ -1,8 +1,11 @@
-/* Memory. Most data lives in an arena and dies with it. Running out of memory aborts. */
+/* Memory. Most data lives in an arena and dies with it. Running out of memory ends the
+ * process, with no crash; input.h keeps large inputs from causing that. */
 #ifndef BASE_ARENA_H
 #define BASE_ARENA_H
 
+#include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(format_at, first) __attribute__((format(printf, format_at, first)))
@@ -45,5 +48,12 @@ void *arena_grow(arena *a, void *items, size_t len, size_t *cap, size_t item_siz
 /* calloc and realloc that never return NULL, for what outlives every arena. */
 void *mem_alloc(size_t size) __attribute__((returns_nonnull));
 void *mem_resize(void *memory, size_t size) __attribute__((returns_nonnull));
+/* Whether this process could take so many bytes more, and still have some for its other work. If
+ * not, errno is ENOMEM. Safe in a signal handler. */
+bool mem_has_room(uint64_t size);
+/* Whether address space is so short that each thread's stack and heap matter. */
+bool mem_is_tight(void);
+/* Ends the process for lack of memory. */
+_Noreturn void mem_exhausted(void);
 
 #endif

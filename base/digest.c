@@ -3,8 +3,13 @@
 #define OPENSSL_SUPPRESS_DEPRECATED
 #include "base/digest.h"
 
+#include "base/file.h"
+
 #include <endian.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <openssl/sha.h>
+#include <unistd.h>
 
 _Static_assert(sizeof(SHA256_CTX) <= sizeof(hasher), "a hasher must hold libcrypto's state");
 
@@ -21,6 +26,25 @@ digest digest_of(str bytes)
     SHA256_Init(context(&h));
     hasher_add_raw(&h, bytes);
     return hasher_finish(&h);
+}
+
+bool digest_of_fd(int fd, digest *d)
+{
+    char block[32 * 1024];
+    hasher h = hasher_start_plain();
+    ssize_t got;
+    while ((got = read(fd, block, sizeof block)) > 0 || (got < 0 && errno == EINTR))
+        hasher_add_raw(&h, (str){block, got > 0 ? (size_t)got : 0});
+    *d = hasher_finish(&h);
+    return got == 0;
+}
+
+bool digest_of_file(str path, digest *d)
+{
+    int fd = file_open(path, O_RDONLY, 0);
+    bool ok = fd >= 0 && digest_of_fd(fd, d);
+    file_close(fd);
+    return ok;
 }
 
 bool digest_eq(digest x, digest y)

@@ -19,6 +19,9 @@ typedef struct hasher {
 } hasher;
 
 digest digest_of(str bytes);
+/* These read piece by piece, so any size will do. They leave errno set. */
+bool digest_of_fd(int fd, digest *d);
+bool digest_of_file(str path, digest *d);
 bool digest_eq(digest x, digest y);
 bool digest_is_set(digest d);
 /* The raw bytes, as a map's key or a record's field. */

@@ -33,6 +33,14 @@ bool file_remove(str path)
     return ok;
 }
 
+void file_close(int fd)
+{
+    int code = errno;
+    if (fd >= 0)
+        close(fd);
+    errno = code;
+}
+
 bool file_links_to(str link, str target)
 {
     arena scratch = {0};
@@ -43,15 +51,18 @@ bool file_links_to(str link, str target)
     return same;
 }
 
-bool file_read_fd(arena *a, int fd, str *content)
+bool file_read_fd_as(input_kind kind, arena *a, int fd, str *content)
 {
     struct stat st;
-    if (fstat(fd, &st) != 0)
+    if (fstat(fd, &st) != 0 || !input_fits(kind, (uint64_t)st.st_size))
         return false;
     size_t cap = st.st_size > 0 ? (size_t)st.st_size + 1 : 256;
     size_t len = 0;
     char *text = arena_bytes(a, cap);
     for (;;) {
+        /* A pipe states no size, and a file may grow. */
+        if (len == cap && !input_fits(kind, len))
+            return false;
         text = arena_grow(a, text, len, &cap, 1);
         ssize_t got = read(fd, text + len, cap - len);
         if (got == 0)
@@ -65,15 +76,22 @@ bool file_read_fd(arena *a, int fd, str *content)
     return true;
 }
 
-bool file_read(arena *a, str path, str *content, error *err)
+bool file_read_fd(arena *a, int fd, str *content)
+{
+    return file_read_fd_as(INPUT_BLOB, a, fd, content);
+}
+
+bool file_read_as(input_kind kind, arena *a, str path, str *content, error *err)
 {
     int fd = file_open(path, O_RDONLY, 0);
-    bool ok = fd >= 0 && file_read_fd(a, fd, content);
-    if (!ok)
-        fail_errno(err, "cannot read %.*s", SA(path));
-    if (fd >= 0)
-        close(fd);
+    bool ok = (fd >= 0 && file_read_fd_as(kind, a, fd, content)) || input_fail(err, kind, path);
+    file_close(fd);
     return ok;
+}
+
+bool file_read(arena *a, str path, str *content, error *err)
+{
+    return file_read_as(INPUT_BLOB, a, path, content, err);
 }
 
 bool file_write_fd(int fd, str content)

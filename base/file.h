@@ -2,7 +2,7 @@
 #ifndef BASE_FILE_H
 #define BASE_FILE_H
 
-#include "base/error.h"
+#include "base/input.h"
 
 #include <sys/stat.h>
 
@@ -10,11 +10,16 @@
 int file_open(str path, int flags, mode_t mode);
 bool file_stat(str path, struct stat *st);
 bool file_remove(str path);
+/* Closes it unless it is -1, and leaves errno as it was. */
+void file_close(int fd);
 /* Whether `link` is a symbolic link that holds just this text. */
 bool file_links_to(str link, str target);
 
-/* The whole content, with a NUL after it. */
+/* The whole content, with a NUL after it. Each fails, before it reads, on a file that input_fits
+ * refuses. With no kind, it is INPUT_BLOB. */
 bool file_read(arena *a, str path, str *content, error *err);
+bool file_read_as(input_kind kind, arena *a, str path, str *content, error *err);
+bool file_read_fd_as(input_kind kind, arena *a, int fd, str *content);
 bool file_read_fd(arena *a, int fd, str *content);
 /* Writes all of it, through interruptions. */
 bool file_write_fd(int fd, str content);

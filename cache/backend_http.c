@@ -48,7 +48,7 @@ static size_t on_body(char *bytes, size_t size, size_t count, void *data)
 {
     connection *c = data;
     size_t len = size * count;
-    if (c->exchange->reply.len + len > LARGEST_ENTRY)
+    if (!input_fits(INPUT_BLOB, c->exchange->reply.len + len))
         return 0;
     buf_add(&c->exchange->reply, (str){bytes, len});
     c->moved += len;
@@ -82,6 +82,7 @@ static void prepare(connection *c, str url)
     curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
     curl_easy_setopt(curl, CURLOPT_USERAGENT, "bmi");
     curl_easy_setopt(curl, CURLOPT_BUFFERSIZE, (long)BUFFER_SIZE);
+    curl_easy_setopt(curl, CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)input_limit(INPUT_BLOB));
     curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, on_body);
     curl_easy_setopt(curl, CURLOPT_WRITEDATA, c);
     if (s->socket.len) {

@@ -73,9 +73,8 @@ static bool send_all(connection *c, exchange *x, str bytes)
 /* No reply here is an array, whose claimed length hiredis would allocate at once. */
 static bool is_plausible(char first, size_t received)
 {
-    return first == '$'
-               ? received <= LARGEST_ENTRY
-               : (first == '+' || first == '-' || first == ':') && received <= LONGEST_LINE;
+    return first == '$' ||
+           ((first == '+' || first == '-' || first == ':') && received <= LONGEST_LINE);
 }
 
 static redisReply *receive(connection *c, exchange *x)
@@ -97,6 +96,10 @@ static redisReply *receive(connection *c, exchange *x)
             first = piece[0];
         received += (size_t)got;
         c->moved += (size_t)got;
+        if (!input_fits(INPUT_BLOB, received)) {
+            ok = input_fail(x->why, INPUT_BLOB, S("its answer"));
+            continue;
+        }
         ok = (is_plausible(first, received) &&
               redisReaderFeed(reader, piece, (size_t)got) == REDIS_OK &&
               redisReaderGetReply(reader, &reply) == REDIS_OK &&

@@ -24,11 +24,13 @@ static _Thread_local size_t progress_calls; /* 0 while there is no watchdog */
 static void on_crash(int number)
 {
     struct sigaction next = {.sa_handler = SIG_DFL};
-    if (current) {
+    /* Libraries abort, or worse, when they get no memory, which is no fault of the file's. */
+    bool counts = mem_has_room(0);
+    if (current && counts) {
         (void)rename(current->name, current->inside);
     } else {
         const crash_marker *marker = watched;
-        if (marker)
+        if (marker && counts)
             (void)rename(marker->name, marker->elsewhere);
         for (size_t i = 0; i < COUNT_OF(fatal_signals); i++) {
             if (fatal_signals[i] == number)

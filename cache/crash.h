@@ -1,5 +1,6 @@
 /* LMDB trusts its pages, so a bad one can kill the process. A crash is recorded by renaming a
- * file, which works on a full disk too. SIGKILL records nothing. */
+ * file, which works on a full disk too. SIGKILL records nothing, and neither does a crash while
+ * memory is short. */
 #ifndef CACHE_CRASH_H
 #define CACHE_CRASH_H
 

@@ -9,10 +9,16 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { SPARE_MAP = 16 << 20, KEEP_DAMAGED_SECONDS = 24 * 60 * 60 };
+enum {
+    SPARE_MAP = 16 << 20,
+    WORKING_MEMORY = 256 << 20,
+    PLENTY = 1 << 30,
+    KEEP_DAMAGED_SECONDS = 24 * 60 * 60
+};
 
 static const char *const table_names[TABLE_COUNT] = {"rows", "chunks", "bases", "totals"};
 /* A bad page can also spoil the heap, and bring the process down anywhere. So the marker moves on
@@ -31,7 +37,7 @@ struct database {
     _Atomic uint64_t file_size, renewals;
 
     pthread_rwlock_t lock; /* for the fields below, and for the file's content */
-    MDB_env *env;          /* NULL if the file could not be opened again */
+    MDB_env *env;          /* NULL if the file could not be opened again; the next write tries */
     MDB_dbi tables[TABLE_COUNT];
     size_t page_size, map_size;
     int fd;
@@ -43,7 +49,13 @@ static bool is_system_failure(int status)
 {
     return status == ENOSPC || status == EDQUOT || status == EFBIG || status == EROFS ||
            status == EACCES || status == EPERM || status == EMFILE || status == ENFILE ||
-           status == ENOENT;
+           status == ENOENT || status == ENOMEM || status == EAGAIN;
+}
+
+/* A bad page can make LMDB ask for any amount of memory, and then there is plenty for all else. */
+static int judge(int status)
+{
+    return status == ENOMEM && mem_has_room(PLENTY) ? MDB_CORRUPTED : status;
 }
 
 static void report_damage(database *d, const char *what)
@@ -94,18 +106,26 @@ static int open_tables(database *d)
     return status;
 }
 
+/* A large map must leave the daemon memory to work with. */
+static bool can_map(size_t size)
+{
+    size_t wanted = size + (size < WORKING_MEMORY ? size : WORKING_MEMORY);
+    void *probe = mmap(NULL, wanted, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return probe != MAP_FAILED && munmap(probe, wanted) == 0;
+}
+
 static int map_file(database *d)
 {
     struct stat st;
     d->map_size = SPARE_MAP + (file_stat(d->path, &st) ? (size_t)st.st_size : 0);
-    int status = mdb_env_create(&d->env);
+    int status = can_map(d->map_size) ? mdb_env_create(&d->env) : ENOMEM;
     if (status)
         return status;
     mdb_env_set_maxdbs(d->env, TABLE_COUNT);
     mdb_env_set_mapsize(d->env, d->map_size);
     status = mdb_env_open(d->env, d->path.ptr, MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOSYNC, 0600);
     if (status)
-        return status;
+        return can_map(d->map_size) ? judge(status) : status;
     MDB_stat pages;
     mdb_env_stat(d->env, &pages);
     d->page_size = pages.ms_psize;
@@ -114,7 +134,7 @@ static int map_file(database *d)
         return errno;
     d->inode = st.st_ino;
     d->file_size = (uint64_t)st.st_size;
-    return d->file_size < size_in_use(d) ? MDB_CORRUPTED : open_tables(d);
+    return d->file_size < size_in_use(d) ? MDB_CORRUPTED : judge(open_tables(d));
 }
 
 static int open_file(database *d)
@@ -173,6 +193,11 @@ static database *make(const folder *f, notices *n)
     return d;
 }
 
+const char *database_remedy(int status, const char *otherwise)
+{
+    return status == ENOMEM ? "raise the limit (ulimit -v) above the cache's size" : otherwise;
+}
+
 database *database_open(const folder *f, notices *n, error *err)
 {
     database *d = make(f, n);
@@ -188,8 +213,8 @@ database *database_open(const folder *f, notices *n, error *err)
     }
     if (!status)
         return d;
-    fail(err, "cannot open %.*s: %s; set BMI_DIR to a writable folder with free space", SA(d->path),
-         mdb_strerror(status));
+    fail(err, "cannot open %.*s: %s; %s", SA(d->path), mdb_strerror(status),
+         database_remedy(status, "set BMI_DIR to a writable folder with free space"));
     database_close(d);
     return NULL;
 }
@@ -208,6 +233,8 @@ static int transact(database *d, unsigned flags, transaction_body *body, void *c
 {
     if (d->damaged)
         return MDB_CORRUPTED;
+    if (!d->env)
+        return ENOMEM;
     crash_enter(&d->crash);
     transaction t = {.tables = d->tables, .page_size = d->page_size};
     t.status = mdb_txn_begin(d->env, NULL, flags, &t.txn);
@@ -219,16 +246,31 @@ static int transact(database *d, unsigned flags, transaction_body *body, void *c
             note_file_size(d);
     }
     crash_leave();
-    return t.status;
+    return judge(t.status);
 }
 
 int database_read(database *d, transaction_body *body, void *context)
 {
     pthread_rwlock_rdlock(&d->lock);
     int status = transact(d, MDB_RDONLY, body, context);
-    if (status)
+    if (status && !is_system_failure(status))
         report_damage(d, "is damaged");
     pthread_rwlock_unlock(&d->lock);
+    return status;
+}
+
+/* LMDB gives up its old map before it asks for the new one, and is of no use if that fails. */
+static int grow_map(database *d)
+{
+    size_t more = d->map_size;
+    while (more >= SPARE_MAP && !can_map(more))
+        more /= 2;
+    if (more < SPARE_MAP)
+        return ENOMEM;
+    d->map_size += more;
+    int status = mdb_env_set_mapsize(d->env, d->map_size);
+    if (status)
+        close_file(d);
     return status;
 }
 
@@ -237,12 +279,9 @@ int database_write(database *d, transaction_body *body, void *context)
     if (!database_check(d))
         return MDB_CORRUPTED;
     pthread_rwlock_wrlock(&d->lock);
-    int status;
-    while ((status = transact(d, 0, body, context)) == MDB_MAP_FULL) {
-        d->map_size *= 2;
-        if ((status = mdb_env_set_mapsize(d->env, d->map_size)))
-            break;
-    }
+    int status = d->env ? 0 : open_file(d);
+    while (!status && (status = transact(d, 0, body, context)) == MDB_MAP_FULL)
+        status = grow_map(d);
     /* LMDB reports a write that fitted only in part as EIO. */
     if (status == EIO)
         status = ENOSPC;
@@ -296,6 +335,8 @@ uint64_t database_renewals(const database *d)
 
 static int write_copy(database *d)
 {
+    if (!d->env)
+        return ENOMEM;
     int fd = file_open(d->copy_path, O_WRONLY | O_CREAT | O_TRUNC, 0600);
     if (fd < 0)
         return errno;
@@ -318,7 +359,7 @@ bool database_compact(database *d, error *err)
         close_file(d);
         status = open_file(d);
     }
-    if (status < 0 || !d->env)
+    if (status < 0 || (!d->env && status != ENOMEM))
         report_damage(d, "is damaged");
     pthread_rwlock_unlock(&d->lock);
     file_remove(d->copy_path);

@@ -29,6 +29,8 @@ void database_close(database *d);
 int database_read(database *d, transaction_body *body, void *context);
 /* May run `body` more than once. */
 int database_write(database *d, transaction_body *body, void *context);
+/* What to advise after that status: more memory, or else `otherwise`. */
+const char *database_remedy(int status, const char *otherwise);
 
 /* Looks whether the file was deleted, replaced or cut short. False if it is damaged. */
 bool database_check(database *d);

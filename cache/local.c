@@ -1,6 +1,7 @@
 #include "cache/clock.h"
 #include "cache/local_state.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -151,7 +152,7 @@ local *local_open(const folder *f, unpacked *files, notices *n, error *err)
     pthread_mutex_init(&l->lock, NULL);
     clock_cond_init(&l->work);
     clock_cond_init(&l->progress);
-    if (database_read(d, load_totals, l))
+    if (database_read(d, load_totals, l) && database_is_damaged(d))
         database_renew(d);
     if (pthread_create(&l->writer, NULL, run_writer, l) == 0)
         return l;
@@ -205,7 +206,7 @@ typedef struct lookup {
     entry_key key;
     row *row;
     bool wants_content;
-    bool found, lacks_base;
+    bool found, lacks_base, too_large;
     buf packed, packed_base;
 } lookup;
 
@@ -215,15 +216,18 @@ static void look_up(transaction *t, void *context)
     q->found = row_get(t, q->key, q->row);
     if (!q->found)
         return;
-    if (digest_is_set(q->row->base)) {
-        row base;
-        q->lacks_base =
-            !row_get(t, (entry_key){ENTRY_BLOB, q->row->base}, &base) || digest_is_set(base.base);
-        if (q->wants_content && !q->lacks_base)
-            row_read(t, &base, UINT64_MAX, &q->packed_base);
-    }
-    if (q->wants_content)
-        row_read(t, q->row, UINT64_MAX, &q->packed);
+    row base = {0};
+    bool is_patch = digest_is_set(q->row->base);
+    q->lacks_base = is_patch && (!row_get(t, (entry_key){ENTRY_BLOB, q->row->base}, &base) ||
+                                 digest_is_set(base.base));
+    if (!q->wants_content || q->lacks_base)
+        return;
+    q->too_large = !input_fits(INPUT_BLOB, q->row->size + base.size);
+    if (q->too_large)
+        return;
+    if (is_patch)
+        row_read(t, &base, UINT64_MAX, &q->packed_base);
+    row_read(t, q->row, UINT64_MAX, &q->packed);
 }
 
 static bool run_lookup(local *l, lookup *q)
@@ -238,12 +242,12 @@ bool local_load(local *l, arena *a, entry *e, row *r, bool *damaged)
 {
     lookup q = {.key = e->key, .row = r, .wants_content = true};
     arena scratch = {0};
-    bool found = run_lookup(l, &q);
-    bool ok = found && !q.lacks_base;
+    bool found = run_lookup(l, &q) && !q.too_large;
     str base = {0};
-    ok = ok && (!q.packed_base.len || unpack_base(&scratch, buf_str(&q.packed_base), &base)) &&
-         unpack_entry(a, buf_str(&q.packed), base, e);
-    *damaged = found && !ok;
+    bool ok = found && !q.lacks_base &&
+              (!q.packed_base.len || unpack_base(&scratch, buf_str(&q.packed_base), &base)) &&
+              unpack_entry(a, buf_str(&q.packed), base, e);
+    *damaged = found && !ok && (q.lacks_base || errno != ENOMEM);
     buf_free(&q.packed);
     buf_free(&q.packed_base);
     arena_free(&scratch);
@@ -258,6 +262,7 @@ static bool find_queued(local *l, arena *a, entry *e, bool *found)
     *found = c && !c->removes;
     if (*found)
         c->stamp = ++l->clock;
+    *found = *found && (!a || input_fits(INPUT_BLOB, c->entry.content.len));
     if (*found && a) {
         e->label = label_copy(a, c->entry.label);
         e->content = str_copy(a, c->entry.content);

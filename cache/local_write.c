@@ -100,9 +100,9 @@ static void write_batch(local *l, batch *b, uint64_t bytes)
         return;
     if (clock_ms() >= l->quiet_until) {
         l->quiet_until = clock_ms() + WARNING_INTERVAL_MS;
-        notices_add(l->notices,
-                    "cannot write to the cache in %.*s: %s; free some space, or lower BMI_MAX_SIZE",
-                    SA(l->folder->dir), mdb_strerror(status));
+        notices_add(l->notices, "cannot write to the cache in %.*s: %s; %s", SA(l->folder->dir),
+                    mdb_strerror(status),
+                    database_remedy(status, "free some space, or lower BMI_MAX_SIZE"));
     }
     if (status == ENOSPC || status == EDQUOT || status == EFBIG) {
         local_retreat(l);

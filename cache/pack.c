@@ -2,6 +2,7 @@
 
 #include "schema/record.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <zstd.h>
@@ -88,19 +89,28 @@ static bool compress(buf *out, str content, str base)
     return true;
 }
 
+static bool fail_damaged(void)
+{
+    errno = EBADMSG;
+    return false;
+}
+
 static bool expand(arena *a, str frame, str base, str *content)
 {
     contexts *c = thread_contexts();
     unsigned long long size = ZSTD_getFrameContentSize(frame.ptr, frame.len);
-    if (size > LARGEST_ENTRY || !(c->expand || (c->expand = ZSTD_createDCtx())))
+    if (!input_fits(INPUT_BLOB, size))
         return false;
+    if (!c->expand && !(c->expand = ZSTD_createDCtx()))
+        mem_exhausted();
     ZSTD_DCtx_reset(c->expand, ZSTD_reset_session_and_parameters);
     if (base.len)
         ZSTD_DCtx_refPrefix(c->expand, base.ptr, base.len);
     char *bytes = arena_bytes(a, size + 1);
     bytes[size] = '\0';
     *content = (str){bytes, size};
-    return ZSTD_decompressDCtx(c->expand, bytes, size, frame.ptr, frame.len) == size;
+    return ZSTD_decompressDCtx(c->expand, bytes, size, frame.ptr, frame.len) == size ||
+           fail_damaged();
 }
 
 /* Ties a record's value to its key. */
@@ -139,7 +149,7 @@ typedef struct fields {
 static bool read_fields(str packed, fields *f)
 {
     if (!str_skip(&packed, MAGIC))
-        return false;
+        return fail_damaged();
     record_reader r = {.rest = packed};
     while (record_next(&r)) {
         if (r.tag == TAG_KIND) {
@@ -153,7 +163,7 @@ static bool read_fields(str packed, fields *f)
             f->data = r.value;
         }
     }
-    return !r.damaged && f->data_tag;
+    return (!r.damaged && f->data_tag) || fail_damaged();
 }
 
 static bool read_content(arena *a, const fields *f, str base, str *content)
@@ -176,8 +186,9 @@ bool unpack_entry(arena *a, str packed, str base, entry *e)
     if (!read_fields(packed, &f) || !read_content(a, &f, base, &e->content))
         return false;
     e->label = label_copy(a, f.label);
-    return e->key.type == ENTRY_BLOB ? digest_eq(digest_of(e->content), e->key.id)
-                                     : digest_eq(record_check(e), f.check);
+    bool sound = e->key.type == ENTRY_BLOB ? digest_eq(digest_of(e->content), e->key.id)
+                                           : digest_eq(record_check(e), f.check);
+    return sound || fail_damaged();
 }
 
 store_label packed_label(str start)

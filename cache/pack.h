@@ -3,9 +3,8 @@
 #define CACHE_PACK_H
 
 #include "base/buf.h"
+#include "base/input.h"
 #include "cache/store.h"
-
-enum { LARGEST_ENTRY = 2000 << 20 };
 
 typedef enum entry_type { ENTRY_BLOB = 'b', ENTRY_RECORD = 'r' } entry_type;
 
@@ -28,7 +27,8 @@ typedef struct entry {
 
 /* Appends the packed entry. With a `base`, it is a patch that needs those bytes to be read. */
 void pack_entry(buf *out, const entry *e, str base);
-/* Fills in the label and content, with a NUL after it. False unless they belong to `e->key`. */
+/* Fills in the label and content, with a NUL after it. False unless they belong to `e->key`.
+ * After a failure of either, errno is ENOMEM if memory was lacking and the entry may be sound. */
 bool unpack_entry(arena *a, str packed, str base, entry *e);
 /* The content of a whole entry, unchecked, for a patch on it, whose own check covers both. */
 bool unpack_base(arena *a, str packed, str *content);

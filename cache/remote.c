@@ -3,6 +3,7 @@
 #include "cache/clock.h"
 #include "cache/link.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 enum {
@@ -76,8 +77,10 @@ static fetched fetch(remote *r, arena *a, entry *e)
     entry found = {.key = e->key};
     answer reply = link_ask(r->link, VERB_GET, e->key, S(""), &packed);
     fetched result = reply == ANSWER_NO ? ABSENT : UNREACHED;
-    if (reply == ANSWER_YES)
-        result = unpack_entry(&memory, buf_str(&packed), S(""), &found) ? FETCHED : DAMAGED;
+    if (reply == ANSWER_YES && unpack_entry(&memory, buf_str(&packed), S(""), &found))
+        result = FETCHED;
+    else if (reply == ANSWER_YES && errno != ENOMEM)
+        result = DAMAGED;
     if (result == DAMAGED)
         note_damaged(r, e->key);
     if (result == FETCHED) {

@@ -142,9 +142,7 @@ static bool is_unshared(store_view *v, digest id)
 
 static bool check_size(str content, error *err)
 {
-    return content.len <= LARGEST_ENTRY ||
-           fail(err, "%zu bytes are too many for the cache, which takes %d at most", content.len,
-                LARGEST_ENTRY);
+    return input_fits(INPUT_BLOB, content.len) || input_fail(err, INPUT_BLOB, S("the content"));
 }
 
 static bool download(store_view *v, arena *a, entry *e)
@@ -244,9 +242,11 @@ bool store_adopt(store_view *v, store_label label, str path, str suffix, digest 
     store *s = v->store;
     arena memory = {0};
     entry e = {.label = label};
-    bool ok = file_read(&memory, path, &e.content, err);
-    if (ok) {
+    bool packable = file_read(&memory, path, &e.content, NULL);
+    if (packable)
         *id = digest_of(e.content);
+    bool ok = packable || digest_of_file(path, id) || fail_errno(err, "cannot read %.*s", SA(path));
+    if (ok) {
         e.key = (entry_key){ENTRY_BLOB, *id};
         unpacked_file *file = hold(v, *id, suffix);
         if (unpacked_ready(s->files, file)) {
@@ -256,7 +256,7 @@ bool store_adopt(store_view *v, store_label label, str path, str suffix, digest 
             unpacked_done(s->files, file);
         }
     }
-    if (ok && check_size(e.content, NULL)) {
+    if (ok && packable) {
         if (v->remote)
             remote_put(v->remote, &e);
         local_give(s->local, &e, &memory);

@@ -57,7 +57,8 @@ str store_unpacked_dir(const store *s);
 str store_scratch_dir(const store *s);
 /* Makes sure that the file is there and whole. False with code ENOENT if the blob is lost. */
 bool store_unpack(store_view *v, digest id, str suffix, error *err);
-/* Moves a file from the scratch folder in as an unpacked blob, and packs it in the background. */
+/* Moves a file from the scratch folder in as an unpacked blob, and packs it in the background.
+ * One that is too large to read whole stays a file alone. */
 bool store_adopt(store_view *v, store_label label, str path, str suffix, digest *id, error *err);
 
 typedef enum store_scope {

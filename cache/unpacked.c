@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 /* Every file gets this time of modification. Any write moves it, even within one clock tick. */
-enum { SEALED_TIME = 1000000000, HEX_SIZE = 2 * DIGEST_SIZE, READ_SIZE = 256 << 10 };
+enum { SEALED_TIME = 1000000000, HEX_SIZE = 2 * DIGEST_SIZE };
 
 struct unpacked_file {
     unpacked_file *next; /* the same blob under another suffix */
@@ -191,17 +191,8 @@ static bool is_whole(const unpacked_file *file, struct stat *st)
     if (!S_ISREG(st->st_mode) ||
         (st->st_mtime != SEALED_TIME && !(seal(file->path) && lstat(file->path, st) == 0)))
         return false;
-    int fd = file_open(str_of(file->path), O_RDONLY, 0);
-    if (fd < 0)
-        return false;
-    char *piece = mem_resize(NULL, READ_SIZE);
-    hasher h = hasher_start_plain();
-    ssize_t got;
-    while ((got = read(fd, piece, READ_SIZE)) > 0)
-        hasher_add_raw(&h, (str){piece, (size_t)got});
-    free(piece);
-    close(fd);
-    return got == 0 && digest_eq(hasher_finish(&h), file->id);
+    digest found;
+    return digest_of_file(str_of(file->path), &found) && digest_eq(found, file->id);
 }
 
 typedef enum condition { WHOLE, ABSENT, DAMAGED } condition;

@@ -1,6 +1,7 @@
 #include "client/process.h"
 
 #include "base/file.h"
+#include "base/shell.h"
 #include "client/clock.h"
 #include "client/signals.h"
 
@@ -158,7 +159,9 @@ static bool read_output(process *p, int which)
     ssize_t got = read(p->fds[which], buf_reserve(text, READ_SIZE), READ_SIZE);
     if (got > 0)
         text->len += (size_t)got;
-    p->overflowed |= p->printed[PROCESS_OUT].len + p->printed[PROCESS_ERR].len > WIRE_MAX_OUTPUT;
+    size_t total = p->printed[PROCESS_OUT].len + p->printed[PROCESS_ERR].len;
+    if (!p->overflowed && !input_fits(INPUT_DIAGNOSTICS, total))
+        p->overflowed = errno;
     if (p->overflowed || (got <= 0 && !must_retry(got)))
         close_fd(&p->fds[which]);
     return got > 0;
@@ -230,8 +233,11 @@ bool process_finish(process *p)
     if (p->overflowed) {
         p->result.status = 1;
         p->result.out = S("");
-        p->result.err =
-            str_format(&p->arena, "bmi: %.*s printed more than 1 GB\n", SA(p->job.args.at[0]));
+        error err = {.arena = &p->arena};
+        str name = str_concat(&p->arena, S("the output of "), shell_join(&p->arena, p->job.args));
+        errno = p->overflowed;
+        input_fail(&err, INPUT_DIAGNOSTICS, name);
+        p->result.err = str_format(&p->arena, "bmi: %.*s\n", SA(err.message));
     }
     if (p->killed || p->overflowed)
         process_remove_outputs(p);

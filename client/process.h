@@ -26,7 +26,7 @@ typedef struct process {
     uint64_t started_at, reaped_at;
     uint64_t peak_memory; /* in bytes, once it is reaped */
     bool killed;          /* a signal ended it */
-    bool overflowed;      /* it printed more than a result can hold */
+    int overflowed;       /* if it printed more than input_fits allows, the errno from that */
 } process;
 
 /* Takes over the arena that holds the job. */

@@ -79,7 +79,8 @@ static str own_text(const reading *r, arena *a)
 {
     str text = {0};
     digest content;
-    files_read(r->work->services->files, a, r->result->unit->path, &text, &content, NULL);
+    files_read_as(INPUT_PREPROCESSED, r->work->services->files, a, r->result->unit->path, &text,
+                  &content, NULL);
     return text;
 }
 

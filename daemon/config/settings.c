@@ -5,7 +5,7 @@
 #include "daemon/config/sections.h"
 #include "daemon/config/text.h"
 
-enum { MOST_FILE_BYTES = 16 << 20, MOST_KEYS = 32 };
+enum { MOST_KEYS = 32 };
 static const uint64_t default_max_size = 5000000000;
 
 typedef struct loader {
@@ -228,16 +228,13 @@ static bool load_file(loader *l, files *f)
 {
     settings *s = l->settings;
     str path = path_join(l->arena, l->root, S("bmi.ini"));
-    file_info info = files_stat(f, path);
-    if (info.kind == FILE_ABSENT)
+    if (files_stat(f, path).kind == FILE_ABSENT)
         return true;
-    if (info.size > MOST_FILE_BYTES)
-        return fail(l->err, "%.*s:1: the file is over 16 MB; is it the right one?", SA(path));
     s->file = path;
     str text;
     digest content;
     ini_items items = {0};
-    if (!files_read(f, l->arena, path, &text, &content, l->err) ||
+    if (!files_read_as(INPUT_SETTINGS, f, l->arena, path, &text, &content, l->err) ||
         !ini_file_parse(l->arena, path, text, &items, l->err))
         return false;
     VEC_EACH (item, items) {

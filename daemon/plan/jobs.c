@@ -68,8 +68,8 @@ bool jobs_plain_text(const node *n, arena *a, str *text)
         setup_has(c->setup, ROLE_SIDE_EFFECT) || !digest_eq(key_inputs(n), n->source_key) ||
         node_is_header_unit(n) || str_has(name, S("\"")) || str_has(name, S("\\")) ||
         str_has(name, S("\n")) ||
-        !files_read(c->work->services->files, a, path_join(a, c->setup->cwd, name), &source,
-                    &content, NULL) ||
+        !files_read_as(INPUT_PREPROCESSED, c->work->services->files, a,
+                       path_join(a, c->setup->cwd, name), &source, &content, NULL) ||
         !digest_eq(content, n->source) || !scan_is_plain(compiler_scanner(c), source))
         return false;
     *text = str_concat(a, str_format(a, "# 1 \"%.*s\"\n", SA(name)), source);
@@ -100,7 +100,7 @@ static void unpack_header_units(void *arg)
 static void read_output(void *arg)
 {
     preprocessing *p = arg;
-    p->ok = p->ok && file_read(p->arena, p->output, &p->made->text, NULL);
+    p->ok = p->ok && file_read_as(INPUT_PREPROCESSED, p->arena, p->output, &p->made->text, NULL);
     file_remove(p->output);
 }
 

@@ -163,7 +163,8 @@ inputs manifest_observe(node *n, arena *a, str depfile, files_mark mark)
     if (depfile.len) {
         str text;
         strs listed = {0};
-        if (!file_read(a, depfile, &text, NULL) || !depfile_parse(a, text, &listed))
+        if (!file_read_as(INPUT_DEPFILE, a, depfile, &text, NULL) ||
+            !depfile_parse(a, text, &listed))
             in.uncacheable = "inputs unknown";
         file_remove(depfile);
         strs read = headers_among(n, a, listed);

@@ -26,7 +26,7 @@ static bool identify(void *context, str path, digest *content)
 
 static bool read_file(void *context, arena *a, str path, str *bytes, digest *content, error *err)
 {
-    return files_read(context, a, path, bytes, content, err);
+    return files_read_as(INPUT_SOURCE, context, a, path, bytes, content, err);
 }
 
 bool services_stand_in(services *s, str reason)
@@ -69,7 +69,7 @@ static void free_services(services *s)
 static void tune_allocator(void)
 {
 #ifdef __GLIBC__
-    mallopt(M_ARENA_MAX, (int)sysconf(_SC_NPROCESSORS_ONLN) + 1);
+    mallopt(M_ARENA_MAX, mem_is_tight() ? 1 : (int)sysconf(_SC_NPROCESSORS_ONLN) + 1);
     mallopt(M_TOP_PAD, 2 << 20);
     mallopt(M_TRIM_THRESHOLD, 32 << 20);
     mallopt(M_MMAP_THRESHOLD, 8 << 20);

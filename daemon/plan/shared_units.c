@@ -95,7 +95,7 @@ static void read_manifest(void *arg)
     str path = path_join(a, s->compiler->setup->cwd, s->manifest);
     str text;
     digest content;
-    if (!files_read(f, a, path, &text, &content, NULL))
+    if (!files_read_as(INPUT_LIST, f, a, path, &text, &content, NULL))
         return;
     /* Its paths start at its own folder. Debian moves it, and leaves a link in the compiler's. */
     str real = files_real_path(f, a, path);

@@ -6,7 +6,7 @@
 static bool read_file(void *context, arena *a, str path, str *bytes)
 {
     digest content;
-    return files_read(context, a, path, bytes, &content, NULL);
+    return files_read_as(INPUT_LIST, context, a, path, bytes, &content, NULL);
 }
 
 command_reader database_reader(const work *w, bool ignore_names)
@@ -64,7 +64,7 @@ bool database_load(const work *w, arena *a, str path, commands *loaded, strs *sk
     str text;
     digest content;
     compdb entries = {0};
-    if (!files_read(f, a, path, &text, &content, err) ||
+    if (!files_read_as(INPUT_DATABASE, f, a, path, &text, &content, err) ||
         !compdb_parse(a, path, text, &entries, err))
         return false;
     command_reader reader = database_reader(w, true);

@@ -13,7 +13,7 @@ static bool read_and_note(void *context, arena *a, str path, str *bytes)
 {
     work *w = context;
     digest content;
-    if (!files_read(w->services->files, a, path, bytes, &content, NULL))
+    if (!files_read_as(INPUT_LIST, w->services->files, a, path, bytes, &content, NULL))
         return false;
     strs_push(a, &w->settings.flag_files, path_shorten(w->root, path));
     return true;

@@ -90,7 +90,7 @@ static digest key_of(linking *l)
 {
     static const char *const variables[] = {"PATH", "LIBRARY_PATH", "LD_RUN_PATH",
                                             "LD_LIBRARY_PATH"};
-    hasher h = work_key("link");
+    hasher h = work_key("link 2");
     hasher_add_digest(&h, l->compiler->identity);
     hasher_add_list(&h, l->words);
     for (size_t i = 0; i < COUNT_OF(variables); i++)
@@ -243,7 +243,7 @@ static bool observe(linking *l, fact_list *facts)
     if (l->target->kind == TARGET_STATIC)
         return true;
     str text;
-    if (!l->depfile.len || !file_read(a, l->depfile, &text, NULL))
+    if (!l->depfile.len || !file_read_as(INPUT_DEPFILE, a, l->depfile, &text, NULL))
         return false;
     map seen = {.arena = a};
     VEC_EACH (n, l->target->units)
@@ -264,7 +264,7 @@ static bool observe(linking *l, fact_list *facts)
         if (!map_add(&seen, path) || !file_stat(path_join(a, w->root, path), &st) ||
             !S_ISREG(st.st_mode))
             continue;
-        facts_add(facts, FACT_PROGRAM, path);
+        facts_add(facts, FACT_CONTENT, path);
         if (i < listed && !str_ends(path, S(".o")))
             add_absent_rivals(facts, dirs, path);
     }
@@ -292,13 +292,19 @@ static void conclude(void *arg)
     fact_list facts = {.work = w, .arena = &l->arena, .cwd = w->root};
     str bytes;
     files_sync(w->services->files);
-    if (t->outcome == OUTCOME_COMPILED &&
-        files_read(w->services->files, &l->arena, l->output, &bytes, &t->content, NULL) &&
+    bool made = t->outcome == OUTCOME_COMPILED;
+    bool read =
+        made && files_read(w->services->files, &l->arena, l->output, &bytes, &t->content, NULL);
+    /* An output that is too large for the store is still known by its content. */
+    if ((read || (made && files_digest(w->services->files, l->output, &t->content))) &&
         !l->project->plan->uncached && observe(l, &facts) && facts_steady(&facts, l->mark) &&
         objects_are_steady(l)) {
-        run_entry entry = {.facts = facts_store(&facts, w->local_view), .err = l->result.err};
-        store_put_blob(w->local_view, (store_label){S("program"), t->name}, bytes, &entry.output,
-                       NULL);
+        run_entry entry = {.facts = facts_store(&facts, w->local_view),
+                           .output = t->content,
+                           .err = l->result.err};
+        if (read)
+            store_put_blob(w->local_view, (store_label){S("program"), t->name}, bytes,
+                           &entry.output, NULL);
         work_put(w, STORE_LOCAL, (store_label){S("link"), t->name}, l->key, &run_layout, &entry);
     }
     if (l->depfile.len)

@@ -179,8 +179,8 @@ static void list_tree(void *arg)
 {
     listing *l = arg;
     work *w = l->project->work;
-    l->paths = tree_sources(w->services->files, &w->arena, w->root, w->settings.exclude,
-                            w->settings.build_dir);
+    l->paths = tree_sources_checked(w->services->files, &w->arena, w->root, w->settings.exclude,
+                                    w->settings.build_dir, l->err);
 }
 
 static bool list_commands(listing *l)
@@ -189,6 +189,8 @@ static bool list_commands(listing *l)
     work *w = p->work;
     arena *a = &w->arena;
     task_offload(list_tree, l);
+    if (l->err->message.len)
+        return false;
     p->cxx = project_setup(w, true, l->err);
     const setup *c = p->cxx ? project_setup(w, false, l->err) : NULL;
     if (!c)

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 
 enum {
-    LARGEST_FILE_MB = 1024,
     PATH_BITS = 1 << 20,
     IDLE_TRIMS = 4, /* an outline outlives this many trims after its last use */
 };
@@ -90,9 +89,6 @@ bool scanner_read(scanner *s, arena *a, str path, str *bytes, digest *content, e
 {
     if (!s->files.read(s->files.context, a, path, bytes, content, err))
         return false;
-    if (bytes->len > (size_t)LARGEST_FILE_MB << 20)
-        return fail(err, "%.*s is larger than %d MB, the limit for a source; split it", SA(path),
-                    LARGEST_FILE_MB);
     const char *encoding = wide_encoding(*bytes);
     return !encoding || fail(err, "%.*s is in %s, which compilers do not read; save it as UTF-8",
                              SA(path), encoding);

@@ -90,7 +90,7 @@ static fiber *map_fiber(void)
     if (f->mapping == MAP_FAILED ||
         mprotect(f->mapping + GUARD_SIZE, STACK_SIZE, PROT_READ | PROT_WRITE) != 0) {
         perror("bmid: cannot map a stack (see vm.max_map_count)");
-        abort();
+        mem_exhausted();
     }
     f->side.stack = f->mapping + GUARD_SIZE;
     f->side.stack_size = STACK_SIZE;

@@ -9,7 +9,7 @@
 #include <uv.h>
 
 /* More than there are processors, since look-ups in a remote cache block there. */
-enum { MIN_POOL_SIZE = 16, MAX_POOL_SIZE = 128 };
+enum { MIN_POOL_SIZE = 16, MAX_POOL_SIZE = 128, TIGHT_POOL_SIZE = 4 };
 
 typedef struct task {
     fiber *fiber; /* NULL until it first runs, so a task that only stands in line holds no stack */
@@ -77,6 +77,8 @@ void tasks_open(uv_loop_t *loop)
         tasks.pool_size = MIN_POOL_SIZE;
     if (tasks.pool_size > MAX_POOL_SIZE)
         tasks.pool_size = MAX_POOL_SIZE;
+    if (mem_is_tight())
+        tasks.pool_size = TIGHT_POOL_SIZE;
     char size[16];
     (void)snprintf(size, sizeof size, "%u", tasks.pool_size);
     setenv("UV_THREADPOOL_SIZE", size, 1);

@@ -60,13 +60,6 @@ int64_t disk_clock_ns(void)
     return nanoseconds(now.tv_sec, now.tv_nsec);
 }
 
-static void close_keeping_errno(int fd)
-{
-    int code = errno;
-    close(fd);
-    errno = code;
-}
-
 static int open_regular(const char *path)
 {
     /* A pipe may have taken the file's place, and must not make us wait. */
@@ -82,25 +75,16 @@ static int open_regular(const char *path)
 bool disk_digest(const char *path, digest *content)
 {
     int fd = open_regular(path);
-    if (fd < 0)
-        return false;
-    char block[32 * 1024];
-    hasher h = hasher_start_plain();
-    ssize_t got;
-    while ((got = read(fd, block, sizeof block)) > 0 || (got < 0 && errno == EINTR))
-        hasher_add_raw(&h, (str){block, got > 0 ? (size_t)got : 0});
-    close_keeping_errno(fd);
-    *content = hasher_finish(&h);
-    return got == 0;
+    bool ok = fd >= 0 && digest_of_fd(fd, content);
+    file_close(fd);
+    return ok;
 }
 
-bool disk_read(arena *a, const char *path, str *bytes)
+bool disk_read(input_kind kind, arena *a, const char *path, str *bytes)
 {
     int fd = open_regular(path);
-    if (fd < 0)
-        return false;
-    bool ok = file_read_fd(a, fd, bytes);
-    close_keeping_errno(fd);
+    bool ok = fd >= 0 && file_read_fd_as(kind, a, fd, bytes);
+    file_close(fd);
     return ok;
 }
 

@@ -3,6 +3,7 @@
 #define DAEMON_WATCH_DISK_H
 
 #include "base/digest.h"
+#include "base/input.h"
 
 /* What stat says of a name. All zeroes for one that is absent. */
 typedef struct stamp {
@@ -22,7 +23,7 @@ int64_t disk_clock_ns(void);
 
 /* These fail, with errno set, on all but a regular file. */
 bool disk_digest(const char *path, digest *content);
-bool disk_read(arena *a, const char *path, str *bytes);
+bool disk_read(input_kind kind, arena *a, const char *path, str *bytes);
 /* Empty on failure. */
 str disk_link_target(arena *a, const char *path);
 /* A folder's entries, sorted: for each, a DT_ type byte other than DT_UNKNOWN, the name, a NUL. */

@@ -196,7 +196,7 @@ static void end_reading(files *f, reading r, const digest *content, int code)
     node *n = map_get(&f->nodes, r.path);
     if (!content) {
         /* The failure may pass with no event, so no answer may rest on it. */
-        f->generation += code != EACCES && code != EPERM;
+        f->generation += code != EACCES && code != EPERM && code != EFBIG;
     } else if (n && n->loaded && digest_is_set(n->content)) {
         if (!digest_eq(n->content, *content))
             node_change(f, n);
@@ -224,7 +224,8 @@ bool files_digest(files *f, str path, digest *content)
     return ok;
 }
 
-bool files_read(files *f, arena *a, str path, str *bytes, digest *content, error *err)
+bool files_read_as(input_kind kind, files *f, arena *a, str path, str *bytes, digest *content,
+                   error *err)
 {
     const node *n = lock_and_find(f, path);
     uint32_t mode = n ? n->stamp.mode : 0;
@@ -234,14 +235,19 @@ bool files_read(files *f, arena *a, str path, str *bytes, digest *content, error
         return fail(err, "cannot read %.*s: it is not a regular file", SA(path));
     int code = mode ? EISDIR : ENOENT;
     if (S_ISREG(mode)) {
-        code = disk_read(a, r.path.ptr, bytes) ? 0 : errno;
+        code = disk_read(kind, a, r.path.ptr, bytes) ? 0 : errno;
         digest found = code ? (digest){0} : digest_of(*bytes);
         end_reading(f, r, code ? NULL : &found, code);
         if (content)
             *content = found;
     }
     errno = code;
-    return !code || fail_errno(err, "cannot read %.*s", SA(path));
+    return !code || input_fail(err, kind, path);
+}
+
+bool files_read(files *f, arena *a, str path, str *bytes, digest *content, error *err)
+{
+    return files_read_as(INPUT_BLOB, f, a, path, bytes, content, err);
 }
 
 bool files_list(files *f, arena *a, str path, file_entries *entries)

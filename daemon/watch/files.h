@@ -9,7 +9,7 @@
 #define DAEMON_WATCH_FILES_H
 
 #include "base/digest.h"
-#include "base/error.h"
+#include "base/input.h"
 
 struct uv_loop_s;
 typedef struct files files;
@@ -56,7 +56,10 @@ uint64_t files_sync(files *f);
 file_info files_stat(files *f, str path);
 /* The digest of a regular file's content. False if there is none, or it cannot be read. */
 bool files_digest(files *f, str path, digest *content);
-/* Reads a regular file. `content` is the digest of just these bytes. */
+/* Reads a regular file that input_fits allows; with no kind, as INPUT_BLOB. `content`, which may be
+ * NULL, is the digest of just these bytes. */
+bool files_read_as(input_kind kind, files *f, arena *a, str path, str *bytes, digest *content,
+                   error *err);
 bool files_read(files *f, arena *a, str path, str *bytes, digest *content, error *err);
 /* A folder's entries, sorted by name, without "." and "..". */
 bool files_list(files *f, arena *a, str path, file_entries *entries);

@@ -16,13 +16,16 @@ struct ignore_rules {
     VEC(rule) rules;
 };
 
-static str read_text(files *f, arena *a, str folder, const char *name)
+static str read_text(files *f, arena *a, str folder, const char *name, error *err)
 {
     str path = path_join(a, folder, str_of(name));
     str text;
-    digest content;
-    if (!files_read(f, a, path, &text, &content, NULL))
+    error why = {.arena = a};
+    if (!files_read_as(INPUT_LIST, f, a, path, &text, NULL, err ? &why : NULL)) {
+        if (input_was_too_large(why.code))
+            fail(err, "%.*s", SA(why.message));
         return S("");
+    }
     str_skip(&text, S("\xef\xbb\xbf"));
     return text;
 }
@@ -64,23 +67,24 @@ static bool is_repository(files *f, arena *a, str folder)
 /* In a submodule or a second worktree, .git is a file that says where the real one is. */
 static str find_git_folder(files *f, arena *a, str folder)
 {
-    str pointer = read_text(f, a, folder, ".git");
+    str pointer = read_text(f, a, folder, ".git", NULL);
     if (!str_skip(&pointer, S("gitdir:")))
         return path_join(a, folder, S(".git"));
     str own = path_join(a, folder, str_trim(pointer));
-    return path_join(a, own, str_trim(read_text(f, a, own, "commondir")));
+    return path_join(a, own, str_trim(read_text(f, a, own, "commondir", NULL)));
 }
 
-const ignore_rules *ignore_enter(files *f, arena *a, const ignore_rules *above, str folder)
+const ignore_rules *ignore_enter(files *f, arena *a, const ignore_rules *above, str folder,
+                                 error *err)
 {
     if (is_repository(f, a, folder)) {
-        str text = read_text(f, a, find_git_folder(f, a, folder), "info/exclude");
+        str text = read_text(f, a, find_git_folder(f, a, folder), "info/exclude", err);
         above = add_rules(a, NULL, folder, text);
     }
-    return add_rules(a, above, folder, read_text(f, a, folder, ".gitignore"));
+    return add_rules(a, above, folder, read_text(f, a, folder, ".gitignore", err));
 }
 
-const ignore_rules *ignore_above(files *f, arena *a, str root)
+const ignore_rules *ignore_above(files *f, arena *a, str root, error *err)
 {
     strs way = {0};
     str folder = root;
@@ -91,7 +95,7 @@ const ignore_rules *ignore_above(files *f, arena *a, str root)
     }
     const ignore_rules *rules = NULL;
     while (way.len) {
-        rules = ignore_enter(f, a, rules, folder);
+        rules = ignore_enter(f, a, rules, folder, err);
         folder = way.at[--way.len];
         if (ignore_matches(rules, folder, true))
             return NULL;

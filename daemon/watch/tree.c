@@ -38,6 +38,7 @@ typedef struct search {
     candidates linked; /* a queue, served last so that a file's own name wins */
     map taken;         /* real paths */
     strs found;
+    error *err;
 } search;
 
 bool tree_is_source(str path)
@@ -147,7 +148,7 @@ static void take(search *s, candidate c)
     if (!c.is_folder)
         return;
     const ignore_rules *rules =
-        s->generated_too ? NULL : ignore_enter(s->files, s->scratch, c.rules, c.path);
+        s->generated_too ? NULL : ignore_enter(s->files, s->scratch, c.rules, c.path, s->err);
     arena listing = {0};
     file_entries entries;
     if (files_list(s->files, &listing, c.real, &entries)) {
@@ -166,7 +167,8 @@ static strs find_sources(search s, arena *a, str build_dir)
     if (build_dir.len)
         s.real_build_dir =
             files_real_path(s.files, &scratch, path_join(&scratch, s.root, build_dir));
-    const ignore_rules *rules = s.generated_too ? NULL : ignore_above(s.files, &scratch, s.root);
+    const ignore_rules *rules =
+        s.generated_too ? NULL : ignore_above(s.files, &scratch, s.root, s.err);
     take(&s, (candidate){s.root, s.real_root, true, rules});
     for (size_t served = 0; s.plain.len || served < s.linked.len;)
         take(&s, s.plain.len ? s.plain.at[--s.plain.len] : s.linked.at[served++]);
@@ -179,7 +181,13 @@ static strs find_sources(search s, arena *a, str build_dir)
 
 strs tree_sources(files *f, arena *a, str root, strs exclude, str build_dir)
 {
-    return find_sources((search){.files = f, .root = root, .exclude = exclude}, a, build_dir);
+    return tree_sources_checked(f, a, root, exclude, build_dir, NULL);
+}
+
+strs tree_sources_checked(files *f, arena *a, str root, strs exclude, str build_dir, error *err)
+{
+    search s = {.files = f, .root = root, .exclude = exclude, .err = err};
+    return find_sources(s, a, build_dir);
 }
 
 strs tree_folders(files *f, arena *a, str root, strs exclude, str build_dir)

@@ -14,6 +14,8 @@ str tree_find_root(files *f, arena *a, str dir, str cwd, str bmi_root);
  * in a build folder or matched by `exclude`. `build_dir` is absolute, relative to the root or
  * empty. A file that links give several names comes once, by its own name if that is listed. */
 strs tree_sources(files *f, arena *a, str root, strs exclude, str build_dir);
+/* The same, and it fills `err` if an ignore file was too large to be obeyed. */
+strs tree_sources_checked(files *f, arena *a, str root, strs exclude, str build_dir, error *err);
 /* The same, but with git-ignored files and build folders, where generated sources live. */
 strs tree_all_sources(files *f, arena *a, str root, strs exclude);
 /* The folders that tree_sources looks in, the root as ".". */
