@@ -185,6 +185,8 @@ static void amend_reason(attempt *t, const char *uncacheable)
     if (change.len)
         n->reason = str_format(&n->arena, "%.*s: %.*s%s", SA(n->reason), SA(change),
                                n->first_moved ? EXPLAIN_DRIFT : "");
+    else if (n->unforeseen)
+        n->reason = str_concat(&n->arena, n->reason, S(EXPLAIN_UNFORESEEN));
     else if (n->bmi_kept)
         n->reason = str_concat(&n->arena, n->reason, S(EXPLAIN_KEPT));
     if (uncacheable)
@@ -211,11 +213,11 @@ static void conclude(void *arg)
     error err = {.arena = &t->arena};
     const char *uncacheable = record_inputs(t);
     str object = {0};
-    bool ok =
-        (!t->object.len ||
-         file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
-                   &err)) &&
-        (!interface_is_wanted(n) || interface_keep(&t->interface, t->bmi, !uncacheable, &err));
+    bool ok = (!t->object.len ||
+               file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
+                         &err)) &&
+              (!interface_is_wanted(n) ||
+               interface_keep(&t->interface, t->bmi, object, !uncacheable, &err));
     if (ok && uncacheable)
         held_keep(n, object, t->mark);
     n->result.defines_main = object_defines_main(object, n->unit.defines_main);
@@ -234,7 +236,8 @@ static void conclude(void *arg)
     clean_up(t);
     if (!ok && uncacheable && err.code == ENOENT)
         fail(&err, "%.*s changed while it was compiled; build again", SA(node_label(n)));
-    if (!ok || !outputs_place(n, object, &err)) {
+    /* A BMI that does not do must not reach the caller; the plan starts again with another. */
+    if (!ok || !(t->interface.refuted ? outputs_place_object : outputs_place)(n, object, &err)) {
         fail_with(t, &err);
         return;
     }
@@ -366,6 +369,7 @@ bool compile_node(node *n)
     if (n->above_drift)
         task_offload(check_drift, &t);
     n->plan->lost_bmi |= t.lost_bmi;
+    n->plan->refuted |= t.interface.refuted;
     w->store_full |= t.store_full;
     n->outcome = t.outcome;
     arena_adopt(&n->arena, &t.interface.arena);

@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "daemon/objects/dwarf.h"
 #include "daemon/plan/keys.h"
+#include "daemon/plan/linkages.h"
 #include "daemon/plan/lookup.h"
 
 /* Whether its flags put positions anywhere but in the object's debug info. */
@@ -42,6 +43,16 @@ static bool has_one_name(const node *n, arena *a)
     return str_eq(path_base(real), path_base(n->command.source));
 }
 
+/* The object of a compile that is still to run is held against the anchor when it ends. */
+static bool suits_object(node *n, const bmi_entry *anchor, const bmi_entry *own)
+{
+    const work *w = n->plan->work;
+    bool is_made = digest_is_set(own->blob);
+    str linkage;
+    return linkages_find(w, &n->arena, is_made ? own->blob : anchor->blob, &linkage) &&
+           linkages_allow(w, anchor->blob, linkage);
+}
+
 bool drift_start(node *n, const bmi_entry *own)
 {
     const work *w = n->plan->work;
@@ -49,7 +60,7 @@ bool drift_start(node *n, const bmi_entry *own)
     if (!may_drift(n, own) || n->pinned ||
         !work_get(w, &n->arena, STORE_LOCAL, key_anchor(n, own), &bmi_layout, &anchor) ||
         digest_eq(anchor.places, own->places) || !has_one_name(n, &n->arena) ||
-        !lookup_bmi_is_there(n, &anchor))
+        !lookup_bmi_is_there(n, &anchor) || !suits_object(n, &anchor, own))
         return false;
     uint32_t line = first_moved(w, &anchor, own);
     if (!line || line == UINT32_MAX)

@@ -9,6 +9,8 @@
 #define EXPLAIN_KEPT "; its interface is unchanged, so its BMI is kept"
 /* The same, for one that moved declarations. */
 #define EXPLAIN_DRIFT "; its BMI is kept unless an importer's debug info has those lines"
+/* For one whose object belied its summary. */
+#define EXPLAIN_UNFORESEEN "; its object has other initializers or fewer symbols, so its BMI is new"
 
 /* The BMIs in a closure, as they are stored. */
 import_entries explain_imports(nodes closure, arena *a);

@@ -79,6 +79,7 @@ struct node {
     facts_entry inputs;  /* the facts themselves, where the plan keeps them */
     bool imagined;       /* a dry run stands in for its BMI */
     bool bmi_kept;       /* the compile's own BMI was dropped for an older one */
+    bool unforeseen;     /* its object has shown that the older one does not do; see linkages.h */
     bool unstored;       /* its result cannot be stored; see held.h */
     outcome outcome;
     outcome earlier; /* its outcome before the plan started again */
@@ -129,7 +130,7 @@ struct plan {
     bool exact;       /* key BMIs by their text */
     bool spare;       /* spare the units that cannot reach a change */
     bool drifts;      /* it checks every object that is made from its BMIs, so those may drift */
-    bool refuted;     /* one may not after all, so the plan must start again */
+    bool refuted;     /* an older BMI does not do after all, so the plan must start again */
     bool verify_bmis; /* a stored result counts only if its BMI can be had */
     bool lost_bmi;    /* one could not, so the plan must start again */
 

@@ -5,6 +5,7 @@
 #include "daemon/plan/drift.h"
 #include "daemon/plan/jobs.h"
 #include "daemon/plan/keys.h"
+#include "daemon/plan/linkages.h"
 #include "daemon/plan/lookup.h"
 #include "daemon/plan/schedule.h"
 
@@ -56,15 +57,24 @@ static bmi_entry describe(interface *i, digest blob)
     return entry;
 }
 
+/* Whether the store holds all that it takes to keep the BMI. */
+static bool is_whole(interface *i, const bmi_entry *bmi)
+{
+    str linkage;
+    return lookup_bmi_is_there(i->node, bmi) &&
+           (!digest_is_set(i->summary.blob) ||
+            linkages_find(i->node->plan->work, &i->arena, bmi->blob, &linkage));
+}
+
 static void find_kept(interface *i)
 {
     node *n = i->node;
-    if (!is_keyed_by_summary(i))
+    if (!is_keyed_by_summary(i) || n->unforeseen)
         return;
     i->key = key_interface(n, i->summary.interface);
     bmi_entry kept;
     if (work_get(n->plan->work, &i->arena, STORE_SHARED, i->key, &bmi_layout, &kept) &&
-        lookup_bmi_is_there(n, &kept)) {
+        is_whole(i, &kept)) {
         n->bmi = i->own = kept;
         n->has_bmi = n->bmi_kept = true;
     }
@@ -189,8 +199,14 @@ bool interface_is_current(const interface *i)
     return !digest_is_set(i->recalled_for) || digest_eq(i->recalled_for, i->node->facts);
 }
 
-/* Another request or machine may have got there first; then its BMI takes the place of ours. */
-static void compete(interface *i)
+static bool suits_object(const interface *i, const bmi_entry *bmi)
+{
+    return !i->linkage.len || linkages_allow(i->node->plan->work, bmi->blob, i->linkage);
+}
+
+/* Another request or machine may have got there first; then its BMI takes the place of ours. False
+ * if that one does not do. */
+static bool compete(interface *i)
 {
     const node *n = i->node;
     const work *w = n->plan->work;
@@ -200,11 +216,14 @@ static void compete(interface *i)
     store_put(w->view, STORE_SHARED, (store_label){S("unit"), node_name(n)}, key_setup(n),
               S("kept"), NULL);
     if (!store_put_first(w->view, &i->arena, label, i->key, &value, NULL))
-        return;
-    if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !lookup_bmi_is_there(n, &first))
+        return true;
+    if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !is_whole(i, &first))
         work_put(w, STORE_SHARED, label, i->key, &bmi_layout, &i->own);
-    else
+    else if (suits_object(i, &first))
         i->own = first;
+    else
+        return false;
+    return true;
 }
 
 /* A kept BMI may be older than the server's content, and the result about to go there needs it. */
@@ -215,6 +234,7 @@ static void share_kept(interface *i)
     str value = fields_encode(&i->arena, &bmi_layout, &i->own);
     store_share_blob(view, i->own.blob);
     store_share_blob(view, i->own.summary);
+    linkages_share(n->plan->work, node_name(n), i->own.blob);
     store_put_first(view, &i->arena, (store_label){S("interface"), node_name(n)}, i->key, &value,
                     NULL);
 }
@@ -268,18 +288,37 @@ static bool store_own(interface *i, str bmi_file, bool cacheable, error *err)
         return false;
     if (cacheable && i->taken_early)
         store_share_blob(w->view, i->own.blob);
+    if (cacheable && i->linkage.len)
+        linkages_record(w, node_name(n), i->own.blob, i->linkage);
     if (cacheable) {
         i->key = key_interface(n, is_keyed_by_summary(i) ? i->summary.interface : (digest){0});
-        compete(i);
+        while (!compete(i))
+            i->key = key_variant(i->key, i->linkage);
     }
     offer_own(i);
     return true;
 }
 
-bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
+/* Holds the object against the older BMI that importers have been given, if any. */
+static void check_object(interface *i, str object)
+{
+    node *n = i->node;
+    if (!digest_is_set(i->summary.blob))
+        return;
+    i->linkage = linkage_of(&i->arena, object);
+    i->refuted =
+        (n->bmi_kept && !suits_object(i, &i->own)) || (n->first_moved && !suits_object(i, &n->bmi));
+    n->unforeseen |= i->refuted;
+    n->bmi_kept &= !i->refuted;
+}
+
+bool interface_keep(interface *i, str bmi_file, str object, bool cacheable, error *err)
 {
     const node *n = i->node;
     const work *w = n->plan->work;
+    check_object(i, object);
+    if (n->bmi_kept && cacheable)
+        linkages_complete(w, node_name(n), i->own.blob, i->linkage);
     if (cacheable && digest_is_set(i->summary.blob) && !digest_is_set(i->recalled_for))
         work_put(w, STORE_SHARED, (store_label){S("summary-key"), node_name(n)}, key_summary(n),
                  &summary_layout, &i->summary);
@@ -287,7 +326,7 @@ bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err)
         return false;
     if (n->bmi_kept && cacheable && w->remote)
         share_kept(i);
-    if (cacheable)
+    if (cacheable && !i->refuted)
         drift_anchor(n);
     return true;
 }

@@ -15,6 +15,8 @@ typedef struct interface {
     bool preprocessed; /* it ran */
     bool any_kept;
     bool taken_early;
+    bool refuted;  /* importers were given an older BMI that does not suit its object */
+    str linkage;   /* of that object, if there is a summary */
     bmi_entry own; /* that of its present text, once there is one; the node's may drift */
 } interface;
 
@@ -36,8 +38,8 @@ bool interface_take_early(interface *i, str copy);
 bool interface_was_premature(const interface *i, str bmi_file);
 /* Whether the summary is of the text that the node's facts now describe. */
 bool interface_is_current(const interface *i);
-/* Takes the BMI that the compiler wrote, unless an older one is kept. With `cacheable`, stores the
- * summary and the BMI. */
-bool interface_keep(interface *i, str bmi_file, bool cacheable, error *err);
+/* Takes the BMI that the compiler wrote, unless an older one is kept and suits the `object`. With
+ * `cacheable`, stores the summary and the BMI. */
+bool interface_keep(interface *i, str bmi_file, str object, bool cacheable, error *err);
 
 #endif

@@ -177,6 +177,21 @@ digest key_interface(const node *n, digest summary_digest)
     return hasher_finish(&h);
 }
 
+digest key_variant(digest interface, str difference)
+{
+    hasher h = work_key("variant");
+    hasher_add_digest(&h, interface);
+    hasher_add(&h, difference);
+    return hasher_finish(&h);
+}
+
+digest key_linkage(digest bmi)
+{
+    hasher h = work_key("linkage");
+    hasher_add_digest(&h, bmi);
+    return hasher_finish(&h);
+}
+
 digest key_anchor(const node *n, const bmi_entry *own)
 {
     hasher h = work_key("anchor");

@@ -16,6 +16,10 @@ digest key_names(const node *n);
 digest key_baseline(const node *n);
 /* It finds the BMI, by the summary's digest if there is one, and else by the text. */
 digest key_interface(const node *n, digest summary_digest);
+/* It finds another BMI of that interface, for when the one under `interface` does not do. */
+digest key_variant(digest interface, str difference);
+/* It finds the linkage of the object that came with a BMI. */
+digest key_linkage(digest bmi);
 /* It finds the BMI in use among those that differ from `own` in floating positions alone. */
 digest key_anchor(const node *n, const bmi_entry *own);
 /* It finds the BMI that is held for the provider's object, or with no object, the latest. */

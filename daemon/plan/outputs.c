@@ -78,6 +78,11 @@ bool outputs_place(node *n, str object, error *err)
 {
     if (!place_bmi(n, err))
         return err->message.len ? false : fail(err, "the cache has lost the BMI; build again");
+    return outputs_place_object(n, object, err);
+}
+
+bool outputs_place_object(node *n, str object, error *err)
+{
     str path = object_path(n, &n->arena);
     return !path.len || (!n->plan->launched && holds(n, path, n->result.output)) ||
            work_write(n->plan->work, path, object, false, err);

@@ -12,6 +12,8 @@ str outputs_side_path(const node *n, arena *a, str extension);
 bool outputs_restore(node *n, bool *written, error *err);
 /* The same after a compile, which has made `object` and the side outputs. */
 bool outputs_place(node *n, str object, error *err);
+/* The same, but for the BMI. */
+bool outputs_place_object(node *n, str object, error *err);
 /* Makes the error the node's problem, and returns OUTCOME_FAILED. */
 outcome outputs_fail(node *n, const error *err);
 

@@ -7,7 +7,7 @@
 
 /* Gets the results of the linked nodes and of all that they import. False if any failed. A task. */
 bool schedule_run(plan *p, nodes goals);
-/* The same for one node, during discovery. */
+/* The same for one node, during discovery or a compile. */
 bool schedule_await(node *n);
 
 /* For a compile: lets importers go on, now that the node has its BMI. */

@@ -3,7 +3,9 @@
 #include "daemon/plan/explain.h"
 #include "daemon/plan/jobs.h"
 #include "daemon/plan/keys.h"
+#include "daemon/plan/linkages.h"
 #include "daemon/plan/lookup.h"
+#include "daemon/plan/schedule.h"
 #include "daemon/summary/reach.h"
 
 /* Only a later compile tells whether a build system's partition has importers. */
@@ -41,12 +43,18 @@ void spare_record_hit(const node *n)
     arena_free(&scratch);
 }
 
+typedef struct changed_import {
+    node *provider;
+    digest bmi_before;
+} changed_import;
+
 typedef struct trial {
     node *node;
     arena arena;
     result_entry result;
     VEC(reach_import) imports;
-    bool comparable;
+    VEC(changed_import) changed;
+    bool comparable, unaffected;
     files_mark mark;
     str text;  /* preprocessed */
     str names; /* `ptr` is NULL until they are known */
@@ -62,7 +70,7 @@ static bool compare_with(trial *t, const baseline_entry *baseline)
     if (baseline->imports.len != now.len)
         return false;
     for (size_t i = 0; i < now.len; i++) {
-        const node *provider = closure.at[i];
+        node *provider = closure.at[i];
         const import_entry *old = &baseline->imports.at[i];
         bool same = digest_eq(old->bmi, now.at[i].bmi);
         if (!str_eq(old->name, now.at[i].name) || !digest_eq(old->setup, now.at[i].setup) ||
@@ -76,6 +84,8 @@ static bool compare_with(trial *t, const baseline_entry *baseline)
         if (!same && summary_is_cited(import.before, t->result.err))
             return false;
         VEC_PUSH(&t->arena, &t->imports, import);
+        if (!same)
+            VEC_PUSH(&t->arena, &t->changed, (changed_import){provider, old->bmi});
     }
     return true;
 }
@@ -91,14 +101,50 @@ static void decide(trial *t)
 {
     node *n = t->node;
     str why = {0};
-    if (!reach_is_unaffected(&t->arena, t->names, t->imports.at, t->imports.len, &why)) {
+    t->unaffected = reach_is_unaffected(&t->arena, t->names, t->imports.at, t->imports.len, &why);
+    if (!t->unaffected) {
         /* The reason may have named the declaration that the chain starts from. */
         size_t chain = str_find(why, S("; "));
         if (chain != STR_NONE && str_ends(n->reason, str_head(why, chain)))
             why = str_tail(why, chain + 2);
         n->reason = str_format(&n->arena, "%.*s; %.*s", SA(n->reason), SA(why));
-        return;
     }
+}
+
+/* Whether the objects of the imports that have changed bear the summaries out. */
+static bool is_borne_out(trial *t)
+{
+    static const char *const findings[] = {
+        [LINKAGE_UNREAD] = "cannot be checked against its summary",
+        [LINKAGE_INITIALIZER] = "has gained or lost an initializer",
+        [LINKAGE_SYMBOL] = "has lost a symbol that this unit needs"};
+    node *n = t->node;
+    const work *w = n->plan->work;
+    str object = {0};
+    if (t->changed.len && n->command.product != PRODUCT_NOTHING &&
+        !store_get_blob(w->view, &t->arena, t->result.output, &object))
+        return false;
+    VEC_EACH (c, t->changed) {
+        const node *provider = c->provider;
+        /* A dry run has no object for a unit that it would compile, and hopes for the best. */
+        linkage_change found = provider->imagined
+                                   ? LINKAGE_HOLDS
+                                   : linkages_compare(w, c->bmi_before, provider->bmi.blob, object);
+        if (found == LINKAGE_HOLDS)
+            continue;
+        n->reason = str_format(&n->arena, "%.*s; the object of %.*s %s", SA(n->reason),
+                               SA(node_name(provider)), findings[found]);
+        return false;
+    }
+    return true;
+}
+
+static void accept(void *arg)
+{
+    trial *t = arg;
+    node *n = t->node;
+    if (!is_borne_out(t))
+        return;
     str reason = n->reason;
     n->reason = str_format(&n->arena, "%.*s; it can reach none of that", SA(reason));
     /* Its BMI was made against the old imports, and must never be served with the new ones. */
@@ -162,6 +208,12 @@ outcome spare_try(node *n)
     if (t.comparable && !t.names.ptr && jobs_preprocess(n, &t.arena, S(""), &output)) {
         t.text = output.text;
         task_offload(conclude, &t);
+    }
+    if (t.unaffected) {
+        /* A BMI that was released early comes before its object. */
+        VEC_EACH (c, t.changed)
+            schedule_await(c->provider);
+        task_offload(accept, &t);
     }
     arena_free(&t.arena);
     return t.outcome;

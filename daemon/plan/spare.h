@@ -1,5 +1,6 @@
 /* Sparing: a unit that nobody imports keeps its object when its imports change only where it
- * cannot reach. The comparison is always with its last compile or hit, the baseline. */
+ * cannot reach, and their objects bear that out (linkages.h). The comparison is always with its
+ * last compile or hit, the baseline. */
 #ifndef DAEMON_PLAN_SPARE_H
 #define DAEMON_PLAN_SPARE_H
 
