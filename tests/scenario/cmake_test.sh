@@ -81,6 +81,92 @@ EOF
     prints 6 out/program
 }
 
+# hook NAME [LINE]: a program that notes its name, and then runs the line.
+hook() {
+    write "$1" '#!/bin/sh' "echo $1 >>'$SCRATCH/hooks'" "${2:-}"
+    chmod +x "$1"
+}
+
+test_a_projects_own_launchers_and_lint_hooks_work_beside_the_cache() {
+    need_cmake
+    need ccache
+    local name
+    for name in global directory target launcher late; do hook $name 'exec "$@"'; done
+    for name in tidy cpplint iwyu cppcheck c-tidy; do hook $name; done
+    write a.cppm 'export module a;' 'export int f() { return 3; }'
+    write_main 'f()'
+    write x.cpp 'int x = X;'
+    write c.c 'int c = X;'
+    write sub/CMakeLists.txt <<'EOF'
+add(in_directory ../x.cpp)
+set_property(DIRECTORY PROPERTY RULE_LAUNCH_COMPILE "${S}/directory ccache")
+EOF
+    write CMakeLists.txt <<'EOF'
+cmake_minimum_required(VERSION 3.28)
+project(example C CXX)
+set(CMAKE_CXX_STANDARD 20)
+set(S ${CMAKE_SOURCE_DIR})
+set_property(GLOBAL PROPERTY RULE_LAUNCH_COMPILE "${CMAKE_COMMAND} -E time ${S}/global")
+function(add name source)
+  add_library(${name} OBJECT ${source})
+  target_compile_definitions(${name} PRIVATE X=__LINE__ IN_${name})
+  set_target_properties(${name} PROPERTIES CXX_SCAN_FOR_MODULES OFF ${ARGN})
+endfunction()
+add_subdirectory(sub)
+add(own_rule x.cpp RULE_LAUNCH_COMPILE ${S}/target)
+add(ccache x.cpp CXX_COMPILER_LAUNCHER ccache)
+add(conditional x.cpp CXX_COMPILER_LAUNCHER $<$<CONFIG:None>:false>)
+add(conditional_ccache x.cpp CXX_COMPILER_LAUNCHER $<$<BOOL:1>:ccache>)
+add(deferred x.cpp)
+cmake_language(DEFER CALL set_property TARGET deferred PROPERTY CXX_COMPILER_LAUNCHER ${S}/late)
+add(in_c c.c C_CLANG_TIDY ${S}/c-tidy C_COMPILER_LAUNCHER ccache)
+add(linted x.cpp CXX_INCLUDE_WHAT_YOU_USE ${S}/iwyu CXX_CPPCHECK ${S}/cppcheck)
+
+set(CMAKE_CXX_CLANG_TIDY ${S}/tidy)
+set(CMAKE_CXX_CPPLINT ${S}/cpplint)
+set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env X=1 ${S}/launcher ccache)
+add_executable(program main.cpp)
+target_sources(program PRIVATE FILE_SET CXX_MODULES FILES a.cppm)
+# CMake makes the target that compiles this header as it generates.
+add_library(headers INTERFACE)
+target_sources(headers INTERFACE FILE_SET HEADERS FILES h.hpp)
+set_property(TARGET headers PROPERTY VERIFY_INTERFACE_HEADER_SETS ON)
+EOF
+    write h.hpp 'int h();'
+    export CCACHE_DIR=$SCRATCH/ccache
+    configure
+    says 'bmi takes the place of ccache'
+    never_says Warning
+    for _ in 1 2; do
+        run ninja -C out clean
+        : >"$SCRATCH/hooks"
+        run ninja -C out all all_verify_interface_header_sets
+        prints 'c-tidy cppcheck cpplint directory global iwyu late launcher target tidy' \
+            sh -c "LC_ALL=C sort -u '$SCRATCH/hooks' | xargs"
+    done
+    prints 3 out/program
+    prints '11 11' sh -c 'bmi cache stats --json | jq -r "[.compiles, .hits] | join(\" \")"'
+    [ ! -e "$CCACHE_DIR" ] || fail 'ccache ran'
+}
+
+test_configuring_warns_where_bmi_must_stay_off() {
+    need_cmake
+    # shellcheck disable=SC2016 # the launcher expands them
+    hook chooser '[ "${1##*/}" != g++ ] || shift; exec g++ "$@"'
+    write x.cpp 'int main() {}'
+    write CMakeLists.txt 'cmake_minimum_required(VERSION 3.28)' 'project(example CXX)' \
+        'add_executable(program x.cpp)'
+    CMAKE_CXX_COMPILER_LAUNCHER=$PWD/chooser configure
+    says 'CMake Warning'
+    says "$PWD/chooser"
+    run build
+    rm -r out
+    CXX='env g++' configure
+    says 'bmi is off for'
+    run build
+    run out/program
+}
+
 test_try_compile_takes_modules() {
     need_cmake
     write a.cppm 'export module a;' 'export int f() { return 3; }'
