@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-bool run_program(strs args, str log)
+bool run_program_in(str dir, strs args, str log)
 {
     arena a = {0};
     char **argv = NEW_ARRAY(&a, char *, args.len + 1);
@@ -22,6 +22,7 @@ bool run_program(strs args, str log)
     posix_spawn_file_actions_addopen(&actions, 1, str_c(&a, log), O_WRONLY | O_CREAT | O_TRUNC,
                                      0644);
     posix_spawn_file_actions_adddup2(&actions, 1, 2);
+    posix_spawn_file_actions_addchdir_np(&actions, str_c(&a, dir));
     pid_t child;
     int status = 0;
     if (!args.len || posix_spawnp(&child, argv[0], &actions, NULL, argv, environ) != 0 ||
@@ -30,6 +31,22 @@ bool run_program(strs args, str log)
     posix_spawn_file_actions_destroy(&actions);
     arena_free(&a);
     return status == 0;
+}
+
+bool run_program(strs args, str log)
+{
+    return run_program_in(S("."), args, log);
+}
+
+str run_app(arena *a, str home)
+{
+    strs args = {0};
+    shell_split(a, S("timeout 60 tree/build/app"), &args);
+    str log = path_join(a, home, S("output"));
+    bool ok = run_program_in(home, args, log);
+    str output = {0};
+    file_read(a, log, &output, NULL);
+    return ok ? output : str_concat(a, output, S(APP_FAILED));
 }
 
 static bool run_bmi(const builder *b, arena *a, strs words)
@@ -77,6 +94,15 @@ static strs failed_sources(arena *a, str log)
     return sources;
 }
 
+/* From the last line, such as "bmi: 3 compiled, 2 spared". */
+static size_t count_spared(str log)
+{
+    str line = str_tail(log, str_find_last(str_trim(log), '\n') + 1);
+    str before = str_head(line, str_find(line, S(" spared")));
+    uint64_t count = 0;
+    return str_to_u64(str_tail(before, str_find_last(before, ' ') + 1), &count) ? count : 0;
+}
+
 built builder_build(builder *b, arena *a, snapshot files)
 {
     snapshot_write(path_join(a, b->home, S("tree")), b->files, files);
@@ -94,6 +120,9 @@ built builder_build(builder *b, arena *a, snapshot files)
     result.failed = failed_sources(a, result.log);
     result.compiled = read_trace(a, trace);
     result.objects = snapshot_load(a, path_join(a, b->home, S("tree/build/obj.dir")), S(".o"));
+    result.spared = count_spared(result.log);
+    if (result.ok && b->runs)
+        result.output = run_app(a, b->home);
     return result;
 }
 

@@ -8,6 +8,7 @@ typedef struct builder {
     str bmi;  /* the client */
     str home; /* absolute; it holds tree/, state/, log and trace.json */
     bool exact;
+    bool runs; /* the tree gives the program build/app */
     strs targets;
     arena arena;
     snapshot files; /* as they are on disk */
@@ -26,10 +27,16 @@ typedef struct built {
     strs failed; /* sources, sorted */
     compiles compiled;
     snapshot objects; /* each named SOURCE.o */
+    size_t spared;
+    str output; /* of the program, if it was run */
 } built;
 
 /* Runs a program to its end, with its output in the file `log`. True if it succeeds. */
 bool run_program(strs args, str log);
+bool run_program_in(str dir, strs args, str log);
+/* Runs tree/build/app below `home`. The output ends with APP_FAILED if the program fails. */
+str run_app(arena *a, str home);
+#define APP_FAILED "(failed)"
 /* Brings the tree to `files`, and builds all that can be built. */
 built builder_build(builder *b, arena *a, snapshot files);
 /* Removes the build folder. */

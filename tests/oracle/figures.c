@@ -28,6 +28,7 @@ void figures_add_edit(figures *f, strs edited, snapshot before, const built *inc
     arena a = {0};
     map touched = {.arena = &a};
     map wasted = {.arena = &a};
+    size_t avoided = f->avoided;
     VEC_EACH (c, reference->compiled) {
         bool compiled = built_compile(incremental, c->source);
         bool is_edited = strs_has(edited, c->source);
@@ -41,6 +42,8 @@ void figures_add_edit(figures *f, strs edited, snapshot before, const built *inc
         if (needless && compiled)
             map_add(&wasted, c->source);
     }
+    f->sparing += incremental->spared > 0;
+    f->skipping += !incremental->spared && f->avoided > avoided;
     map imported = {.arena = &a};
     map read = {.arena = &a};
     for (size_t i = reference->compiled.len; i-- > 0;) {
@@ -66,6 +69,9 @@ void figures_print(const figures *f)
            f->edits, f->compiling, f->compared, f->from_nothing, f->wrong);
     for (difference_kind kind = 0; kind < DIFFERENCE_KINDS; kind++)
         printf("objects that %s: %zu\n", difference_text(kind), f->objects[kind]);
+    printf("programs compared: %zu\nprograms that ran to their end: %zu\n", f->programs, f->ended);
+    printf("edits that were skipped: %zu\nedits that spared a unit: %zu\n", f->skipping,
+           f->sparing);
     printf("importers that a plain tool recompiles: %zu\nneedless recompiles: %zu\n", f->plain,
            f->needless);
     printf("avoided: %zu (%zu%%)\n", f->avoided, f->needless ? f->avoided * 100 / f->needless : 0);

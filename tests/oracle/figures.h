@@ -11,6 +11,9 @@ typedef struct figures {
     size_t from_nothing; /* and it started with an empty cache */
     size_t wrong;        /* edits after which the two builds disagreed */
     size_t objects[DIFFERENCE_KINDS];
+    size_t programs, ended; /* that were run and compared; and that ran to their end */
+    size_t skipping;        /* edits that left importers alone, without having to spare any */
+    size_t sparing;         /* edits after which a unit was spared */
 
     /* The rest counts importers, after the edits that compile. */
     size_t plain;    /* a tool that goes by files would recompile them */

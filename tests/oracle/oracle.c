@@ -3,8 +3,10 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "base/shell.h"
+#include "tests/oracle/derive.h"
 #include "tests/oracle/figures.h"
 #include "tests/oracle/mutate.h"
+#include "tests/oracle/plain.h"
 
 #include <getopt.h>
 #include <stdio.h>
@@ -12,10 +14,12 @@
 
 static const char usage[] =
     "usage: oracle [OPTION...] TREE WORK [TARGET...]\n"
+    "  -g         TREE holds a grammar: generate trees, and compare with the plain compiler\n"
     "  -n EDITS   how many random edits to make (100, or 0 with -H)\n"
     "  -s SEED    for the random edits (1)\n"
     "  -d         make most of them edits to declarations\n"
-    "  -a EDITS   go back to the first text after so many; 0 for never (50)\n"
+    "  -a EDITS   go back to the first text, or with -g to a new tree, after so many; 0 for never "
+    "(50)\n"
     "  -H RANGE   first replay these commits of TREE, such as HEAD~20..HEAD\n"
     "  -f EDITS   empty the reference's cache after so many; 0 for never (1)\n"
     "  -l         make no reference where bmi compiled every unit, or failed on the edited one\n"
@@ -24,12 +28,16 @@ static const char usage[] =
     "  -v         name each edit, and keep the explained differences too\n"
     "WORK is a folder to make. CXX, CXXFLAGS and bmi's variables apply to both builds.";
 
+enum { MOST_TREES = 50 };
+
 typedef struct oracle {
     uint64_t edits, age, fresh;
-    bool lazy, stop_early, verbose;
+    bool generates, lazy, stop_early, verbose;
     str tree, work, range;
     mutator mutator;
+    generator generator;
     builder incremental, reference;
+    plain plain; /* the reference for generated trees */
     figures figures;
 
     /* The last text that compiled, and the reference's objects for it. */
@@ -52,6 +60,8 @@ static void keep_build(arena *a, str dir, const char *name, const built *b)
     str folder = path_join(a, dir, str_of(name));
     snapshot_write(folder, (snapshot){0}, b->objects);
     file_write(path_join(a, folder, S("log")), b->log, 0644, NULL);
+    if (b->output.len)
+        file_write(path_join(a, folder, S("output")), b->output, 0644, NULL);
 }
 
 static void keep_evidence(const oracle *o, arena *a, const char *verdict, snapshot files,
@@ -83,6 +93,12 @@ static str compare(figures *f, arena *a, const built *got, const built *wanted, 
             strs_push(a, &faults,
                       str_format(a, "%.*s differs in %.*s", SA(object->path), SA(d.where)));
     }
+    if (got->ok && wanted->output.len) {
+        f->programs++;
+        f->ended += !str_ends(wanted->output, S(APP_FAILED));
+        if (!str_eq(got->output, wanted->output))
+            strs_push(a, &faults, S("the program prints something else"));
+    }
     return strs_join(a, faults, S("; "));
 }
 
@@ -98,6 +114,10 @@ static void accept_text(oracle *o, snapshot files, snapshot objects)
 static built build_reference(oracle *o, arena *a, snapshot files, bool is_edit)
 {
     figures *f = &o->figures;
+    if (o->generates) {
+        f->compared += is_edit;
+        return plain_build(&o->plain, a, files);
+    }
     bool from_nothing = is_edit && o->fresh && f->compared % o->fresh == 0;
     f->compared += is_edit;
     f->from_nothing += from_nothing;
@@ -107,14 +127,23 @@ static built build_reference(oracle *o, arena *a, snapshot files, bool is_edit)
     return builder_build(&o->reference, a, files);
 }
 
+static str first_error(str log)
+{
+    str line = {0};
+    while (str_next(&log, '\n', &line) && !str_has(line, S("error")))
+        continue;
+    return line;
+}
+
 static bool skipped_nothing(const built *got, strs edited)
 {
     return got->ok ? got->compiled.len == got->objects.len : strs_eq(got->failed, edited);
 }
 
 /* Builds `files` both ways. `edit` is empty for a text to start from, which is checked but is not
- * counted as an edit. A text that does not compile is dropped with the next edit. */
-static void try_text(oracle *o, arena *a, snapshot files, str edit)
+ * counted as an edit. A text that does not compile is dropped with the next edit, and
+ * gives false. */
+static bool try_text(oracle *o, arena *a, snapshot files, str edit)
 {
     figures *f = &o->figures;
     strs edited = snapshot_changes(a, o->good, files);
@@ -145,6 +174,9 @@ static void try_text(oracle *o, arena *a, snapshot files, str edit)
     }
     if (wanted.ok)
         accept_text(o, files, wanted.objects);
+    else if (o->verbose)
+        printf("%.*s\n", SA(first_error(wanted.log)));
+    return wanted.ok;
 }
 
 static bool goes_on(const oracle *o)
@@ -220,11 +252,90 @@ static void make_edits(oracle *o)
     }
 }
 
+static strs words_of(const char *variable)
+{
+    strs words = {0};
+    if (!shell_split(&lasting, str_of(getenv(variable)), &words))
+        give_up("%s has an open quote", variable);
+    return words;
+}
+
+static void prepare_generator(oracle *o)
+{
+    arena *a = &lasting;
+    setenv("CXX", "c++", 0);
+    /* The two builds name their BMIs with other options, which GCC would record. */
+    str flags =
+        str_format(a, "-std=c++20 -gno-record-gcc-switches %.*s", SA(str_of(getenv("CXXFLAGS"))));
+    setenv("CXXFLAGS", str_c(a, flags), 1);
+    unsetenv("CPPFLAGS");
+    unsetenv("LDLIBS");
+    o->plain =
+        (plain){.home = o->reference.home, .cxx = words_of("CXX"), .ldflags = words_of("LDFLAGS")};
+    strs_append(a, &o->plain.cxx, words_of("CXXFLAGS"));
+    str command = str_concat(a, shell_join(a, o->plain.cxx), S(" -dM -E -x c++ /dev/null"));
+    str macros = run_tool(o, a, command, S(""), S(""));
+    o->plain.clang = str_has(macros, S("#define __clang__ "));
+    o->generator = (generator){grammar_read(a, o->tree, macros), o->mutator.random, {.arena = a}};
+    o->incremental.runs = true;
+}
+
+/* Draws trees until the plain compiler builds one. */
+static derivation start_tree(oracle *o)
+{
+    for (size_t i = 0; i < MOST_TREES; i++) {
+        arena a = {0};
+        derivation tree = derive_tree(&o->generator);
+        built tried = plain_build(&o->plain, &a, tree.files);
+        if (tried.ok) {
+            builder_clean(&o->incremental);
+            try_text(o, &a, tree.files, S(""));
+        } else if (o->verbose) {
+            printf("a tree is dropped: %.*s\n", SA(first_error(tried.log)));
+        }
+        arena_free(&a);
+        if (tried.ok)
+            return tree;
+        arena_free(&tree.arena);
+    }
+    give_up("no generated tree compiles; -v says why");
+}
+
+static void generate_edits(oracle *o)
+{
+    derivation tree = {0};
+    for (uint64_t i = 0; i < o->edits && goes_on(o); i++) {
+        if (!i || (o->age && i % o->age == 0)) {
+            arena_free(&tree.arena);
+            tree = start_tree(o);
+        }
+        arena a = {0};
+        derivation next = derive_edit(&o->generator, &tree);
+        bool kept = try_text(o, &a, next.files, next.edited);
+        arena_free(kept ? &tree.arena : &next.arena);
+        tree = kept ? next : tree;
+        arena_free(&a);
+    }
+    arena_free(&tree.arena);
+}
+
+static void edit_tree(oracle *o)
+{
+    snapshot first = o->range.len ? (snapshot){0} : snapshot_load(&lasting, o->tree, S(""));
+    if (o->range.len)
+        replay_history(o);
+    else if (first.len)
+        try_text(o, &lasting, first, S(""));
+    else
+        give_up("there are no files in %.*s", SA(o->tree));
+    make_edits(o);
+}
+
 static void read_options(oracle *o, int argc, char **argv)
 {
     str bmi = S("bmi");
     bool counted = false;
-    for (int letter; (letter = getopt(argc, argv, "n:s:da:H:f:lb:xv")) != -1;) {
+    for (int letter; (letter = getopt(argc, argv, "gn:s:da:H:f:lb:xv")) != -1;) {
         uint64_t *number = letter == 'n'   ? &o->edits
                            : letter == 's' ? &o->mutator.random
                            : letter == 'a' ? &o->age
@@ -234,6 +345,7 @@ static void read_options(oracle *o, int argc, char **argv)
             give_up("%s", usage);
         counted |= letter == 'n';
         o->mutator.declarations |= letter == 'd';
+        o->generates |= letter == 'g';
         o->lazy |= letter == 'l';
         o->stop_early |= letter == 'x';
         o->verbose |= letter == 'v';
@@ -268,14 +380,12 @@ int main(int argc, char **argv)
     /* The daemons of a run that is killed leave by themselves. */
     setenv("BMI_IDLE_SECONDS", "600", 0);
     atexit(stop_daemons);
-    snapshot first = o->range.len ? (snapshot){0} : snapshot_load(&lasting, o->tree, S(""));
-    if (o->range.len)
-        replay_history(o);
-    else if (first.len)
-        try_text(o, &lasting, first, S(""));
-    else
-        give_up("there are no files in %.*s", SA(o->tree));
-    make_edits(o);
+    if (o->generates) {
+        prepare_generator(o);
+        generate_edits(o);
+    } else {
+        edit_tree(o);
+    }
     figures_print(&o->figures);
     return o->figures.wrong > 0;
 }

@@ -1,6 +1,7 @@
 # The oracle, and a daemon whose summary is too lax, to show that the oracle can fail.
 
-ORACLE_PARTS := builder figures mutate mutate_declarations mutate_text pieces snapshot
+ORACLE_PARTS := builder derive figures grammar mutate mutate_declarations mutate_text pieces plain \
+	snapshot
 
 $(BUILD)/tests/oracle/oracle: $(ORACLE_PARTS:%=$(BUILD)/obj/tests/oracle/%.o)
 $(BUILD)/tests/oracle/oracle: DAEMON_LIBS := -ljansson

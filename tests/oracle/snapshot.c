@@ -24,6 +24,12 @@ static int by_path(const void *x, const void *y)
     return str_compare(((const snapshot_file *)x)->path, ((const snapshot_file *)y)->path);
 }
 
+void snapshot_sort(snapshot s)
+{
+    if (s.len)
+        qsort(s.at, s.len, sizeof *s.at, by_path);
+}
+
 static void load_folder(arena *a, str root, str folder, str suffix, snapshot *s)
 {
     DIR *dir = opendir(str_c(a, path_join(a, root, folder)));
@@ -53,8 +59,7 @@ snapshot snapshot_load(arena *a, str dir, str suffix)
 {
     snapshot s = {0};
     load_folder(a, dir, S(""), suffix, &s);
-    if (s.len)
-        qsort(s.at, s.len, sizeof *s.at, by_path);
+    snapshot_sort(s);
     return s;
 }
 

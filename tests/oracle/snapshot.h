@@ -17,6 +17,7 @@ _Noreturn void give_up(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* The regular files below `dir` whose names end in `suffix`, less .git and build. */
 snapshot snapshot_load(arena *a, str dir, str suffix);
+void snapshot_sort(snapshot s);
 /* NULL if there is no such file. */
 snapshot_file *snapshot_find(snapshot s, str path);
 /* A list of its own that shares the texts. */

@@ -15,9 +15,6 @@ export inline int ticket()
     static int next = 5;
     return next++;
 }
-#ifdef __clang__
-module :private;
-#endif
 struct Handle {
     int fields[2];
 };
