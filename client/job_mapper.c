@@ -85,10 +85,11 @@ static bool resolve(void *arg, arena *a, const mapper_request *asked, str *text)
 
 void job_mapper_open(job_mapper *m, arena *a, const job *j, job_result *result)
 {
-    *m = (job_mapper){.peer = {.resolve = resolve, .arg = m, .inherited = true},
-                      .arena = a,
-                      .job = j,
-                      .result = result};
+    *m =
+        (job_mapper){.peer = {.resolve = resolve, .arg = m, .inherited = true, .as_built_in = true},
+                     .arena = a,
+                     .job = j,
+                     .result = result};
     index_files(m, &m->imports, &j->imports);
     index_files(m, &m->translated, &j->translated);
 }

@@ -165,8 +165,7 @@ static void answer_request(mapper_peer *peer, arena *a, const mapper_request *re
     else if (request->verb == MAPPER_COMPILED)
         buf_add(&peer->out, S("OK"));
     else if (request->verb == MAPPER_TRANSLATE && !text.len)
-        /* After FALSE, a newer GCC would look for a header unit of its own choice. */
-        buf_add(&peer->out, S("BOOL TRUE"));
+        buf_add(&peer->out, peer->as_built_in ? S("BOOL FALSE") : S("BOOL TRUE"));
     else
         reply(peer, "PATHNAME", text);
 }

@@ -25,13 +25,16 @@ typedef struct mapper_request {
  * MAPPER_TRANSLATE without one leaves the header as text. */
 typedef bool mapper_resolver(void *arg, arena *a, const mapper_request *asked, str *text);
 
-/* One compiler's connection. Set the first three fields, and zero the rest. */
+/* One compiler's connection. Set the first four fields, and zero the rest. */
 typedef struct mapper_peer {
     mapper_resolver *resolve;
     void *arg;
     bool inherited; /* by each pass that the driver runs, as with -save-temps; each says HELLO */
-    buf out;        /* replies; the owner sends and consumes them */
-    buf in;         /* the block so far */
+    /* Of a header with no unit, say "unknown" as GCC's own mapper does, rather than "text". GCC 16
+     * then asks about <bits/stdc++.h>, which stands in for any importable standard header. */
+    bool as_built_in;
+    buf out; /* replies; the owner sends and consumes them */
+    buf in;  /* the block so far */
     bool greeted;
 } mapper_peer;
 
