@@ -1,10 +1,12 @@
 #include "base/file.h"
 
+#include "base/descent.h"
 #include "base/path.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -105,30 +107,62 @@ bool file_write_fd(int fd, str content)
     return true;
 }
 
-static int open_temporary(arena *a, str dir, char **name)
+static int open_temporary(arena *a, int folder, const char **name)
 {
-    str pattern = path_join(a, dir, S(".bmi-XXXXXX"));
-    *name = arena_copy(a, pattern.ptr, pattern.len + 1);
-    return mkostemp(*name, O_CLOEXEC);
+    static atomic_uint made;
+    int fd;
+    do {
+        *name = str_format(a, ".bmi-%x-%x", (unsigned)getpid(), atomic_fetch_add(&made, 1)).ptr;
+        fd = openat(folder, *name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    } while (fd < 0 && errno == EEXIST);
+    return fd;
+}
+
+static bool copy_rest(int from, int to)
+{
+    char block[32 * 1024];
+    ssize_t got;
+    while ((got = read(from, block, sizeof block)) > 0 || (got < 0 && errno == EINTR)) {
+        if (got > 0 && !file_write_fd(to, (str){block, (size_t)got}))
+            return false;
+    }
+    return got == 0;
+}
+
+/* The new file holds `content`, and then all of `source` unless that is -1. */
+static bool replace(str path, str content, int source, mode_t mode, error *err)
+{
+    arena scratch = {0};
+    const char *temporary = "";
+    mode_t folder_mode = S_IRWXU | mode | (mode & 0444) >> 2;
+    int folder = descent_open(path_dir(path), (new_folders){folder_mode, true, true});
+    int fd = folder < 0 ? -1 : open_temporary(&scratch, folder, &temporary);
+    bool ok = fd >= 0 && file_write_fd(fd, content) && (source < 0 || copy_rest(source, fd)) &&
+              fchmod(fd, mode) == 0;
+    if (fd >= 0 && close(fd) != 0)
+        ok = false;
+    ok = ok && renameat(folder, temporary, folder, str_c(&scratch, path_base(path))) == 0;
+    if (!ok) {
+        fail_errno(err, "cannot write %.*s", SA(path));
+        if (fd >= 0)
+            unlinkat(folder, temporary, 0);
+    }
+    file_close(folder);
+    arena_free(&scratch);
+    return ok;
 }
 
 bool file_write(str path, str content, mode_t mode, error *err)
 {
-    arena scratch = {0};
-    char *temporary;
-    int fd = open_temporary(&scratch, path_dir(path), &temporary);
-    if (fd < 0 && errno == ENOENT && file_make_dirs(path_dir(path), 0777, NULL))
-        fd = open_temporary(&scratch, path_dir(path), &temporary);
-    bool ok = fd >= 0 && file_write_fd(fd, content) && fchmod(fd, mode) == 0;
-    if (fd >= 0 && close(fd) != 0)
-        ok = false;
-    ok = ok && rename(temporary, str_c(&scratch, path)) == 0;
-    if (!ok) {
-        fail_errno(err, "cannot write %.*s", SA(path));
-        if (fd >= 0)
-            unlink(temporary);
-    }
-    arena_free(&scratch);
+    return replace(path, content, -1, mode, err);
+}
+
+bool file_copy(str from, str to, mode_t mode, error *err)
+{
+    int source = file_open(from, O_RDONLY, 0);
+    bool ok = source >= 0 ? replace(to, S(""), source, mode, err)
+                          : fail_errno(err, "cannot read %.*s", SA(from));
+    file_close(source);
     return ok;
 }
 
@@ -143,16 +177,9 @@ bool file_rename(str from, str to, error *err)
 
 bool file_make_dirs(str path, mode_t mode, error *err)
 {
-    arena scratch = {0};
-    const char *name = str_c(&scratch, path);
-    bool ok = mkdir(name, mode) == 0 || errno == EEXIST;
-    if (!ok && errno == ENOENT && path_dir(path).len < path.len &&
-        file_make_dirs(path_dir(path), mode, NULL))
-        ok = mkdir(name, mode) == 0 || errno == EEXIST;
-    if (!ok)
-        fail_errno(err, "cannot make the folder %.*s", SA(path));
-    arena_free(&scratch);
-    return ok;
+    int fd = descent_open(path, (new_folders){.mode = mode, .for_owner = mode != S_IRWXU});
+    file_close(fd);
+    return fd >= 0 || fail_errno(err, "cannot make the folder %.*s", SA(path));
 }
 
 static int remove_entry(const char *path, const struct stat *st, int kind, struct FTW *walk)

@@ -23,10 +23,13 @@ bool file_read_fd_as(input_kind kind, arena *a, int fd, str *content);
 bool file_read_fd(arena *a, int fd, str *content);
 /* Writes all of it, through interruptions. */
 bool file_write_fd(int fd, str content);
-/* Replaces the file in one step, with exactly this mode. Makes missing folders. */
+/* Replaces the file in one step, with exactly this mode. Missing folders are made, as open to
+ * others as the file is; descent.h says what root does in a user's folder. */
 bool file_write(str path, str content, mode_t mode, error *err);
+/* The same with the content of a file, of any size. */
+bool file_copy(str from, str to, mode_t mode, error *err);
 bool file_rename(str from, str to, error *err);
-/* Makes the folder and those above it. */
+/* Makes the folder and those above it. With mode 700 they are private, and root keeps them. */
 bool file_make_dirs(str path, mode_t mode, error *err);
 /* Removes a file or a whole folder, following no links. What is absent counts as removed. */
 bool file_remove_tree(str path);
