@@ -113,3 +113,8 @@ size_t path_common_depth(str x, str y)
     }
     return depth;
 }
+
+str path_as_operand(arena *a, str path)
+{
+    return path.len && strchr("-@=$", path.ptr[0]) ? str_concat(a, S("./"), path) : path;
+}

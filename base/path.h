@@ -25,5 +25,8 @@ str path_relative(arena *a, str dir, str path);
 size_t path_common_depth(str x, str y);
 /* `path` relative to `dir` if it lies below it, else as it is. */
 str path_shorten(str dir, str path);
+/* The path as a word of a command line: with "./" before it if it would otherwise be taken for an
+ * option, a response file, or a path under the sysroot. */
+str path_as_operand(arena *a, str path);
 
 #endif

@@ -23,8 +23,18 @@ $(BUILD)/man/%.1: contrib/man/%.1.in $(BUILD)/man/commands.roff schema/version.h
 	$(call step,man) sed -e 's/@VERSION@/$(VERSION)/' -e 's/@DATE@/$(DATE)/' \
 	  -e '/^@COMMANDS@$$/{r $(BUILD)/man/commands.roff' -e 'd}' $< >$@
 
+# Root builds what is missing as the owner of the build folder, who could not replace root's files.
+BUILDER = $(shell [ "$$(id -u)" != 0 ] || stat -L -c '--reuid=%u --regid=%g' \
+	$(firstword $(wildcard $(BUILD) $(dir $(BUILD))) /) | grep -v -e '--reuid=0 ')
+
+ifneq ($(and $(filter install,$(MAKECMDGOALS)),$(if $(word 2,$(MAKECMDGOALS)),,alone),$(BUILDER)),)
+install:
+	@setpriv $(BUILDER) --clear-groups $(MAKE) all || $(MAKE) all
+	@$(INSTALLER) install
+else
 install: all
 	@$(INSTALLER) install
+endif
 
 uninstall:
 	@$(INSTALLER) uninstall

@@ -32,15 +32,16 @@ static const char rules[] =
     "  description = scan imports\n"
     "  depfile = $out.d\n"
     "rule library\n"
-    "  command = $settings $bmi build $module >/dev/null && touch $out\n"
+    "  command = $settings $bmi build $module >/dev/null && touch -- $out\n"
     "  description = build $module\n"
     "rule link\n"
-    "  command = rm -f $out && $program @$out.rsp\n"
+    "  command = rm -f -- $out && $program @$out.rsp\n"
     "  description = link $out\n"
     "  rspfile = $out.rsp\n"
     "  rspfile_content = $arguments\n"
     "rule compile\n"
-    "  command = BMI_STAMP=$out.stamp $launcher $compiler -MD -MF $out.d -c $in -o $out\n"
+    "  command = BMI_STAMP=$out.stamp $launcher $compiler -MD -MF $to$out.d"
+    " -c $from$in -o $to$out\n"
     "  description = compile $in\n"
     "  depfile = $out.d\n"
     "  deps = gcc\n";
@@ -132,6 +133,14 @@ static void add_heading(manifest *m)
     add(m, "\n");
 }
 
+/* Ninja takes "./" off a path, though a compiler needs it before one that looks like an option. */
+static void add_prefix(manifest *m, const char *variable, str path)
+{
+    (void)str_skip(&path, S("./"));
+    if (path_as_operand(&m->work->arena, path).len > path.len)
+        buf_format(&m->text, "  %s = ./\n", variable);
+}
+
 static void add_unit(manifest *m, const node *n)
 {
     add(m, "build");
@@ -145,14 +154,16 @@ static void add_unit(manifest *m, const node *n)
     }
     add(m, ": compile");
     add_path(m, n->command.source);
-    if (!n->compiler->cxx) {
+    if (n->compiler->cxx) {
+        add(m, " ||");
+        add_path(m, m->dyndep);
+        add(m, "\n  compiler = $cxx\n  ");
+        add_variable(m, "dyndep", m->dyndep);
+    } else {
         add(m, "\n  compiler = $cc\n");
-        return;
     }
-    add(m, " ||");
-    add_path(m, m->dyndep);
-    add(m, "\n  compiler = $cxx\n  ");
-    add_variable(m, "dyndep", m->dyndep);
+    add_prefix(m, "from", n->command.source);
+    add_prefix(m, "to", object_of(m, n));
 }
 
 /* Ninja 1.12 stops at a missing file that the manifest names and has no rule for, before it would

@@ -22,7 +22,12 @@ static void add_compile_flags(arena *a, strs flags, strs *words)
 
 static str object_of(const project *p, arena *a, const node *n)
 {
-    return path_shorten(p->work->root, node_output(n, a));
+    return path_as_operand(a, path_shorten(p->work->root, node_output(n, a)));
+}
+
+static str output_of(arena *a, const target *t)
+{
+    return path_as_operand(a, t->output);
 }
 
 static strs archiver(const project *p, arena *a)
@@ -51,14 +56,14 @@ strs links_command(const project *p, arena *a, const target *t)
         }
         strs_push(a, &words, S("-o"));
     }
-    strs_push(a, &words, t->output);
+    strs_push(a, &words, output_of(a, t));
     VEC_EACH (n, t->units)
         strs_push(a, &words, object_of(p, a, *n));
     if (t->kind == TARGET_STATIC)
         return words;
     bool shared = false;
     VEC_EACH (library, t->uses) {
-        strs_push(a, &words, (*library)->output);
+        strs_push(a, &words, output_of(a, *library));
         shared |= (*library)->kind == TARGET_SHARED;
     }
     if (shared)
@@ -249,8 +254,8 @@ static bool observe(linking *l, fact_list *facts)
     VEC_EACH (n, l->target->units)
         map_add(&seen, object_of(l->project, a, *n));
     VEC_EACH (library, l->target->uses)
-        map_add(&seen, (*library)->output);
-    map_add(&seen, l->target->output);
+        map_add(&seen, output_of(a, *library));
+    map_add(&seen, output_of(a, l->target));
     strs words = linker_words(a, l->words);
     strs dirs = library_dirs(w, a, words);
     strs read = depfile_parse_linker(a, text);

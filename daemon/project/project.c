@@ -195,15 +195,15 @@ static bool list_commands(listing *l)
     const setup *c = p->cxx ? project_setup(w, false, l->err) : NULL;
     if (!c)
         return false;
-    str objects = path_shorten(w->root, path_join(a, p->build_dir, S("obj.dir")));
+    str objects =
+        path_as_operand(a, path_shorten(w->root, path_join(a, p->build_dir, S("obj.dir"))));
     /* No source's name starts with a dot, so no object has this folder's name. */
     p->plan->library_dir = path_resolve(a, w->root, path_join(a, objects, S(".library")));
     l->commands = (commands){NEW_ARRAY(a, command, l->paths.len), 0, l->paths.len};
     VEC_EACH (path, l->paths) {
         bool is_c = tree_is_c(*path);
-        bool like_option = str_starts(*path, S("-")) || str_starts(*path, S("@"));
         command made = {.setup = is_c ? c : p->cxx,
-                        .source = like_option ? str_concat(a, S("./"), *path) : *path,
+                        .source = path_as_operand(a, *path),
                         .language = is_c ? LANGUAGE_C : LANGUAGE_CXX,
                         .product = PRODUCT_OBJECT,
                         .output = str_format(a, "%.*s/%.*s.o", SA(objects), SA(*path)),
