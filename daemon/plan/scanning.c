@@ -46,7 +46,8 @@ static bool may_use_modules(const node *n)
            language_is_module_extension(c->source);
 }
 
-static void scan_natively(node *n)
+/* False if a file is too large for that. */
+static bool scan_natively(node *n)
 {
     arena *a = &n->arena;
     scan_result scan = {0};
@@ -54,7 +55,7 @@ static void scan_natively(node *n)
     if (!scan_unit(compiler_scanner(n->compiler), a, n->command.source, &scan, &err)) {
         n->finding = err.message;
         n->problem = str_format(a, "bmi: error: %.*s\n", SA(err.message));
-        return;
+        return !input_was_too_large(err.code);
     }
     n->unit = scan.unit;
     n->scan = arena_copy(a, &scan, sizeof scan);
@@ -67,6 +68,7 @@ static void scan_natively(node *n)
         n->finding = str_format(a, "%.*s:%u: cannot find the header %.*s", SA(file), missing->line,
                                 SA(missing->name));
     }
+    return true;
 }
 
 static bool identify(node *n, str path)
@@ -77,9 +79,15 @@ static bool identify(node *n, str path)
            files_digest(s->files, path, &n->source);
 }
 
+typedef struct scanning {
+    nodes units;
+    _Atomic(node *) too_large; /* one of those that are */
+} scanning;
+
 static void scan_node(void *arg, size_t index)
 {
-    node *n = ((nodes *)arg)->at[index];
+    scanning *all = arg;
+    node *n = all->units.at[index];
     const work *w = n->plan->work;
     str path = path_join(&n->arena, n->command.setup->cwd, n->command.source);
     if (n->compiler->problem.len) {
@@ -89,14 +97,19 @@ static void scan_node(void *arg, size_t index)
     } else {
         n->size = files_stat(w->services->files, path).size;
         n->source_key = key_source(n);
-        if (!manifest_find(n, STORE_LOCAL, &n->unit) && may_use_modules(n))
-            scan_natively(n);
+        if (!manifest_find(n, STORE_LOCAL, &n->unit) && may_use_modules(n) && !scan_natively(n))
+            all->too_large = n;
     }
 }
 
 void scanning_run(nodes units)
 {
-    task_parallel(units.len, 0, scan_node, &units);
+    scanning all = {.units = units};
+    task_parallel(units.len, 0, scan_node, &all);
+    /* The launcher will run the plain compiler, which could not say why it finds no import. */
+    const node *n = all.too_large;
+    if (n && n->plan->launched && !n->borrowed)
+        work_warn(n->plan->work, "compiling without the cache: %.*s", SA(n->finding));
 }
 
 typedef struct indexing {

@@ -5,7 +5,8 @@
 #include "daemon/plan/work.h"
 
 /* Puts the words of each in its place in the work's settings, so that keys cover them. One that
- * cannot be read stays, for the compiler to complain of. A task; a second call changes nothing. */
-void flag_files_expand(work *w);
+ * cannot be read stays, for the compiler to complain of. False if one is too large. A task; a
+ * second call changes nothing. */
+bool flag_files_expand(work *w, error *err);
 
 #endif

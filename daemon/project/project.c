@@ -97,7 +97,8 @@ const setup *project_setup(work *w, bool cxx, error *err)
 {
     arena *a = &w->arena;
     const settings *given = &w->settings;
-    flag_files_expand(w);
+    if (!flag_files_expand(w, err))
+        return NULL;
     strs words = {0};
     strs_append(a, &words, cxx ? given->cxx : given->cc);
     /* Jobs run at the root, but CXX may be a path from the client's folder. */

@@ -277,6 +277,7 @@ static void load(scan_context *c, header *h)
                                  filter_bits(o->changed[i]), memory_order_relaxed);
     pthread_mutex_lock(&c->lock);
     h->problem = str_copy(&c->arena, err.message);
+    h->problem_code = err.code;
     h->includes.at =
         (header **)arena_copy(&c->arena, (void *)found.at, found.len * sizeof(header *));
     h->includes.len = found.len;

@@ -26,7 +26,8 @@ typedef struct header {
     /* scan_header_load sets these. */
     const outline *outline; /* NULL if it cannot be read */
     digest content;
-    str problem;          /* why not */
+    str problem; /* why not */
+    int problem_code;
     header_list includes; /* all that its directives name, unless __cplusplus rules them out */
     bool loud;            /* it may matter to a scan in some way other than by its macros */
     _Atomic(const struct closure *) closure;

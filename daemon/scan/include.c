@@ -131,10 +131,12 @@ static void include_header(walk *w, header *h, str name, uint32_t line, truth re
         return;
     }
     if (!h->outline) {
-        if (reached == TRUTH_YES)
+        if (reached == TRUTH_YES) {
             w->failure = h->problem;
-        else
+            w->failure_code = h->problem_code;
+        } else {
             lose_track(w, line, "a header that may be included cannot be read");
+        }
         return;
     }
     reached = truth_and(reached, truth_not(is_left_out(w, h)));

@@ -47,6 +47,8 @@ bool scan_unit(scan_context *c, arena *a, str source, scan_result *result, error
     bool ok = !w.failure.len || fail(err, "%.*s", SA(w.failure));
     if (ok)
         *result = copy_result(a, &w.result);
+    else if (err)
+        err->code = w.failure_code;
     scan_walk_free(&w);
     return ok;
 }

@@ -30,7 +30,8 @@ typedef struct walk {
     arena arena;   /* holds the result, and all that lasts as long as the walk */
     arena scratch; /* for one directive */
     scan_result result;
-    str failure;             /* why the unit cannot be scanned, or empty */
+    str failure; /* why the unit cannot be scanned, or empty */
+    int failure_code;
     walk_note *notes;        /* for each directive of the source, in a wary walk; else NULL */
     bool unsure;             /* it has a doubt that more knowledge of macros might settle */
     bool met_hidden;         /* it asked about a macro that a header passed over may change */
