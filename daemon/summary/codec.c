@@ -5,6 +5,7 @@
  *   the declarations: kind and region, flags, name, scope, file, line, doubt, names, mentions, and
  *     unless DECL_SYSTEM is set, the digest of the text and that of the place or an empty string
  *   the anchors: number, file and line, the first and last as steps from the anchor before
+ *   from version 9 on, the values, as steps
  *
  * Each list starts with its length, and a list of keys holds their indexes. */
 #include "daemon/summary/model.h"
@@ -13,6 +14,8 @@
 #include "schema/record.h"
 
 #include <endian.h>
+
+enum { FIRST_WITH_VALUES = 9 };
 
 static void put_str(buf *out, str s)
 {
@@ -93,6 +96,9 @@ void summary_encode(buf *out, const summary *s)
         varint_put(out, next->line - last.line);
         last = *next;
     }
+    varint_put(out, s->values.len);
+    for (uint32_t i = 0; i < s->values.len; i++)
+        varint_put(out, s->values.at[i] - (i ? s->values.at[i - 1] : 0));
 }
 
 /* After damage, every read gives zero. */
@@ -174,12 +180,27 @@ static void take_decl(decoder *d, const summary *s, decl *to)
     take_digest(d, to->place);
 }
 
+/* Without a list of values, no doubt can be resolved. */
+static void take_values(decoder *d, summary *s, uint32_t version)
+{
+    if (version < FIRST_WITH_VALUES) {
+        VEC_EACH (old, s->decls)
+            old->flags |= old->doubt ? DECL_ALWAYS : 0;
+        return;
+    }
+    uint32_t len = take_length(d);
+    uint32_t *keys = NEW_ARRAY(d->arena, uint32_t, len);
+    for (uint32_t i = 0; i < len; i++)
+        keys[i] = take_number(d) + (i ? keys[i - 1] : 0);
+    s->values = (key_list){keys, len};
+}
+
 const summary *summary_decode(arena *a, str bytes)
 {
     decoder d = {.arena = a, .rest = bytes};
     summary *s = NEW(a, summary);
-    /* Earlier versions count other things, but are written in the same way. */
-    if (take_number(&d) > SUMMARY_VERSION || !digest_from_str(take_str(&d), &s->digest))
+    uint32_t version = take_number(&d);
+    if (version > SUMMARY_VERSION || !digest_from_str(take_str(&d), &s->digest))
         return NULL;
     s->traits = take_str(&d);
     s->variable_sorts = take_number(&d);
@@ -202,5 +223,6 @@ const summary *summary_decode(arena *a, str bytes)
         last.line += take_number(&d);
         *next = last;
     }
+    take_values(&d, s, version);
     return d.is_damaged || d.rest.len ? NULL : s;
 }

@@ -1,5 +1,6 @@
 #include "daemon/summary/judge.h"
 
+#include "daemon/summary/inert.h"
 #include "daemon/summary/syntax.h"
 
 kept_runs kept_runs_of(const outline *o, const item *it)
@@ -28,18 +29,25 @@ static uint16_t kept_marks(const marks *m, const item *it)
     return found;
 }
 
-/* Whether the function is one that importers only ever call. */
+/* Whether no token of the item's own makes it a template or inline, or may do so. */
+static bool has_plain_head(const item *it)
+{
+    return !it->is_inline && !it->is_templated && !it->is_specialization && !it->is_deduced &&
+           !it->has_odd_attribute;
+}
+
+/* Whether the item defines a function that importers only ever call. The grammar has placed every
+ * token of its head, and of the heads of the classes around it. */
 static bool is_plain_function(const marks *m, const item *it, summary_options options)
 {
-    if (it->is_inline || it->is_templated || it->is_specialization || it->is_deduced ||
-        it->has_odd_attribute || it->region == REGION_GLOBAL_FRAGMENT ||
+    if (!has_plain_head(it) || it->has_odd_code || it->region == REGION_GLOBAL_FRAGMENT ||
         m->of[it->name] & MARK_INLINE)
         return false;
     if (it->owner && (it->is_global || options.members_inline))
         return false;
     for (const item *in = it; in->owner;) {
         in = &m->outline->items.at[in->owner];
-        if (!in->name || in->is_specialization)
+        if (in->is_unnamed || !has_plain_head(in))
             return false;
     }
     return true;
@@ -70,7 +78,7 @@ static bool has_effects(const marks *m, const item *it)
     uint16_t found = marks_within(m, it->begin, it->end);
     for (const item *in = it; in->owner; in = &m->outline->items.at[in->owner])
         found |= marks_of_item(m, &m->outline->items.at[in->owner]);
-    return found & (MARK_STATEFUL | MARK_SEEKS);
+    return found & (MARK_STATEFUL | MARK_SEEKS) || m->traits & TRAIT_UNFORESEEN;
 }
 
 /* Exposure. An internal or private item matters only once something that importers see mentions
@@ -114,17 +122,21 @@ static void wait_for(exposure *e, uint32_t name, item *it, bool needs_completion
     e->waiters[name] = arena_copy(e->m->outline->arena, &w, sizeof w);
 }
 
-static bool acts_unnamed(const item *it)
+/* Whether the item matters only to those who name it. The initializer of an internal variable is
+ * no importer's concern, but whether a module has any is. */
+static bool waits_for_name(const marks *m, const item *it)
 {
-    return !it->name || it->kind == KIND_DIRECTIVE || it->kind == KIND_GUIDE ||
-           (it->is_operator && !it->is_qualified) || it->has_odd_attribute;
+    if (it->kind == KIND_FUNCTION && m->of[it->name] & MARK_CALLED)
+        return false;
+    if (it->region == REGION_PRIVATE)
+        return it->effect == EFFECT_NONE && !it->doubt;
+    return it->effect != EFFECT_ANY;
 }
 
 static void hide(exposure *e, item *it, bool needs_completion)
 {
     const outline *o = e->m->outline;
-    bool is_hook = it->kind == KIND_FUNCTION && e->m->of[it->name] & MARK_CALLED;
-    if ((acts_unnamed(it) || is_hook) && it->kind != KIND_ASSERTION)
+    if (!waits_for_name(e->m, it))
         expose(e, it);
     if (kept_marks(e->m, it) & (MARK_STATEFUL | MARK_SEEKS))
         expose(e, it);
@@ -186,6 +198,7 @@ void judge_bodies(marks *m, summary_options options, bool keeps_all)
     const outline *o = m->outline;
     TOP_ITEM_EACH (top, o) {
         top->is_internal = top->region != REGION_GLOBAL_FRAGMENT && is_internal(m, top);
+        top->effect = effect_of(m, top);
         PART_EACH (it, o, top) {
             if (keeps_all || it->kind != KIND_FUNCTION || !it->body)
                 continue;

@@ -6,13 +6,11 @@
 
 /* Gives every name its marks, but for those of exposure. */
 void survey_names(marks *m);
-/* Sets is_dropped, is_omitted and `marks`. With `keeps_all`, nothing is left out. */
+/* Sets `effect`, is_dropped, is_omitted and `marks`. With `keeps_all`, nothing is left out. */
 void judge_bodies(marks *m, summary_options options, bool keeps_all);
 /* Sets is_positional and is_floating. It follows judge_bodies. */
 void judge_positions(marks *m, summary_options options);
 
-/* Whether the variable surely needs no code to initialize or destroy it. */
-bool is_constant_variable(const tokens *t, const item *it);
 /* Whether the item is a function that returns a built-in type, or nothing. */
 bool returns_scalar(const tokens *t, const item *it);
 /* Whether any of the tokens could open a lambda. */

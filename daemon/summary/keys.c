@@ -4,11 +4,45 @@
 #include "daemon/summary/judge.h"
 #include "daemon/summary/syntax.h"
 
+#include <stdlib.h>
+
+static int compare_keys(const void *x, const void *y)
+{
+    uint32_t left = *(const uint32_t *)x;
+    uint32_t right = *(const uint32_t *)y;
+    return (left > right) - (left < right);
+}
+
+void keys_sort(uint32_t *keys, size_t count)
+{
+    if (count)
+        qsort(keys, count, sizeof *keys, compare_keys);
+}
+
+bool key_list_has(key_list list, uint32_t key)
+{
+    return list.len && bsearch(&key, list.at, list.len, sizeof key, compare_keys);
+}
+
 key_maker keys_start(arena *a, const marks *m)
 {
     key_maker k = {.marks = m, .arena = a, .list = 1, .part = m->outline->items.at};
     k.met = NEW_ARRAY(m->outline->arena, uint32_t, m->outline->tokens->words.len * 2);
+    k.first_import = k.first_named_import = UINT32_MAX;
+    TOP_ITEM_EACH (it, m->outline) {
+        if (it->kind != KIND_IMPORT || k.first_named_import < it->begin)
+            continue;
+        k.first_import = k.first_import < it->begin ? k.first_import : it->begin;
+        if (is_name_at(m->outline->tokens, it->begin + 1))
+            k.first_named_import = it->begin;
+    }
     return k;
+}
+
+static void add_raw_key(key_maker *k, uint32_t key)
+{
+    if (key)
+        VEC_PUSH(k->marks->outline->arena, &k->keys, key);
 }
 
 static void add_key(key_maker *k, uint32_t name, bool is_narrow)
@@ -45,7 +79,13 @@ void keys_mention(key_maker *k, const item *it, uint32_t begin, uint32_t end)
 {
     const outline *o = k->marks->outline;
     const tokens *t = o->tokens;
-    bool is_foreign = it->is_system && it->region == REGION_GLOBAL_FRAGMENT;
+    /* A system header that follows no module's import can find that module's own declarations
+     * only by the arguments of a call. */
+    bool is_sealed = is_foreign(it) && it->begin < k->first_named_import;
+    if (begin == it->begin)
+        add_raw_key(k, it->kind == KIND_NAMESPACE ? it->scope->outer_key : it->scope->key);
+    if (it->kind == KIND_NAMESPACE)
+        return;
     if (k->part <= it)
         k->part = it + 1;
     for (uint32_t i = begin; i < end; i++) {
@@ -56,11 +96,12 @@ void keys_mention(key_maker *k, const item *it, uint32_t begin, uint32_t end)
             add_key(k, w, it->is_global || it->scope->is_library);
         else if (declares_member(o, it, &k->part, i))
             continue;
-        else if (!is_foreign)
+        else if (!is_sealed)
             add_key(k, w, is_member_name(t, i));
-        else if (k->marks->of[w] & MARK_CALLED && is_free_call(t, i))
+        else if (k->marks->of[w] & MARK_CALLED && may_be_free_call(t, i))
             add_key(k, w, false);
-        else if (k->marks->of[w] & MARK_FRAGMENT || text_at(t, i).ptr[0] != '_')
+        else if (k->marks->of[w] & MARK_FRAGMENT || text_at(t, i).ptr[0] != '_' ||
+                 i > k->first_import)
             add_key(k, w, true);
     }
 }
@@ -84,35 +125,64 @@ key_list keys_take(key_maker *k)
     return list;
 }
 
+key_list keys_of_values(key_maker *k)
+{
+    const tokens *t = k->marks->outline->tokens;
+    for (uint32_t w = 1; w < t->words.len; w++) {
+        if (k->marks->of[w] & MARK_VALUE)
+            add_key(k, w, false);
+    }
+    keys_sort(k->keys.at, k->keys.len);
+    return keys_take(k);
+}
+
+static void add_names(key_maker *k, const item *it)
+{
+    for (uint32_t n = it->names; n < it->names_end; n++)
+        add_key(k, k->marks->outline->names.at[n], false);
+}
+
+static void add_every_name(key_maker *k, const item *it)
+{
+    const tokens *t = k->marks->outline->tokens;
+    for (uint32_t i = it->begin; i < it->end; i++) {
+        if (is_name_at(t, i))
+            add_key(k, word_at(t, i), false);
+    }
+}
+
 /* `struct X *p;` declares X in the namespace, wherever it stands. */
 static void add_elaborated_names(key_maker *k, const item *it)
 {
-    const tokens *t = k->marks->outline->tokens;
-    for (kept_runs r = kept_runs_of(k->marks->outline, it); kept_runs_next(&r);) {
+    const outline *o = k->marks->outline;
+    const tokens *t = o->tokens;
+    const item *part = it;
+    for (kept_runs r = kept_runs_of(o, it); kept_runs_next(&r);) {
         for (uint32_t i = r.begin; i < r.end; i++) {
-            if (word_at(t, i) == W_TEMPLATE && word_at(t, i + 1) == W_LESS && skip_angles(t, i + 1))
-                i = skip_angles(t, i + 1) - 1;
-            if (class_at(t, i) != CLASS_KEY || !is_name_at(t, i + 1))
+            uint32_t name = class_at(t, i) == CLASS_KEY ? skip_attributes(t, i + 1) : 0;
+            if (!is_name_at(t, name) || word_at(t, name + 1) == W_SCOPE ||
+                is_type_parameter(t, name))
                 continue;
-            uint32_t next = word_at(t, i + 2);
-            if (next != W_BRACE && next != W_COLON && next != W_FINAL && next != W_SCOPE)
-                add_key(k, word_at(t, i + 1), false);
+            while (part + 1 < o->items.at + it->next && part[1].begin <= i)
+                part++;
+            if (name != part->name_at)
+                add_key(k, word_at(t, name), false);
         }
     }
 }
 
 static bool is_own_type(const marks *m, uint32_t name)
 {
-    return (m->of[name] & (MARK_TYPE | MARK_ALIAS | MARK_VALUE)) == MARK_TYPE;
+    return (m->of[name] & (MARK_TYPE | MARK_ALIAS | MARK_VALUE)) == MARK_TYPE &&
+           !is_reserved_name(m->outline->tokens->words.at[name].text);
 }
 
 /* The class C of a specialization `hash<C>`, which nobody can use who has not come by C; or 0. */
 static uint32_t specialized_for(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    bool is_explicit =
-        word_at(t, it->begin + 1) == W_LESS && word_at(t, it->begin + 2) == W_GREATER;
-    if (!is_explicit || it->kind != KIND_CLASS || word_at(t, it->name_at + 1) != W_LESS)
+    if (!it->is_templated || it->is_generic || it->kind != KIND_CLASS ||
+        word_at(t, it->name_at + 1) != W_LESS)
         return 0;
     name_phrase argument = read_name(t, it->name_at + 2);
     uint32_t next = word_at(t, argument.end);
@@ -121,116 +191,42 @@ static uint32_t specialized_for(const marks *m, const item *it)
     return is_whole && is_own_type(m, word_at(t, argument.last)) ? word_at(t, argument.last) : 0;
 }
 
-/* Adds the names of a class's friends. False if one of them acts without being named. */
-static bool add_friends(key_maker *k, item *it)
+static void add_own_names(key_maker *k, const item *it)
 {
-    const outline *o = k->marks->outline;
-    const tokens *t = o->tokens;
-    bool are_named = true;
-    PART_EACH (part, o, it) {
-        if (part->kind == KIND_UNKNOWN && tokens_have(t, part->begin, part->end, W_FRIEND))
-            are_named = false;
-        if (!part->is_friend || !part->name)
-            continue;
-        uint32_t class = o->items.at[part->owner].name;
-        if (!part->is_operator)
-            add_key(k, part->name, false);
-        else if (!tokens_have(t, part->parameters, t->at[part->parameters].mate, class))
-            are_named = false;
+    const tokens *t = k->marks->outline->tokens;
+    uint32_t argument = specialized_for(k->marks, it);
+    if (argument) {
+        add_key(k, argument, false);
+        return;
     }
-    return are_named;
-}
-
-/* For `T x(...);`, the name that decides whether x is a function; W_END if it surely is one, and
- * W_PAREN if it surely is not. */
-static uint32_t deciding_name(const marks *m, const item *it)
-{
-    const tokens *t = m->outline->tokens;
-    uint32_t first = skip_attributes(t, it->parameters + 1);
-    if (it->is_surely_function || it->is_defined || it->is_operator || it->is_constructor ||
-        it->is_system || closes_at(t, first) || word_at(t, first) == W_ELLIPSIS ||
-        word_at(t, it->name_at - 1) == W_VOID)
-        return W_END;
-    uint32_t end = skip_scalar_type(t, first);
-    word_class class = class_at(t, first);
-    if (end || class == CLASS_QUALIFIER || class == CLASS_KEY || word_at(t, first) == W_AUTO) {
-        bool is_cast = word_at(t, end) == W_BRACE ||
-                       (word_at(t, end) == W_PAREN && word_at(t, end + 1) != W_STAR);
-        return is_cast ? W_PAREN : W_END;
-    }
-    name_phrase name = read_name(t, first + (word_at(t, first) == W_TYPENAME));
-    uint32_t next = word_at(t, name.end);
-    if (!name.end || next == W_PAREN || next == W_BRACE)
-        return W_PAREN;
-    if (is_name_at(t, name.end) || class_at(t, name.end) == CLASS_QUALIFIER)
-        return W_END;
-    bool may_be_pointer = next == W_STAR || next == W_AMPERSAND || next == W_AND;
-    if (may_be_pointer && (closes_at(t, name.end + 1) || word_at(t, name.end + 1) == W_COMMA))
-        return W_END;
-    if (!may_be_pointer && next != W_COMMA && next != W_PAREN_END)
-        return W_PAREN;
-    uint32_t decider = word_at(t, name.last);
-    return (m->of[decider] & (MARK_TYPE | MARK_VALUE)) == MARK_TYPE ? W_END : decider;
-}
-
-static bool runs_code(const tokens *t, const item *it)
-{
-    if (it->kind != KIND_VARIABLE)
-        return it->has_declarators && it->kind != KIND_ALIAS && it->kind != KIND_USING;
-    bool is_definition = it->is_defined || !it->is_extern || it->has_declarators;
-    return is_definition && (!it->is_templated || it->is_specialization) &&
-           !is_constant_variable(t, it);
-}
-
-static bool acts_unnamed(const marks *m, const item *it)
-{
-    const tokens *t = m->outline->tokens;
-    switch (it->kind) {
-    case KIND_UNKNOWN:
-    case KIND_DIRECTIVE:
-    case KIND_MODULE:
-    case KIND_IMPORT:
-        return true;
-    case KIND_NAMESPACE:
-    case KIND_ASSERTION:
-        return it->marks & MARK_STATEFUL;
-    default:
-        break;
-    }
-    /* A member that is defined apart goes with its class, unless an alias names that. */
-    bool is_member = it->qualifier && is_own_type(m, it->qualifier);
-    bool may_be_implicit = it->is_qualified && !is_member && m->of[it->qualifier] & MARK_ALIAS;
-    bool is_odd = it->has_active_attribute && !it->is_system && it->is_defined;
-    bool is_instantiation = word_at(t, it->begin) == W_TEMPLATE &&
-                            word_at(t, it->begin + 1) != W_LESS && !it->is_system;
-    bool is_generic = it->is_templated && !it->is_specialization;
-    return (it->is_operator && !is_member) || may_be_implicit || is_odd || is_instantiation ||
-           runs_code(t, it) || (it->marks & MARK_STATEFUL && !is_generic);
+    add_names(k, it);
+    if (it->kind == KIND_NAMESPACE)
+        add_raw_key(k, it->scope->key);
+    if (it->qualifier && it->qualifier != W_STD)
+        add_key(k, it->qualifier, false);
+    /* An operator of a namespace has been declared there, and that declaration leads here. */
+    if (it->qualifier && it->is_operator && !it->is_constructor)
+        add_raw_key(k, namespace_key(t->words.at[it->qualifier].text));
 }
 
 void keys_describe(key_maker *k, item *it, decl *d)
 {
-    const marks *m = k->marks;
-    const outline *o = m->outline;
-    bool is_always = acts_unnamed(m, it);
-    uint32_t argument = specialized_for(m, it);
-    if (argument) {
-        add_key(k, argument, false);
-    } else {
-        for (uint32_t n = it->names; n < it->names_end; n++)
-            add_key(k, o->names.at[n], false);
-        if (it->qualifier && it->qualifier != W_STD)
-            add_key(k, it->qualifier, false);
+    const outline *o = k->marks->outline;
+    add_own_names(k, it);
+    PART_EACH (part, o, it) {
+        if (part->kind == KIND_UNKNOWN || part->has_odd_code)
+            add_every_name(k, part);
+        else if (part->is_friend)
+            add_names(k, part);
     }
-    is_always |= !add_friends(k, it);
     if (!it->scope->is_library || !it->is_system)
         add_elaborated_names(k, it);
     d->names = keys_take(k);
-    uint32_t decider =
-        it->kind == KIND_FUNCTION && !it->is_templated ? deciding_name(m, it) : W_END;
-    if (decider > W_PAREN)
-        d->doubt = o->tokens->words.at[decider].hash | 1;
-    if (is_always || decider == W_PAREN)
+    if (it->doubt > DOUBT_UNRESOLVED && !it->is_generic && !is_foreign(it)) {
+        d->doubt = o->tokens->words.at[it->doubt].hash;
+        d->doubt |= d->doubt && k->marks->of[it->doubt] & MARK_TYPE ? 0 : DOUBT_IMPORTED;
+    }
+    if (it->effect != EFFECT_NONE)
         d->flags |= DECL_ALWAYS;
     if (it->is_global || it->is_specialization || it->qualifier == W_STD || it->scope->is_library ||
         it->kind == KIND_GUIDE)

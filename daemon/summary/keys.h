@@ -9,7 +9,8 @@ typedef struct key_maker {
     arena *arena;  /* of the lists */
     uint32_t *met; /* by word and narrowness: the list that last took it */
     uint32_t list;
-    const item *part; /* the next member whose name is to come */
+    uint32_t first_import, first_named_import; /* tokens; UINT32_MAX if there is none */
+    const item *part;                          /* the next member whose name is to come */
     VEC(uint32_t) keys;
 } key_maker;
 
@@ -23,6 +24,12 @@ key_list keys_take(key_maker *k);
 /* Sets the declaration's `names`, `doubt`, and the flags that say how it is reached. */
 void keys_describe(key_maker *k, item *it, decl *d);
 
+/* The names that have MARK_VALUE, rising. */
+key_list keys_of_values(key_maker *k);
+
+void keys_sort(uint32_t *keys, size_t count);
+/* The list must be sorted. */
+bool key_list_has(key_list list, uint32_t key);
 /* Whether the name at `i` can only be that of a member. */
 bool is_member_name(const tokens *t, uint32_t i);
 

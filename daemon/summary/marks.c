@@ -14,7 +14,7 @@ const char implicit_names[] =
     "begin end get std tuple_size tuple_element initializer_list type_info source_location "
     "coroutine_traits coroutine_handle strong_ordering weak_ordering partial_ordering nothrow "
     "nothrow_t align_val_t destroying_delete_t type_identity terminate byte memcpy memmove memset "
-    "memcmp";
+    "memcmp contract_violation handle_contract_violation";
 
 static int compare_values(const void *x, const void *y)
 {

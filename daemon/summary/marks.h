@@ -11,22 +11,22 @@ typedef enum mark {
     MARK_CAPTURES = 1 << 1, /* to use it may record the position of the use */
     MARK_STATEFUL = 1 << 2, /* to use it may define a friend or add a dynamic initializer */
     MARK_CALLED = 1 << 3,   /* a template calls it without a qualifier */
-    MARK_TRAITS = (1 << 4) - 1,
+    MARK_ALIAS = 1 << 4,    /* stands for a type or a namespace of another name */
+    MARK_TRAITS = (1 << 5) - 1,
     /* These go only where lookup can find the name, and only if it matters what a body throws. */
-    MARK_GIVES_SCALAR = 1 << 4, /* a plain function that takes and returns built-in types */
-    MARK_GIVES_OTHER = 1 << 5,  /* anything else but a namespace */
+    MARK_GIVES_SCALAR = 1 << 5, /* a plain function that takes and returns built-in types */
+    MARK_GIVES_OTHER = 1 << 6,  /* anything else but a namespace */
     MARK_RESULTS = MARK_GIVES_SCALAR | MARK_GIVES_OTHER,
     /* These stay in the unit. */
-    MARK_STATIC = 1 << 6,     /* a function with internal linkage */
-    MARK_LOCAL_TYPE = 1 << 7, /* is or has a type that no other unit can name */
-    MARK_FRAGMENT = 1 << 8,   /* declared in the global fragment, or leads to what is */
-    MARK_CANDIDATE = 1 << 9,  /* a function of the global fragment */
-    MARK_SEEKS = 1 << 10,     /* to use it may instantiate a call that finds such a function */
-    MARK_EXPOSED = 1 << 11,   /* mentioned in what importers see */
-    MARK_COMPLETED = 1 << 12, /* and in a way that may need the definition of a class */
-    MARK_TYPE = 1 << 13,
-    MARK_VALUE = 1 << 14,
-    MARK_ALIAS = 1 << 15,
+    MARK_STATIC = 1 << 7,     /* a function with internal linkage */
+    MARK_LOCAL_TYPE = 1 << 8, /* is or has a type that no other unit can name */
+    MARK_FRAGMENT = 1 << 9,   /* declared in the global fragment, or leads to what is */
+    MARK_CANDIDATE = 1 << 10, /* a function of the global fragment */
+    MARK_SEEKS = 1 << 11,     /* to use it may instantiate a call that finds such a function */
+    MARK_EXPOSED = 1 << 12,   /* mentioned in what importers see */
+    MARK_COMPLETED = 1 << 13, /* and in a way that may need the definition of a class */
+    MARK_TYPE = 1 << 14,
+    MARK_VALUE = 1 << 15, /* can be an expression outside any class */
 } mark;
 
 /* What holds for a unit together with all that it imports. */
@@ -35,6 +35,9 @@ typedef enum trait {
     TRAIT_CAPTURES = 1 << 1,    /* code outside the standard library captures positions */
     TRAIT_NAMES_TYPES = 1 << 2, /* kept code may spell out the name of a type */
     TRAIT_NO_RESULTS = 1 << 3,  /* MARK_RESULTS are not known of every name in sight */
+    /* Any code may have an effect that its names do not show: a stateful template can be used
+     * without a name, or a name that the summary trusts has been given another meaning. */
+    TRAIT_UNFORESEEN = 1 << 5,
 } trait;
 
 typedef struct marks {

@@ -44,6 +44,9 @@ typedef struct key_list {
     uint32_t len;
 } key_list;
 
+/* In decl.doubt: the unit itself declares no type of that name. */
+enum { DOUBT_IMPORTED = 1 };
+
 enum { DECL_DIGEST_SIZE = 16 };
 
 typedef struct decl {
@@ -71,6 +74,7 @@ struct summary {
     strs strings;
     VEC(decl) decls;
     VEC(anchor) anchors;
+    key_list values; /* the names that it declares as something other than a type, rising */
     /* A bit for each sort of variable with a constant initializer that it defines. With Clang,
      * importers call a module's initializer only if it has a variable of certain sorts. */
     uint32_t variable_sorts;

@@ -8,21 +8,11 @@
 #include "daemon/summary/syntax.h"
 #include "schema/record.h"
 
-#include <stdlib.h>
-
 typedef VEC(uint32_t) key_vec;
-
-static int compare_keys(const void *x, const void *y)
-{
-    uint32_t left = *(const uint32_t *)x;
-    uint32_t right = *(const uint32_t *)y;
-    return (left > right) - (left < right);
-}
 
 static void put_keys(buf *out, key_vec keys)
 {
-    if (keys.len)
-        qsort(keys.at, keys.len, sizeof *keys.at, compare_keys);
+    keys_sort(keys.at, keys.len);
     varint_put(out, keys.len);
     for (size_t i = 0; i < keys.len; i++)
         varint_put(out, keys.at[i] - (i ? keys.at[i - 1] : 0));
@@ -49,21 +39,26 @@ static key_vec find_mentions(arena *a, const tokens *t)
     return keys;
 }
 
-/* The names with template arguments in the head of a specialization, explicit or partial. */
+/* The names that a template's declaration may specialize, explicitly or in part. */
 static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec *keys)
 {
-    bool is_explicit = word_at(t, keyword + 2) == W_GREATER;
-    uint32_t i = skip_angles(t, keyword + 1);
+    uint32_t i = skip_template_parameters(t, keyword + 1);
     if (i && word_at(t, i) == W_REQUIRES)
         i = skip_constraints(t, i);
-    if (!i || (!is_explicit && class_at(t, i) != CLASS_KEY))
-        return;
-    for (; !closes_at(t, i) && word_at(t, i) != W_TEMPLATE; i = after(t, i)) {
+    bool is_read = i != 0;
+    bool may_be_any =
+        !is_read || word_at(t, keyword + 2) == W_GREATER || class_at(t, i) == CLASS_KEY;
+    for (i = is_read ? i : keyword + 1; !closes_at(t, i); i = after(t, i)) {
         uint32_t w = word_at(t, i);
         uint32_t next = word_at(t, i + 1);
-        if (w == W_BRACE || w == W_SEMICOLON || w == W_COLON || w == W_ASSIGN)
+        if (w == W_BRACE || w == W_SEMICOLON || (w == W_TEMPLATE && next == W_LESS) ||
+            (is_read && (w == W_COLON || w == W_ASSIGN)))
             return;
-        if (is_name_at(t, i) && (next == W_LESS || next == W_PAREN))
+        if (!is_name_at(t, i) || (next != W_LESS && next != W_PAREN))
+            continue;
+        uint32_t following = next == W_LESS ? word_at(t, skip_angles(t, i + 1)) : W_PAREN;
+        bool is_variable = following == W_ASSIGN || following == W_BRACE || following == W_END;
+        if (may_be_any || (is_variable && word_at(t, i - 1) != W_ARROW))
             VEC_PUSH(a, keys, t->words.at[w].hash);
     }
 }

@@ -29,17 +29,72 @@ static uint32_t add_item(outline *o, item it)
     return index;
 }
 
+/* Whether no declaration can go on with this token after a }. */
+static bool starts_declaration(const tokens *t, uint32_t i)
+{
+    uint32_t w = word_at(t, i);
+    return w == W_EXPORT || w == W_NAMESPACE || w == W_TEMPLATE || w == W_USING ||
+           w == W_STATIC_ASSERT || (w >= W_PRIVATE && w <= W_PUBLIC) ||
+           (w == W_INLINE && word_at(t, i + 1) == W_NAMESPACE) ||
+           (w == W_EXTERN && class_at(t, i + 1) == CLASS_STRING);
+}
+
 /* Where a declaration of unknown shape has surely ended, perhaps with some that follow it. */
 static uint32_t skip_unknown(const tokens *t, uint32_t i)
 {
-    for (; word_at(t, i) != W_SEMICOLON; i = after(t, i)) {
+    for (bool has_constraint = false; word_at(t, i) != W_SEMICOLON; i = after(t, i)) {
         if (closes_at(t, i))
             return i;
-        uint32_t next = word_at(t, after(t, i));
-        if (word_at(t, i) == W_BRACE && (next == W_EXPORT || next == W_NAMESPACE))
-            return after(t, i);
+        /* A declaration goes on after the braces of a requires-expression in its head. */
+        has_constraint |= word_at(t, i) == W_REQUIRES;
+        uint32_t next = after(t, i);
+        bool may_go_on = has_constraint && word_at(t, next) != W_EXPORT;
+        if (word_at(t, i) == W_BRACE && starts_declaration(t, next) && !may_go_on)
+            return next;
     }
     return i + 1;
+}
+
+/* Whether the { follows the parameters of a function, so that what it declares stays within. */
+static bool opens_function(const tokens *t, uint32_t brace)
+{
+    uint32_t i = brace - 1;
+    while (class_at(t, i) == CLASS_QUALIFIER || word_at(t, i) == W_NOEXCEPT)
+        i--;
+    return word_at(t, i) == W_PAREN_END && is_name_at(t, t->at[i].mate - 1) &&
+           !is_reserved_name(text_at(t, t->at[i].mate - 1));
+}
+
+/* Whether the name at `i` is one that the declaration there only uses, whatever its shape. */
+static bool is_only_used(const tokens *t, uint32_t i)
+{
+    uint32_t before = word_at(t, i - 1);
+    uint32_t next = word_at(t, i + 1);
+    if (class_at(t, i - 1) == CLASS_KEY || before == W_TYPENAME || before == W_ELLIPSIS)
+        return is_type_parameter(t, i);
+    return before == W_DOT || (before == W_SCOPE && word_at(t, i - 2) == W_STD) ||
+           next == W_SCOPE || next == W_GREATER || next == W_SHIFT_RIGHT || next == W_STAR ||
+           next == W_AMPERSAND || next == W_AND;
+}
+
+static void declare_unknown(outline *o, item *it)
+{
+    const tokens *t = o->tokens;
+    for (uint32_t i = it->begin; i < it->end; i++) {
+        if (word_at(t, i) == W_BRACE && opens_function(t, i))
+            i = t->at[i].mate;
+        else if (is_name_at(t, i) && !is_only_used(t, i))
+            VEC_PUSH(o->arena, &o->names, word_at(t, i));
+    }
+    it->names_end = (uint32_t)o->names.len;
+}
+
+uint32_t next_enumerator(const tokens *t, uint32_t i)
+{
+    do {
+        i = tokens_seek(t, i, W_COMMA);
+    } while (!closes_at(t, i) && !is_name_at(t, ++i));
+    return i;
 }
 
 static uint32_t read_item(outline *o, item blank, int depth)
@@ -51,6 +106,7 @@ static uint32_t read_item(outline *o, item blank, int depth)
         o->names.len = fresh.names;
         fresh.kind = KIND_UNKNOWN;
         fresh.end = skip_unknown(o->tokens, fresh.begin);
+        declare_unknown(o, &fresh);
         o->items.at[index] = fresh;
     }
     o->items.at[index].next = (uint32_t)o->items.len;
@@ -63,6 +119,7 @@ void outline_read_members(outline *o, uint32_t owner, uint32_t brace, int depth)
     const item class = o->items.at[owner];
     item blank = {.owner = owner, .scope = class.scope, .region = class.region};
     blank.is_templated = class.is_templated;
+    blank.is_generic = class.is_generic;
     blank.is_global = class.is_global;
     for (uint32_t i = brace + 1; !closes_at(t, i);) {
         uint32_t w = word_at(t, i);
@@ -132,6 +189,10 @@ static void read_namespace(splitter *s, uint32_t begin, const scope *outer, cons
     bool is_named = is_name_at(t, inner.name_at);
     str name = is_named ? text_at(t, inner.name_at) : S("(unnamed)");
     in->name = str_format(s->o->arena, "%.*s%.*s::", SA(outer->name), SA(str_head(name, 256)));
+    /* By its last name alone, since a path to it may leave out inline namespaces. One that has no
+     * name is the unit's own. */
+    in->outer_key = outer->key;
+    in->key = namespace_key(is_named ? name : t->inclusions.at[0].name);
     in->is_unnamed |= !is_named;
     in->is_library |= !open && (str_is(name, "std") || str_starts(name, S("__")));
     inner.scope = in;

@@ -4,7 +4,7 @@
 #include "daemon/summary/reach.h"
 
 #include "base/map.h"
-#include "daemon/summary/marks.h"
+#include "daemon/summary/keys.h"
 #include "daemon/summary/names.h"
 
 /* Links of a chain that are named. */
@@ -143,29 +143,24 @@ static void close_over(graph *g)
     }
 }
 
-/* Whether the name is declared, and only as a type. */
-static bool is_type_name(const graph *g, uint32_t key)
+/* Whether the name in doubt is declared, and by no import as other than a type. */
+static bool is_type_name(const graph *g, const side *sides, size_t count, uint32_t doubt)
 {
-    bool is_type = false;
-    for (uint32_t l = find_bucket(g, key)->first_link; l; l = g->links[l].next) {
-        const decl *d = g->nodes[g->links[l].node].decl;
-        bool is_own_name = (name_hash(d->name) | 1) == key;
-        if (is_own_name ? d->kind == KIND_VARIABLE || d->kind == KIND_FUNCTION
-                        : d->kind == KIND_ENUM)
+    for (size_t i = 0; i < count; i++) {
+        if (key_list_has(sides[i].summary->values, doubt & ~(uint32_t)DOUBT_IMPORTED))
             return false;
-        is_type |= is_own_name && d->kind != KIND_USING;
     }
-    return is_type;
+    return !(doubt & DOUBT_IMPORTED) || find_bucket(g, doubt)->name;
 }
 
-static void reach_unnamed(graph *g)
+static void reach_unnamed(graph *g, const side *sides, size_t count)
 {
     str rest = str_of(implicit_names);
     for (str name; str_next(&rest, ' ', &name);)
         use_key(g, name_hash(name), 0);
     for (uint32_t i = 1; i < g->node_count; i++) {
         const decl *d = g->nodes[i].decl;
-        if (d->flags & DECL_ALWAYS || (d->doubt && !is_type_name(g, d->doubt)))
+        if (d->flags & DECL_ALWAYS || (d->doubt && !is_type_name(g, sides, count, d->doubt)))
             reach_node(g, i, 0);
     }
     close_over(g);
@@ -297,7 +292,7 @@ static bool decide(arena *a, unit_names names, const reach_import *imports, size
     use_keys(&g, names.mentions, 0);
     uint32_t named_count = g.queued;
     close_over(&g);
-    reach_unnamed(&g);
+    reach_unnamed(&g, sides, count * 2);
     for (size_t i = 0; i < count * 2; i++) {
         if (has_changed(&imports[i / 2]))
             reach_retainers(&g, sides[i]);

@@ -1,4 +1,5 @@
 /* Makes a summary: tokens, outline, marks, judgement, and then a record of each declaration. */
+#include "daemon/summary/cursor.h"
 #include "daemon/summary/floating.h"
 #include "daemon/summary/judge.h"
 #include "daemon/summary/keys.h"
@@ -264,7 +265,7 @@ static void note_variable(maker *mk, const item *it)
 
 static void add_item(maker *mk, item *it)
 {
-    bool is_system = it->is_system && it->region == REGION_GLOBAL_FRAGMENT;
+    bool is_system = is_foreign(it);
     const token *at = &mk->t->at[it->name_at ? it->name_at : it->begin];
     decl d = {.kind = (uint8_t)it->kind, .region = (uint8_t)it->region, .line = at->line};
     d.name = shown_name(mk, it);
@@ -327,21 +328,23 @@ static void add_items(maker *mk)
     end_headers(mk);
 }
 
-/* Whether an attribute may have made some function always inline, out of the splitter's sight. */
-static bool has_stray_attributes(const outline *o)
+/* Whether a pragma of the project's own may show importers a body, as `clang attribute` can. */
+static bool has_odd_pragma(const tokens *t)
 {
-    const tokens *t = o->tokens;
+    static const char plain[] =
+        "once pack message warning comment region endregion mark weak STDC omp unroll nounroll "
+        "push_macro pop_macro diagnostic visibility system_header poison ivdep novector loop fp "
+        "optimize target push_options pop_options deprecated final";
     VEC_EACH (p, t->pragmas) {
-        if (str_has(p->text, S("always_inline")) && !t->inclusions.at[p->inclusion].is_system)
+        cursor c = cursor_start(p->text);
+        piece name;
+        if (t->inclusions.at[p->inclusion].is_system || !cursor_next(&c, &name) ||
+            !str_is(name.text, "pragma") || !cursor_next(&c, &name))
+            continue;
+        if (words_have("GCC clang", name.text))
+            cursor_next(&c, &name);
+        if (!words_have(plain, name.text))
             return true;
-    }
-    const uint32_t spellings[] = {tokens_find(t, S("always_inline")),
-                                  tokens_find(t, S("__always_inline__"))};
-    ITEM_EACH (it, o) {
-        for (size_t i = 0; i < COUNT_OF(spellings) && !it->is_system; i++) {
-            if (tokens_have(t, head_end(it), it->end, spellings[i]))
-                return true;
-        }
     }
     return false;
 }
@@ -385,7 +388,7 @@ const summary *summary_make(arena *a, const summary_input *input)
     survey_names(&m);
     summary_options options = input->options;
     bool keeps_all = input->is_header_unit || !o.is_module || options.bodies_visible ||
-                     t.has_reflection || m.traits & TRAIT_UNKNOWN || has_stray_attributes(&o);
+                     t.has_reflection || m.traits & TRAIT_UNKNOWN || has_odd_pragma(&t);
     judge_bodies(&m, options, keeps_all);
     judge_positions(&m, options);
 
@@ -399,6 +402,7 @@ const summary *summary_make(arena *a, const summary_input *input)
     add_items(&mk);
     if (input->is_header_unit)
         add_whole_files(&mk);
+    mk.s->values = keys_of_values(&mk.keys);
     mk.s->has_reflection = t.has_reflection;
     mk.s->traits = marks_encode(a, &m, !options.ignores_throwing);
     mk.s->digest = whole_digest(mk.s);

@@ -1,29 +1,11 @@
 /* Marks names: first by their own declarations, and then by the names that those mention. */
+#include "daemon/summary/inert.h"
 #include "daemon/summary/judge.h"
 #include "daemon/summary/syntax.h"
 
 /* Names are mostly declared before their use, so marks settle in a few passes. Past this many,
  * the unit counts as one of which nothing is known. */
 enum { PASS_LIMIT = 32 };
-
-bool is_constant_variable(const tokens *t, const item *it)
-{
-    if (it->is_constexpr)
-        return true;
-    uint32_t i = it->begin;
-    while (i && word_at(t, i) == W_TEMPLATE && word_at(t, i + 1) == W_LESS)
-        i = skip_angles(t, i + 1);
-    if (!i || !skip_scalar_type(t, i))
-        return false;
-    for (i = it->name_at + 1; i < it->end; i++) {
-        bool is_literal = class_at(t, i) == CLASS_NUMBER || class_at(t, i) == CLASS_STRING ||
-                          class_at(t, i) == CLASS_CHARACTER;
-        if (is_name_at(t, i) || word_at(t, i) == W_NEW || word_at(t, i) == W_THROW ||
-            (is_literal && !is_plain_literal(t, i)))
-            return false;
-    }
-    return true;
-}
 
 bool returns_scalar(const tokens *t, const item *it)
 {
@@ -64,45 +46,51 @@ bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end)
     return false;
 }
 
+/* Gives the marks to the operators and destructors that the item's tokens may name. */
+static void mark_operators(marks *m, const item *it, unsigned given)
+{
+    const tokens *t = m->outline->tokens;
+    for (uint32_t i = it->begin; i < it->end; i++) {
+        if (word_at(t, i) == W_OPERATOR || word_at(t, i) == W_TILDE)
+            m->of[word_at(t, i)] |= given & MARK_INLINE;
+        if (word_at(t, i) == W_OPERATOR)
+            m->of[word_at(t, i + 1)] |= given & (MARK_INLINE | MARK_CANDIDATE);
+    }
+}
+
+/* A block may redeclare any function that it names, with an attribute that shows its body. */
+static void survey_odd_code(marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    for (uint32_t i = it->begin; i < it->end; i++)
+        m->of[word_at(t, i)] |= is_name_at(t, i) && !is_type_parameter(t, i) ? MARK_INLINE : 0;
+    mark_operators(m, it, MARK_INLINE);
+}
+
+/* Whether what cannot be read may be a stateful template, or a part of one. */
+static bool may_be_stateful(const tokens *t, const item *it)
+{
+    bool is_generic = it->is_generic || tokens_have(t, it->begin, it->end, W_TEMPLATE);
+    return is_generic && (!it->owner || tokens_have(t, it->begin, it->end, W_FRIEND) ||
+                          tokens_have(t, it->begin, it->end, W_STATIC));
+}
+
 /* What cannot be read may declare any of its names, and anyhow. */
 static void survey_unknown(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    unsigned given = MARK_VALUE | MARK_ALIAS | MARK_GIVES_OTHER;
+    unsigned given = MARK_VALUE | MARK_GIVES_OTHER;
     if (!it->scope->is_library) {
-        given |= MARK_INLINE | MARK_CALLED;
-        given |= marks_within(m, it->begin, it->end) & (MARK_CAPTURES | MARK_STATEFUL);
-        given |= tokens_have(t, it->begin, it->end, W_FRIEND) ? MARK_STATEFUL : 0;
+        given |= MARK_INLINE | MARK_ALIAS;
+        given |= marks_within(m, it->begin, it->end) & MARK_CAPTURES;
+        given |= !it->owner && may_be_stateful(t, it) ? MARK_STATEFUL : 0;
         given |= tokens_have(t, it->begin, it->end, W_STATIC) ? MARK_STATIC : 0;
+        given |= it->is_system ? 0 : MARK_LOCAL_TYPE;
     }
     if (it->region == REGION_GLOBAL_FRAGMENT)
         given |= MARK_FRAGMENT | MARK_CANDIDATE;
-    for (uint32_t i = it->begin; i < it->end; i++) {
-        uint32_t next = word_at(t, i + 1);
-        bool is_declarator = next == W_PAREN || next == W_BRACE || next == W_SEMICOLON ||
-                             next == W_COLON || next == W_ASSIGN;
-        if (is_name_at(t, i) && is_declarator)
-            m->of[word_at(t, i)] |= (uint16_t)given;
-        else if (word_at(t, i) == W_OPERATOR || word_at(t, i) == W_TILDE)
-            m->of[word_at(t, i)] |= given & MARK_INLINE;
-        if (word_at(t, i) == W_OPERATOR)
-            m->of[next] |= given & (MARK_INLINE | MARK_CANDIDATE);
-    }
-}
-
-/* Whether to instantiate the template that is or holds `it` does more than make a specialization:
- * it defines a function that can be called without the class, or has code run at start-up. */
-static bool is_stateful(const outline *o, const item *it)
-{
-    const tokens *t = o->tokens;
-    if (!it->is_templated)
-        return false;
-    if (it->kind == KIND_FUNCTION && it->is_friend && it->body) {
-        uint32_t class = o->items.at[it->owner].name;
-        return !tokens_have(t, it->parameters, t->at[it->parameters].mate, class);
-    }
-    bool is_definition = it->owner ? it->is_static && it->is_inline : !it->is_extern;
-    return it->kind == KIND_VARIABLE && is_definition && !is_constant_variable(t, it);
+    marks_give(m, it, given);
+    mark_operators(m, it, given);
 }
 
 static void mark_enclosing(marks *m, const item *it, unsigned given)
@@ -114,28 +102,48 @@ static void mark_enclosing(marks *m, const item *it, unsigned given)
     marks_give(m, it, given);
 }
 
+/* A call can wait for its arguments' types in any code but that of a function which is no template
+ * and lets no lambda out. */
 static void mark_free_calls(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    for (uint32_t i = it->begin; i < it->end; i++) {
+    uint32_t end = it->kind == KIND_CLASS && it->body ? it->body : it->end;
+    if (it->kind == KIND_FUNCTION && !it->is_templated && !it->is_deduced)
+        end = head_end(it);
+    if (!it->is_templated && it->kind != KIND_UNKNOWN && !may_hold_lambda(t, it->begin, end))
+        return;
+    for (uint32_t i = it->begin; i < end; i++) {
         if (!is_name_at(t, i) || i == it->name_at || m->of[word_at(t, i)] & MARK_CALLED)
             continue;
         bool is_reserved = it->scope->is_library && text_at(t, i).ptr[0] == '_';
-        if (!is_reserved && is_free_call(t, i))
+        if (!is_reserved && may_be_free_call(t, i))
             m->of[word_at(t, i)] |= MARK_CALLED;
     }
 }
 
+/* Whether the item gives some type or namespace another name, as `using A = n::A` does not. */
+static bool renames(const tokens *t, const item *it)
+{
+    if (it->kind != KIND_ALIAS && !it->is_typedef)
+        return false;
+    if (it->names_end - it->names > 1)
+        return true;
+    uint32_t target = it->is_typedef ? it->name_at - 1 : it->end - 2;
+    return word_at(t, target) != it->name && !is_reserved_name(text_at(t, it->name_at));
+}
+
+static bool may_be_value(const item *it)
+{
+    bool is_value = it->kind == KIND_VARIABLE || it->kind == KIND_CONCEPT || it->has_declarators ||
+                    (it->kind == KIND_FUNCTION && !it->is_constructor);
+    return is_value && !it->is_qualified && (!it->owner || it->is_static);
+}
+
 static unsigned marks_by_kind(const tokens *t, const item *it)
 {
-    unsigned given = 0;
     bool is_type = it->kind == KIND_CLASS || it->kind == KIND_ENUM || it->kind == KIND_ALIAS;
-    if (it->kind == KIND_ALIAS || it->kind == KIND_USING || it->has_declarators)
-        given |= MARK_ALIAS;
-    if (is_type)
-        given |= MARK_TYPE;
-    else if (it->kind == KIND_VARIABLE || (it->kind == KIND_FUNCTION && !it->is_constructor))
-        given |= MARK_VALUE;
+    unsigned given = (is_type ? MARK_TYPE : 0U) | (renames(t, it) ? MARK_ALIAS : 0U) |
+                     (may_be_value(it) ? MARK_VALUE : 0U);
     if (it->kind != KIND_NAMESPACE && it->kind != KIND_GUIDE)
         given |= returns_scalar(t, it) && takes_scalars(t, it) && !it->is_templated &&
                          !it->has_declarators
@@ -147,41 +155,85 @@ static unsigned marks_by_kind(const tokens *t, const item *it)
         given |= MARK_FRAGMENT;
     if (it->is_system)
         return given;
-    bool is_variable = it->kind == KIND_VARIABLE;
+    uint32_t end = it->kind == KIND_CLASS || it->kind == KIND_ENUM ? it->begin : head_end(it);
     if ((is_type && it->scope->is_unnamed) || it->has_unnamed_type || it->is_deduced ||
-        ((is_variable || it->kind == KIND_ALIAS) && may_hold_lambda(t, it->begin, it->end)))
+        may_hold_lambda(t, it->begin, end))
         given |= MARK_LOCAL_TYPE;
     return given;
+}
+
+/* Whether the item gives another meaning to `std`, or to a standard name of a built-in type. */
+static bool takes_trusted_name(const outline *o, const item *it)
+{
+    const tokens *t = o->tokens;
+    if (it->is_system || it->kind == KIND_USING)
+        return false;
+    if (it->kind == KIND_NAMESPACE)
+        return it->name == W_STD && it->scope->outer_key;
+    uint32_t type = it->is_typedef ? it->begin + 1 : it->name_at + 2;
+    uint32_t end = it->is_typedef ? it->name_at : it->end - 1;
+    for (uint32_t n = it->names; n < it->names_end && it->kind != KIND_UNKNOWN; n++) {
+        uint32_t name = o->names.at[n];
+        if (name == W_STD || is_scalar_name(t->words.at[name].text))
+            return name == W_STD || it->kind != KIND_ALIAS || skip_scalar_type(t, type) != end;
+    }
+    return false;
 }
 
 static void survey_item(marks *m, const item *it)
 {
     const outline *o = m->outline;
+    if (takes_trusted_name(o, it))
+        m->traits |= TRAIT_UNFORESEEN;
     if (it->kind == KIND_UNKNOWN) {
         survey_unknown(m, it);
         return;
     }
+    if (it->has_odd_code)
+        survey_odd_code(m, it);
     marks_give(m, it, marks_by_kind(o->tokens, it));
-    if (it->kind == KIND_ENUM) {
-        for (uint32_t n = it->names + (it->name != 0); n < it->names_end; n++)
-            m->of[o->names.at[n]] |= MARK_VALUE;
+    if (it->kind == KIND_ENUM && it->body) {
+        ENUMERATOR_EACH (i, o->tokens, it->body)
+            m->of[word_at(o->tokens, i)] |= MARK_VALUE;
     }
     bool is_free_function = it->kind == KIND_FUNCTION && !it->owner && !it->is_qualified;
     if (is_free_function && it->region == REGION_GLOBAL_FRAGMENT)
         marks_give(m, it, MARK_CANDIDATE);
-    if (is_free_function && (it->is_static || it->scope->is_unnamed))
-        marks_give(m, it, MARK_STATIC);
-    bool is_generic = it->is_templated || it->kind == KIND_VARIABLE; /* which may hold a lambda */
-    if (is_generic && it->kind != KIND_CLASS)
-        mark_free_calls(m, it);
-    if (it->scope->is_library && it->is_system)
-        return;
+    /* An alias can give a function its type, and it then looks like a variable. */
     bool may_be_function = it->kind == KIND_FUNCTION || it->kind == KIND_VARIABLE;
-    bool may_be_defined_later = !it->is_defined && (!it->is_templated || it->is_friend);
-    if (may_be_function && may_be_defined_later && (it->is_inline || it->has_odd_attribute))
+    bool may_be_defined_later = may_be_function && (!it->is_defined || it->has_declarators) &&
+                                (!it->is_templated || it->is_friend);
+    if ((is_free_function || (may_be_defined_later && !it->owner && !it->is_qualified)) &&
+        (it->is_static || it->scope->is_unnamed))
+        marks_give(m, it, MARK_STATIC);
+    if (may_be_defined_later && (it->is_inline || it->has_odd_attribute) &&
+        !(it->scope->is_library && it->is_system))
         marks_give(m, it, MARK_INLINE);
-    if (is_stateful(o, it))
-        mark_enclosing(m, it, MARK_STATEFUL);
+}
+
+static void mark_calls(marks *m)
+{
+    ITEM_EACH (it, m->outline) {
+        if (it->is_system)
+            mark_free_calls(m, it);
+    }
+    ITEM_EACH (it, m->outline)
+        it->is_hook = it->kind == KIND_FUNCTION && m->of[it->name] & MARK_CALLED;
+    ITEM_EACH (it, m->outline) {
+        if (!it->is_system)
+            mark_free_calls(m, it);
+    }
+}
+
+static void mark_stateful(marks *m)
+{
+    ITEM_EACH (it, m->outline) {
+        if (it->scope->is_library && it->is_system)
+            continue;
+        if (it->kind == KIND_UNKNOWN ? it->owner && may_be_stateful(m->outline->tokens, it)
+                                     : it->is_generic && !instantiates_quietly(m, it))
+            mark_enclosing(m, it, MARK_STATEFUL);
+    }
 }
 
 /* Whether a call in the template could find a function of the global fragment. */
@@ -189,7 +241,7 @@ static bool seeks_candidate(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
     for (uint32_t i = it->name_at + 1; i < it->end; i++) {
-        if (m->of[word_at(t, i)] & MARK_CANDIDATE && (!is_name_at(t, i) || is_free_call(t, i)))
+        if (m->of[word_at(t, i)] & MARK_CANDIDATE && (!is_name_at(t, i) || may_be_free_call(t, i)))
             return true;
     }
     return false;
@@ -260,6 +312,31 @@ static uint16_t marks_in_use(const marks *m, item *it)
     return found | marks_within(m, from, it->end);
 }
 
+/* A stateful function template or partial specialization can be used without its name, by way of
+ * the classes in its head. If it has none, any code may use it. */
+static bool spread_to_arguments(marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    bool is_function = it->kind == KIND_FUNCTION && !it->is_qualified;
+    if (!it->is_generic || (!is_function && !it->is_specialization))
+        return false;
+    bool is_news = false;
+    bool has_class = false;
+    for (uint32_t i = it->name_at + 1; i < (it->body ? it->body : it->end); i++) {
+        uint16_t *of = &m->of[word_at(t, i)];
+        if ((*of & (MARK_TYPE | MARK_ALIAS)) != MARK_TYPE || word_at(t, i - 2) == W_STD)
+            continue;
+        has_class = true;
+        is_news |= !(*of & MARK_STATEFUL);
+        *of |= MARK_STATEFUL;
+    }
+    bool needs_no_name = it->is_operator || it->is_hook || it->is_specialization ||
+                         words_have(implicit_names, text_at(t, it->name_at));
+    if (needs_no_name && !has_class && !it->is_system)
+        m->traits |= TRAIT_UNFORESEEN;
+    return is_news;
+}
+
 static bool spread_from(marks *m, item *it)
 {
     bool is_news = false;
@@ -275,7 +352,8 @@ static bool spread_from(marks *m, item *it)
         is_news |= (found & spreading & ~(unsigned)m->of[it->qualifier]) != 0;
         m->of[it->qualifier] |= (uint16_t)(found & spreading);
     }
-    /* An operator that takes a marked type is marked through that type. */
+    if (found & MARK_STATEFUL)
+        is_news |= spread_to_arguments(m, it);
     bool is_reached_by_name = it->kind != KIND_NAMESPACE && !it->is_operator;
     return (is_reached_by_name && marks_give(m, it, found & spreading)) || is_news;
 }
@@ -285,6 +363,8 @@ void survey_names(marks *m)
     const outline *o = m->outline;
     ITEM_EACH (it, o)
         survey_item(m, it);
+    mark_calls(m);
+    mark_stateful(m);
     mark_seekers(m);
     for (int pass = 0; pass < PASS_LIMIT; pass++) {
         bool is_news = false;

@@ -1,7 +1,10 @@
-/* A statement that has only literals and variables of built-in type uses nothing, and is left out.
- * So is one that only writes or throws such values, though it settles that the body can throw. A
- * call that takes and gives such values counts once, and only while that is not settled. Any other
- * statement is kept, less the values of its literals. */
+/* Every token of a body counts, but for these shapes:
+ *
+ *   a statement that has only literals and variables of built-in type uses nothing, and is left
+ * out; so is one that only writes or throws such values, though it settles that the body can throw;
+ *   a call that takes and gives such values counts once, and only while that is not settled;
+ *   a literal counts by its type alone, where nothing can take it for a constant expression. The
+ *     type of a string has its length, which counts while it is not settled. */
 #include "daemon/summary/throwing.h"
 
 #include "daemon/summary/judge.h"
@@ -21,8 +24,9 @@ struct throwing {
     /* Of the current function. */
     const item *function;
     buf kept;
-    strs calls; /* of those in the statements that are left out */
-    bool knows_calls, returns_scalar, has_template_arguments, surely_throws, is_too_hard;
+    buf strings; /* those of which `kept` does not have the lengths */
+    strs calls;  /* of those in the statements that are left out */
+    bool knows_calls, returns_scalar, takes_constants, surely_throws, is_too_hard;
 };
 
 static bool is_output_function(const tokens *t, const item *it)
@@ -44,8 +48,10 @@ throwing *throwing_start(const marks *m)
             th->can_throw[it->name] = true;
     }
     ITEM_EACH (it, o) {
-        if (is_output_function(t, it) && (it->is_surely_function || !it->is_global))
-            th->can_throw[it->name] = false;
+        bool is_prototype = is_output_function(t, it) && it->is_global && !it->is_surely_function &&
+                            (it->is_system || skip_attributes(t, it->begin) == it->begin);
+        for (uint32_t n = it->names; n < it->names_end; n++)
+            th->can_throw[o->names.at[n]] &= is_prototype || it->kind == KIND_USING || it->owner;
     }
     return th;
 }
@@ -146,6 +152,26 @@ static bool is_quiet(throwing *th, uint32_t begin, uint32_t end)
     return true;
 }
 
+/* The library's own << takes such an operand. For any other, it may be one that cannot throw. */
+static bool is_scalar_operand(const throwing *th, uint32_t i)
+{
+    const tokens *t = th->t;
+    uint32_t next = word_at(t, i + 1);
+    return (is_plain_literal(t, i) || (is_name_at(t, i) && scalars_meaning(&th->scalars, i))) &&
+           (next == W_SHIFT_LEFT || next == W_SEMICOLON);
+}
+
+/* `string s = "text"` or `string("text")`, from the name of the type. */
+static bool makes_string(const tokens *t, uint32_t i)
+{
+    uint32_t open = i + 1 + is_name_at(t, i + 1);
+    uint32_t w = word_at(t, open);
+    uint32_t close = w == W_ASSIGN ? W_SEMICOLON : word_at(t, t->at[open].mate);
+    return str_is(text_at(t, i), "string") && (w == W_ASSIGN || w == W_PAREN || w == W_BRACE) &&
+           class_at(t, open + 1) == CLASS_STRING && is_plain_literal(t, open + 1) &&
+           word_at(t, open + 2) == close;
+}
+
 static bool starts_throwing_call(const throwing *th, uint32_t i)
 {
     const tokens *t = th->t;
@@ -155,28 +181,45 @@ static bool starts_throwing_call(const throwing *th, uint32_t i)
         return word_at(t, i) == W_THROW;
     if (before != W_SCOPE || word_at(t, i - 2) != W_STD || word_at(t, i - 3) == W_SCOPE) {
         bool is_free = !th->function->owner && !th->function->is_qualified;
-        return th->can_throw[word_at(t, i)] && is_free &&
+        return th->can_throw[word_at(t, i)] && is_free && next == W_PAREN &&
                !scalars_local(&th->scalars, word_at(t, i)) && !is_name_at(t, i - 1) &&
-               class_at(t, i - 1) != CLASS_TYPE && is_free_call(t, i);
+               class_at(t, i - 1) != CLASS_TYPE && may_be_free_call(t, i);
     }
     if (next == W_SHIFT_LEFT)
-        return words_have("cout cerr clog", text_at(t, i));
+        return words_have("cout cerr clog", text_at(t, i)) && is_scalar_operand(th, i + 2);
+    if (makes_string(t, i))
+        return true;
     return next == W_PAREN &&
            words_have("printf fprintf puts fputs print println format", text_at(t, i));
 }
 
-/* What follows a brace, a lambda or an operand that is not evaluated is not looked at. */
+/* Whether what follows the token is surely evaluated, as part of the function itself. */
+static bool leads_to_evaluation(const tokens *t, uint32_t i)
+{
+    uint32_t w = word_at(t, i);
+    switch (class_at(t, i)) {
+    case CLASS_NAME:
+        return !is_reserved_name(text_at(t, i)) &&
+               !words_have("typeof typeof_unqual contract_assert", text_at(t, i));
+    case CLASS_PUNCTUATOR:
+        return w == W_PAREN || w == W_PAREN_END || w == W_SCOPE || w == W_ASSIGN || w == W_COMMA ||
+               w == W_DOT || w == W_ARROW || w == W_QUESTION || w == W_COLON;
+    case CLASS_OPERATOR:
+    case CLASS_TYPE:
+    case CLASS_QUALIFIER:
+        return true;
+    default:
+        return w == W_RETURN || is_plain_literal(t, i);
+    }
+}
+
 static bool surely_throws(const throwing *th, uint32_t begin, uint32_t end)
 {
-    const tokens *t = th->t;
     for (uint32_t i = begin; i < end; i++) {
-        uint32_t w = word_at(t, i);
         if (starts_throwing_call(th, i))
             return true;
-        if (w == W_BRACE || w == W_BRACKET || class_at(t, i) == CLASS_TYPE_OF ||
-            (class_at(t, i) == CLASS_KEYWORD && w != W_RETURN) ||
-            str_starts(text_at(t, i), S("__")))
-            return false;
+        if (!leads_to_evaluation(th->t, i))
+            break;
     }
     return false;
 }
@@ -186,7 +229,7 @@ static bool is_plain_output(throwing *th, uint32_t begin, uint32_t end)
 {
     const tokens *t = th->t;
     uint32_t i = begin + (word_at(t, begin) == W_STD && word_at(t, begin + 1) == W_SCOPE ? 2 : 0);
-    if (!starts_throwing_call(th, i) || words_have("print println format", text_at(t, i)))
+    if (!starts_throwing_call(th, i) || words_have("print println format string", text_at(t, i)))
         return false;
     bool ends_line =
         end > i + 3 && word_at(t, end - 3) == W_STD && str_is(text_at(t, end - 1), "endl");
@@ -216,27 +259,81 @@ static bool may_declare(const tokens *t, uint32_t begin, uint32_t end)
     return end > begin + 1;
 }
 
+/* Whether the token is one that neither asks for a constant expression nor makes a constant. */
+static bool is_runtime_token(const tokens *t, uint32_t i, bool *has_less)
+{
+    uint32_t w = word_at(t, i);
+    *has_less = w == W_LESS || (*has_less && w != W_SEMICOLON);
+    switch (class_at(t, i)) {
+    case CLASS_NAME:
+        return leads_to_evaluation(t, i);
+    case CLASS_PUNCTUATOR: /* brackets may hold the bound of an array */
+        return w != W_BRACKET || word_at(t, i + 1) == W_BRACKET_END ||
+               word_at(t, i - 1) == W_ASSIGN;
+    case CLASS_OPERATOR:
+        return !*has_less || (w != W_GREATER && w != W_SHIFT_RIGHT);
+    case CLASS_TYPE:
+    case CLASS_QUALIFIER:
+        return true;
+    default:
+        return is_plain_literal(t, i) ||
+               words_have("return throw this delete if else for while do break continue switch "
+                          "default try catch static",
+                          text_at(t, i));
+    }
+}
+
+static bool is_runtime_code(const tokens *t, uint32_t begin, uint32_t end)
+{
+    bool has_less = false;
+    for (uint32_t i = begin; i < end; i++) {
+        if (!is_runtime_token(t, i, &has_less))
+            return false;
+    }
+    return true;
+}
+
+/* Whether a variable that the statement declares surely is no constant. */
+static bool makes_no_constant(const tokens *t, uint32_t begin, uint32_t end)
+{
+    bool has_own_type = class_at(t, begin) == CLASS_TYPE || word_at(t, begin) == W_STD;
+    return word_at(t, begin) == W_RETURN || word_at(t, begin) == W_THROW ||
+           !may_declare(t, begin, end) || (has_own_type && !tokens_have(t, begin, end, W_CONST));
+}
+
 static void keep(throwing *th, uint32_t begin, uint32_t end)
 {
     const tokens *t = th->t;
-
-    /* A value may reach a template argument, and that may choose what is called. */
-    bool needs_values = false;
-    for (uint32_t i = begin; i < end && th->has_template_arguments; i++) {
-        uint32_t w = word_at(t, i);
-        needs_values |= w == W_GREATER || w == W_SHIFT_RIGHT || w == W_CONST || w == W_CONSTEXPR ||
-                        w == W_ENUM || w == W_BRACKET;
-    }
+    bool needs_values = th->takes_constants &&
+                        !(is_runtime_code(t, begin, end) && makes_no_constant(t, begin, end));
     add_skeleton(th, &th->kept, begin, end, needs_values);
     buf_add_char(&th->kept, ';');
+    for (uint32_t i = begin; i < end; i++) {
+        str text = text_at(t, i);
+        if (class_at(t, i) != CLASS_STRING)
+            continue;
+        bool is_simple = !memchr(text.ptr, '\\', text.len);
+        record_put_u64(&th->strings, 1, is_simple ? text.len : str_hash(text));
+    }
+}
+
+/* Whether the statement may give another meaning to names that are trusted to have one. */
+static bool may_redefine(const tokens *t, uint32_t i)
+{
+    uint32_t w = word_at(t, i);
+    uint32_t before = word_at(t, i - 1);
+    if (w != W_STD && !is_scalar_name(text_at(t, i)))
+        return w == W_USING || w == W_TYPEDEF || w == W_NAMESPACE;
+    uint32_t next = word_at(t, i + 1);
+    return before != W_SCOPE && next != W_SCOPE && next != W_GREATER && !is_name_at(t, i + 1) &&
+           (before != W_PAREN || next != W_PAREN_END);
 }
 
 static void hide_declared(throwing *th, uint32_t begin, uint32_t end)
 {
     const tokens *t = th->t;
     for (uint32_t i = begin; i < end && may_declare(t, begin, end); i++) {
-        if (word_at(t, i) == W_USING)
-            th->is_too_hard = true;
+        th->is_too_hard |= may_redefine(t, i);
         /* It goes on standing for its type in the statements that are kept. */
         const local *outer = scalars_local(&th->scalars, word_at(t, i));
         if (is_name_at(t, i) && may_be_declared(t, i, begin))
@@ -268,6 +365,7 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end,
         if (!calls_nothing)
             keep(th, begin, stop);
         scalars_declare(&th->scalars, word_at(t, i), m, until);
+        type += 2; /* a * among the specifiers belongs to the first name alone */
         i = stop + 1;
     }
     return true;
@@ -342,7 +440,10 @@ static uint32_t read_statement(throwing *th, uint32_t i, uint32_t until, int dep
     /* The lone statement of an `if` or a loop is a scope of its own. */
     uint32_t before = word_at(t, i - 1);
     bool is_in_block = before == W_SEMICOLON || before == W_BRACE || before == W_BRACE_END;
+    size_t kept_before = th->kept.len;
     read_simple(th, i, stop, is_in_block ? until : stop);
+    if (!is_in_block && th->kept.len > kept_before && may_declare(t, i, stop))
+        buf_add_char(&th->kept, '?');
     return stop;
 }
 
@@ -391,12 +492,8 @@ static void start_function(throwing *th, const item *f)
                           : f->owner || f->is_qualified;
     th->knows_calls = !has_outer_members && !(th->marks->traits & TRAIT_NO_RESULTS);
     th->calls.len = 0;
-    th->surely_throws = th->is_too_hard = th->has_template_arguments = false;
-    for (uint32_t i = f->body; i < f->end; i++) {
-        th->has_template_arguments |=
-            word_at(t, i) == W_LESS && is_name_at(t, i - 1) && skip_angles(t, i);
-        th->has_template_arguments |= word_at(t, i) == W_CONSTEXPR;
-    }
+    th->surely_throws = th->is_too_hard = false;
+    th->takes_constants = !is_runtime_code(t, f->body, f->end);
 }
 
 bool throwing_add(throwing *th, buf *out, const item *function)
@@ -412,8 +509,10 @@ bool throwing_add(throwing *th, buf *out, const item *function)
     else
         th->is_too_hard = true;
     strs_sort_unique(&th->calls);
-    if (!th->surely_throws && !function->is_noexcept)
+    if (!th->surely_throws && !function->is_noexcept) {
         record_put_list(&th->kept, 3, th->calls);
+        buf_add(&th->kept, buf_str(&th->strings));
+    }
     bool depends_on_names = th->is_too_hard || th->kept.len;
     if (th->is_too_hard) {
         for (uint32_t i = function->body; i < function->end; i++)
@@ -422,5 +521,6 @@ bool throwing_add(throwing *th, buf *out, const item *function)
         record_put(out, th->surely_throws && !function->is_noexcept ? 3 : 2, buf_str(&th->kept));
     }
     buf_free(&th->kept);
+    buf_free(&th->strings);
     return depends_on_names;
 }

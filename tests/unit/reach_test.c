@@ -120,6 +120,121 @@ TEST(a_variable_may_give_the_module_an_initializer)
             HUB "<<<|||struct S {} s;>>>", HUB "<<<|||int n = 1;>>>");
 }
 
+TEST(a_member_may_give_the_module_an_initializer)
+{
+    AFFECTS(USES_F, HUB "<<<|||struct S { static inline int id = ++count(); };>>>",
+            HUB "<<<|||struct S { struct In { inline static Entry e; }; };>>>",
+            HUB "<<<|||struct S { static inline int g(), id = next(); };>>>",
+            HUB "<<<|||struct S { static inline struct R { R(); } r; };>>>",
+            HUB "<<<|||struct S { static inline int n = [] { return 1; }(); };>>>",
+            HUB "template <class T> struct R; <<<|||template <> struct R<int> {"
+                " static inline int id = next(); };>>>",
+            HUB "template <class T> int id = next(); <<<|||inline int g() { return id<int>; }>>>",
+            HUB "template <class T> T v(seed); <<<|||inline int g() { return v<int>; }>>>",
+            HUB "int n; <<<|||auto [x, y] = pair;>>>", HUB "int n; <<<|||extern int (*p)(q);>>>");
+    SPARES(USES_F,
+           HUB "<<<|||struct S { static inline int n = 1 << 2; static Big b; Big c = g(); };>>>",
+           HUB "<<<|||template <class T> struct R { static inline int id = next(); };>>>",
+           HUB "<<<|||extern void (*handler)(int);>>>");
+}
+
+TEST(what_is_ambiguous_without_types_takes_the_worse_reading)
+{
+    AFFECTS(USES_F, HUB "struct Info; enum class Level { Info }; <<<|||Log log(Level::Info);>>>",
+            HUB "struct N; struct S { static const int N = 1; }; <<<|||Big b(S::N);>>>",
+            HUB "struct N; namespace n { extern int M, N; } <<<|||Big b(N);>>>",
+            HUB "extern int lo; <<<|||Pair p(lo < hi, x > y);>>>", HUB "<<<|||Big b(__null);>>>",
+            HUB "<<<|||Big b(int(1));>>>", HUB "<<<|||Big b(make<A, int>());>>>",
+            HUB "using size_t = Big; size_t first = 1; <<<|||size_t n = 1;>>>",
+            HUB "template <int N> E<N < 3, int>::type g() { return <<<1|||2>>>; }"
+                "constexpr bool b = x > y;",
+            HUB "template <X<a < b>> auto v = c > d * e<<<|||[1]>>>;");
+    AFFECTS("import a; int n = z;", HUB "<<<|||inline constexpr bool x = y < 1, z = y > 1;>>>",
+            HUB "<<<|||inline constexpr int x = g<1, 2>(), *z = 0;>>>");
+    SPARES("import a; int n = z;", HUB "<<<|||inline constexpr auto x = V<y, z>{};>>>");
+    SPARES(USES_F, HUB "struct S { struct In; }; <<<|||S g(S::In &in); S h(x, const S &);>>>",
+           HUB "<<<|||template <class T> T g(T); S h(V<int> const &); S i(int (*)(int));>>>");
+}
+
+TEST(a_declaration_depends_on_every_opening_of_its_namespaces)
+{
+    const char *unit = "import a; using namespace lib; int n = g();";
+    AFFECTS(unit,
+            MODULE "namespace lib { <<<|||inline >>>namespace v {} } namespace lib::v { int g(); }",
+            MODULE "namespace lib { <<<|||inline >>>namespace v { namespace w {} } }"
+                   "namespace lib::v::w { int g(); }",
+            MODULE "namespace <<<|||[[gnu::abi_tag(\"x\")]]>>> v {} namespace v { int g(); }");
+    SPARES(unit, MODULE "namespace lib { int g(); <<<|||inline namespace v { int h(); }>>> }",
+           MODULE "namespace v { int g(); } <<<|||int v(int);>>>");
+}
+
+TEST(what_does_not_match_a_known_shape_counts_for_everyone)
+{
+    AFFECTS(USES_F, HUB "using C = enum K { A, <<<|||B>>> };",
+            HUB "using T = struct P { <<<|||int n;>>> };", HUB "<<<|||static union { int n; };>>>",
+            HUB "struct S { <<<|||MYSTERY int n;>>> };", HUB "<<<|||[[=1]] void g();>>>",
+            HUB "<<<|||struct S { [[gnu::used]] static void g() {} };>>>",
+            HUB "<<<|||void g([[mystery]] int);>>>", HUB "<<<|||consteval { g(); }>>>",
+            HUB "<<<|||typename [:r:] g();>>>", HUB "<<<|||void __cxa_pure_virtual();>>>",
+            HUB "<<<|||namespace std { struct other; }>>>",
+            HUB "<<<|||__typeof__(enum { A }) g();>>>",
+            HUB "<<<|||void g() { [[noreturn]] void h(); }>>>",
+            HUB "struct O { struct S sealed { <<<|||static inline int n = g();>>> }; };",
+            HUB "<<<|||inline int decltype(s)::g() {}>>>");
+}
+
+TEST(the_syntax_of_cxx_23_and_26_has_known_shapes)
+{
+    SPARES(USES_F,
+           HUB "<<<|||int g(int n) pre(n > 0) post(r : r > 0); void h() = delete(\"no\");>>>",
+           HUB "<<<|||auto g(int n) noexcept -> T pre [[]] (n > 0);>>>",
+           HUB "<<<|||template <class... Ts> Ts...[0]::type g(Ts...[1] t) requires C<Ts...[0]>;>>>",
+           HUB "<<<|||template <class... Ts> struct S : Ts... { friend Ts...; friend A, B;"
+               " using Ts::operator()..., Ts::operator int...; int g(this auto &&self);"
+               " static int operator[](int, int); };>>>");
+}
+
+TEST(a_class_is_declared_wherever_its_key_names_it)
+{
+    AFFECTS("import a; Tag *p;", HUB "<<<|||template <class T = struct Tag> struct S;>>>",
+            HUB "<<<|||template <class Tag *p> struct S;>>>",
+            HUB "<<<|||using Id = Strong<class Tag, int>;>>>",
+            HUB "<<<|||struct S { struct __attribute__((packed)) Tag *p; };>>>");
+    SPARES("import a; Tag *p;", HUB "<<<|||template <class Tag, class... U> struct S;>>>",
+           HUB "<<<|||struct S { struct Tag; struct Tag {}; };>>>");
+}
+
+TEST(a_member_that_is_defined_apart_goes_with_its_class)
+{
+    const char *unit = "import a; int n = S().get();";
+    const summary *aliases = summarize(a, S("export module b; using A = S;"), as_clang, NULL);
+    const char *edit = MODULE "inline int A::get() { return <<<1|||2>>>; }";
+    reach_import import = {S("a"), summarize(a, edit_side(a, edit, false), as_clang, aliases),
+                           summarize(a, edit_side(a, edit, true), as_clang, aliases)};
+    buf names = {0};
+    reach_names(&names, str_of(unit));
+    str why;
+    assert_false(reach_is_unaffected(a, buf_finish(&names, a), &import, 1, &why));
+    AFFECTS(unit, MODULE "inline int S::get() { return <<<1|||2>>>; }",
+            MODULE "namespace n { int operator+(X, X); }"
+                   "inline int n::operator+(X, X) { return <<<1|||2>>>; }");
+    SPARES(unit, MODULE "<<<|||inline T::~T() {} inline int T::operator+(T) {}>>>");
+}
+
+#define HOOKED(header) SYSTEM_FRAGMENT(header) "export V<int> f(); <<<|||int hook(S s);>>>"
+
+TEST(a_system_header_finds_hooks_from_any_generic_code)
+{
+    AFFECTS(
+        USES_F, HOOKED("template <class T> struct V<T, decltype(hook(T{}))> {};"),
+        HOOKED("template <class T> struct V : decltype(hook(T{})) {};"),
+        HOOKED("template <class T> int V(T t) { return hook<N < 3>(t); }"),
+        HOOKED("inline auto V() { return [](auto t) { return hook(t); }; }"),
+        "module;\nimport b;\n# 1 \"/s.h\" 1 3\nusing V = decltype(hook);\n# 4 \"a.cppm\" 2\n" MODULE
+        "V f(); <<<|||int hook(S s);>>>");
+    SPARES(USES_F, HOOKED("template <class T> struct V { int n = t.hook(1) + T::hook(1); };"));
+}
+
 TEST(what_is_discarded_counts_for_those_who_instantiate)
 {
     const char *edit =
@@ -136,7 +251,9 @@ TEST(a_unit_that_specializes_a_template_sees_new_instantiations)
         HUB "template <class T> struct V {}; using A = V<int>; <<<|||struct S { A a; };>>>";
     str why;
     assert_false(is_spared(a, "import a; template <> struct V<int> {};", edit, as_clang, &why));
-    SPARES("import a; V<int> v;", edit);
+    assert_false(
+        is_spared(a, "import a; template <class T> int V<T *> = 1;", edit, as_clang, &why));
+    SPARES("import a; V<int> v; template <class T> V<T> g(T);", edit);
     SPARES("import a; template <> struct V<int> {};",
            HUB "template <class T> struct V {}; <<<|||int g();>>>");
 }
@@ -185,6 +302,14 @@ int main(void)
         cmocka_unit_test(a_name_reaches_all_its_declarations_and_all_that_they_mention),
         cmocka_unit_test(some_declarations_act_without_being_named),
         cmocka_unit_test(a_variable_may_give_the_module_an_initializer),
+        cmocka_unit_test(a_member_may_give_the_module_an_initializer),
+        cmocka_unit_test(what_is_ambiguous_without_types_takes_the_worse_reading),
+        cmocka_unit_test(a_declaration_depends_on_every_opening_of_its_namespaces),
+        cmocka_unit_test(what_does_not_match_a_known_shape_counts_for_everyone),
+        cmocka_unit_test(the_syntax_of_cxx_23_and_26_has_known_shapes),
+        cmocka_unit_test(a_class_is_declared_wherever_its_key_names_it),
+        cmocka_unit_test(a_member_that_is_defined_apart_goes_with_its_class),
+        cmocka_unit_test(a_system_header_finds_hooks_from_any_generic_code),
         cmocka_unit_test(what_is_discarded_counts_for_those_who_instantiate),
         cmocka_unit_test(a_unit_that_specializes_a_template_sees_new_instantiations),
         cmocka_unit_test(reflection_or_damaged_names_spare_nothing),

@@ -51,6 +51,32 @@ TEST(plain_bodies_are_left_out)
           "export module a:p;\nint f() " BODY, "module a:p;\nint f() " BODY);
 }
 
+TEST(the_heads_of_cxx_23_and_26_can_be_plain)
+{
+    KEEPS(as_clang, MODULE "int f(int n) pre(n > 0) post(r : r > n) " BODY,
+          MODULE "struct S { virtual auto f() const -> T final pre(ok()) " BODY "};",
+          MODULE "struct S { int f(this const S &self) " BODY " void g() = delete(\"why\"); };",
+          MODULE "struct S { static int operator()(int) " BODY "};",
+          MODULE "int f() { [[assume(n > 0)]]; auto [x, y] = p; return <<<x|||y>>>; }");
+    CHANGES(as_clang, MODULE "int f(int n) pre(n > <<<0|||1>>>) {}",
+            MODULE "struct S { int f(this auto &&self) " BODY "};", MODULE "[[=1]] int f() " BODY,
+            MODULE "typename [:r:] f() " BODY);
+}
+
+TEST(a_body_is_plain_only_if_all_around_it_is_known)
+{
+    CHANGES(as_gcc, MODULE "struct { int m() " BODY "} object;",
+            MODULE "typedef struct { struct In { int m() " BODY "}; } T;",
+            MODULE "struct [[mystery]] S { int m() " BODY "};", MODULE "MYSTERY int f() " BODY,
+            MODULE "int f() MYSTERY " BODY, MODULE "int f([[mystery]] int) " BODY,
+            MODULE "#pragma mystery\nint f() " BODY, MODULE "n::n (x) { <<<{1}|||{2}>>> };",
+            MODULE "inline int n = 1, f(); int f() " BODY,
+            MODULE "void g() { int f() asm(\"<<<x|||y>>>\"); }",
+            MODULE "void g() { <<<|||__attribute__((cleanup(h))) int n;>>> }",
+            MODULE "template <bool B = N < 3> int g() " BODY " bool b = x > y * z;");
+    CHANGES(as_clang, MODULE "static F s; int s() " BODY " inline int f() { return s(); }");
+}
+
 TEST(an_empty_body_counts_where_clang_looks_for_one)
 {
     CHANGES(as_clang, MODULE "struct S { ~S() " WORK "};", MODULE "S::~S() " WORK,
@@ -164,6 +190,10 @@ TEST(the_private_fragment_counts_only_where_it_completes_something)
           MODULE "int f();\nmodule :private;\nint f() " BODY);
     CHANGES(as_clang, MODULE "int f();\n<<<|||module :private;>>>",
             MODULE "module :private;\n<<<|||import b;>>>",
+            MODULE "module :private;\n<<<|||int id = next();>>>",
+            MODULE "module :private;\n<<<|||Entry e(name);>>>",
+            MODULE "module :private;\nstruct H { <<<|||H();>>> }; H h;",
+            MODULE "module :private;\n<<<|||struct H { static inline int id = next(); };>>>",
             MODULE "struct K { virtual int k(); };\nmodule :private;\ninline int K::k() " BODY,
             MODULE "int f();\nmodule :private;\nconstexpr int n = <<<1|||2>>>;"
                    "inline int f() { return n; }",
@@ -194,6 +224,29 @@ TEST(a_body_is_kept_if_its_instantiations_show)
     assert_edits(a, false, as_clang, other, LIST(MODULE "void f() { <<<|||W<int> w;>>> }"));
 }
 
+#define COUNTED "template <class T> int id = next();"
+
+TEST(a_template_is_stateful_unless_it_is_known_not_to_be)
+{
+    CHANGES(as_clang,
+            MODULE "template <int N> struct W { friend auto flag(Tag<W>) { return N; } };"
+                   "void f() { <<<|||W<1> w;>>> }",
+            MODULE "template <class T, class U> struct W { friend auto flag(W<U, T>) {} };"
+                   "void f() { <<<|||W<A, B> w;>>> }",
+            MODULE "template <class T> struct W { [[gnu::constructor]] static void g() {} };"
+                   "void f() { <<<|||W<int>::g();>>> }",
+            MODULE "template <class T> struct W { MYSTERY static int n = g(); };"
+                   "void f() { <<<|||W<int>::n;>>> }",
+            MODULE COUNTED "struct X {}; template <class T> int operator+(X, T) { return id<T>; }"
+                           "void f(X x) { <<<|||x + 1;>>> }",
+            MODULE COUNTED "template <class T> int operator+(T, T) { return id<T>; }"
+                           "void f(Other x) { <<<|||x + x;>>> }");
+    KEEPS(as_clang,
+          MODULE "template <class T, class... U> struct W { using self = W; typedef self &ref;"
+                 " friend void swap(ref, ref) {} friend void put(Out &, const W<T, U...> &) {} };"
+                 "void f() { <<<|||W<int> w;>>> }");
+}
+
 #define LATE "template <class T> int late(T t) { return found(t); }"
 
 TEST(a_body_is_kept_if_it_can_save_a_declaration_from_being_discarded)
@@ -217,7 +270,7 @@ TEST(under_gcc_what_cannot_change_whether_a_body_throws_is_left_out)
           "struct S { S() : n{<<<1|||2>>>} {} int f() { return <<<1|||n + this->n>>>; } int n; };",
           MODULE "struct S { int n; int f(); }; int S::f() { return <<<1|||n>>>; }",
           MODULE "int total; void f() { <<<|||++total;>>> }",
-          MODULE "int f() { <<<|||volatile int x = 0; (void)x;>>> return g(\"<<<a|||bc>>>\") + "
+          MODULE "int f() { <<<|||volatile int x = 0; (void)x;>>> return g(\"<<<a|||b>>>\") + "
                  "<<<1|||2>>>; }",
           MODULE "void work(); void f() noexcept " WORK,
           MODULE "void work(); void f(int x) { <<<|||work();>>> if (x) throw 1; }",
@@ -257,6 +310,32 @@ TEST(under_gcc_what_may_change_whether_a_body_throws_counts)
         MODULE "void f() { auto l = [] { throw 1; }; <<<|||work();>>> }",
         MODULE
         "extern \"C\" int puts(const char *) noexcept; void f() { puts(\"\"); <<<|||work();>>> }");
+}
+
+TEST(under_gcc_a_literal_counts_wherever_it_can_choose_a_function)
+{
+    CHANGES(as_gcc, MODULE "int f() { return g(\"<<<a|||abcd>>>\"); }",
+            MODULE "int f() { return g(\"<<<ab|||\\n>>>\"); }",
+            MODULE "void f() { Big all[<<<1|||2>>>]; g(all); }",
+            MODULE "void f() { Const n = <<<1|||2>>>; g<n>(); }",
+            MODULE "void f() { const int n = h(<<<1|||2>>>); Big all[n]; g(all); }",
+            MODULE "void f() { enum { n = <<<1|||2>>> }; g(std::integral_constant<int, n>()); }",
+            MODULE "void f() { g([]() noexcept(<<<true|||false>>>) {}); }");
+    KEEPS(as_gcc, MODULE "int f() noexcept { return g(\"<<<a|||abcd>>>\"); }",
+          MODULE "int f() { std::string s = \"<<<a|||bc>>>\"; return g(s, \"<<<a|||bc>>>\"); }",
+          MODULE "int f() { V<int> v; v.add(<<<1|||2>>>); return g(v, <<<1|||2>>>); }");
+}
+
+TEST(under_gcc_a_name_is_trusted_only_in_its_usual_meaning)
+{
+    CHANGES(as_gcc, MODULE "void work(); void f(Big b) { std::cout << b; <<<|||work();>>> }",
+            MODULE "void work(); void f() { typeof(std::format(\"\")) *p; <<<|||work();>>> }",
+            MODULE "struct size_t; void f() { <<<|||size_t n;>>> }",
+            MODULE "void f() { typedef Big size_t; <<<|||size_t n;>>> }",
+            MODULE "void f() { struct uint8_t {}; <<<|||uint8_t n;>>> }",
+            MODULE "void f() { int *a<<<,|||; int *>>> b; g(b); }",
+            MODULE "void f(int x) { <<<|||if (x)>>> Big y; g(y); }");
+    KEEPS(as_gcc, MODULE "typedef unsigned char uint8_t; void f() { <<<|||uint8_t n;>>> }");
 }
 
 TEST(under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement)
@@ -346,6 +425,11 @@ int main(void)
         cmocka_unit_test(under_gcc_what_may_change_whether_a_body_throws_counts),
         cmocka_unit_test(
             under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement),
+        cmocka_unit_test(the_heads_of_cxx_23_and_26_can_be_plain),
+        cmocka_unit_test(a_body_is_plain_only_if_all_around_it_is_known),
+        cmocka_unit_test(a_template_is_stateful_unless_it_is_known_not_to_be),
+        cmocka_unit_test(under_gcc_a_literal_counts_wherever_it_can_choose_a_function),
+        cmocka_unit_test(under_gcc_a_name_is_trusted_only_in_its_usual_meaning),
         cmocka_unit_test(a_body_that_ends_in_a_throw_differs_from_one_that_may_return),
         cmocka_unit_test(declarations_are_shown_with_their_names_and_places),
         cmocka_unit_test(a_difference_names_the_declarations),
