@@ -1,6 +1,7 @@
 #include "client/conversation.h"
 
 #include "client/clock.h"
+#include "client/machine.h"
 #include "client/refuge.h"
 #include "client/self.h"
 #include "client/signals.h"
@@ -32,6 +33,7 @@ bool conversation_open(conversation *c, arena *a, strs args)
     r->umask = umask(0);
     umask(r->umask);
     r->slots = 1;
+    r->processor = machine_processor_kind();
     r->colour_stdout = terminal_has_colour(STREAM_OUT);
     r->colour_stderr = terminal_has_colour(STREAM_ERR);
     r->root_inode = wire_inode_of(S("/"));

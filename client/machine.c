@@ -4,6 +4,10 @@
 #include "base/path.h"
 
 #include <sched.h>
+#include <sys/auxv.h>
+#if __has_include(<sys/platform/x86.h>)
+#include <sys/platform/x86.h>
+#endif
 #include <unistd.h>
 
 /* Empty if there is no such file. */
@@ -81,6 +85,21 @@ static uint64_t group_free_memory(arena *a, str dir)
             limit += bytes;
     }
     return limit > used ? limit - used : 0;
+}
+
+uint64_t machine_processor_kind(void)
+{
+    uint64_t parts[8] = {getauxval(AT_HWCAP), getauxval(AT_HWCAP2)};
+#ifdef CPU_FEATURE_PRESENT
+    /* The second word of the first leaf names the core that we happened to start on. */
+    const unsigned *basic = __x86_get_cpuid_feature_leaf(CPUID_INDEX_1)->cpuid_array;
+    const unsigned *extended = __x86_get_cpuid_feature_leaf(CPUID_INDEX_7)->cpuid_array;
+    for (size_t i = 0; i < 3; i++) {
+        parts[2 + i] = basic[i ? i + 1 : 0];
+        parts[5 + i] = extended[i + 1];
+    }
+#endif
+    return str_hash((str){(const char *)parts, sizeof parts});
 }
 
 uint64_t machine_free_memory(str root)

@@ -6,6 +6,8 @@
 #include "base/str.h"
 
 uint32_t machine_processors(str root);
+/* A hash of the processor's model and features, as this process sees them. It costs no call. */
+uint64_t machine_processor_kind(void);
 /* The bytes that can be had without swapping; UINT64_MAX if the system does not say. */
 uint64_t machine_free_memory(str root);
 

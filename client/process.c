@@ -4,6 +4,7 @@
 #include "base/shell.h"
 #include "client/clock.h"
 #include "client/signals.h"
+#include "client/tracer.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -96,6 +97,8 @@ static _Noreturn void become_job(process *p, str cwd, const int *ends, pid_t cli
     char **argv = NEW_ARRAY(&p->arena, char *, p->job.args.len + 1);
     for (size_t i = 0; i < p->job.args.len; i++)
         argv[i] = (char *)str_c(&p->arena, p->job.args.at[i]);
+    if (p->job.trace.len)
+        tracer_fork(&p->arena, p->job.trace);
     execvp(argv[0], argv);
     fail_in_child("run", p->job.args.at[0]);
 }

@@ -20,6 +20,7 @@ static const field run_fields[] = {
     {FIELD_STR, offsetof(run_entry, out), NULL},
     {FIELD_STR, offsetof(run_entry, err), NULL},
     {FIELD_DIGEST, offsetof(run_entry, output), NULL},
+    {FIELD_U64, offsetof(run_entry, partial), NULL},
 };
 const layout run_layout = LAYOUT(run_entry, run_fields);
 
@@ -78,6 +79,8 @@ static const field result_fields[] = {
     {FIELD_DIGEST, offsetof(result_entry, summary), NULL},
     {FIELD_U64, offsetof(result_entry, defines_main), NULL},
     {FIELD_U64, offsetof(result_entry, milliseconds), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, depfile), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, wording), NULL},
 };
 const layout result_layout = LAYOUT(result_entry, result_fields);
 

@@ -19,6 +19,8 @@ enum fact_kind {
     FACT_NO_FILE = 5,
     FACT_NO_FOLDER = 6,
     FACT_LISTING = 7, /* a folder with these names in it */
+    FACT_STATUS = 8,  /* it leads to the same real path, and to the same file, or still to none */
+    FACT_ABSENT = 9,
 };
 
 typedef struct fact {
@@ -35,7 +37,8 @@ typedef struct facts_entry {
 typedef struct run_entry {
     digest facts;
     str out, err;
-    digest output; /* the file that it made */
+    digest output;    /* the file that it made */
+    uint64_t partial; /* it may rest on more than its facts */
 } run_entry;
 
 /* One set of headers that a source has been preprocessed with. */
@@ -89,6 +92,8 @@ typedef struct result_entry {
     digest summary;       /* of this text */
     uint64_t defines_main;
     uint64_t milliseconds;
+    digest depfile; /* the blob of the compiler's own, with fixed words for its targets */
+    digest wording; /* the locale and colours of `err` */
 } result_entry;
 
 /* One BMI that a compile could read. */

@@ -7,7 +7,7 @@
 #include "schema/record.h"
 #include "schema/version.h"
 
-enum { KB = 1024, MB = 1024 * KB, MAX_LIST = 1 << 20, MAX_TAG = 12 };
+enum { KB = 1024, MB = 1024 * KB, MAX_LIST = 1 << 20, MAX_TAG = 13 };
 enum { MODULE_NAME = 1, MODULE_PATH = 2 };
 
 typedef enum field_type { UNUSED, FLAG, U32, U64, BYTES, WORDS, MODULES } field_type;
@@ -45,7 +45,8 @@ static const struct layout {
                           [9] = {U64, AT(request.root_inode.device)},
                           [10] = {U64, AT(request.root_inode.inode)},
                           [11] = {U64, AT(request.cwd_inode.device)},
-                          [12] = {U64, AT(request.cwd_inode.inode)}}},
+                          [12] = {U64, AT(request.cwd_inode.inode)},
+                          [13] = {U64, AT(request.processor)}}},
     [MESSAGE_RESULT] = {WIRE_MAX_OUTPUT + (size_t)64 * MB,
                         {[1] = {U64, AT(id)},
                          [2] = {U32, AT(result.status)},
@@ -67,7 +68,8 @@ static const struct layout {
                       [7] = {BYTES, AT(job.repository)},
                       [8] = {BYTES, AT(job.export_path)},
                       [9] = {MODULES, AT(job.imports)},
-                      [10] = {MODULES, AT(job.translated)}}},
+                      [10] = {MODULES, AT(job.translated)},
+                      [11] = {BYTES, AT(job.trace)}}},
     [MESSAGE_PRINT] = {WIRE_MAX_OUTPUT + (size_t)64 * MB,
                        {[1] = {U32, AT(to)}, [2] = {BYTES, AT(text)}}},
     [MESSAGE_PROGRESS] = {(size_t)16 * MB,

@@ -20,6 +20,7 @@ typedef struct request {
     bool colour_stderr;
     str program;                      /* the absolute path of the running bmi */
     wire_inode root_inode, cwd_inode; /* as the client sees "/" and `cwd` */
+    uint64_t processor;               /* a hash of its model and features */
 } request;
 
 /* A module, or a header unit by its path, and its BMI. */
@@ -35,6 +36,9 @@ typedef struct job {
     str cwd;      /* absolute; the client sets PWD to match if it differs from its own */
     strs env;     /* NAME=VALUE to set, or NAME to unset */
     strs outputs; /* absolute; the client removes these if it ends the job or a signal does */
+    /* If set, a file in which the client lists the paths that the job consults, if it can tell them
+     * all. Each item is a `trace_use`, an absolute path and a NUL. */
+    str trace;
 
     /* With `mapper`, the client gives the process one end of a socketpair as descriptor
      * JOB_MAPPER_FD, and answers GCC's mapper protocol there from these fields. */
@@ -44,6 +48,8 @@ typedef struct job {
     module_files imports;    /* a header unit matches any spelling that names the same file */
     module_files translated; /* headers whose #include becomes an import */
 } job;
+
+enum trace_use { TRACE_READ = 'r', TRACE_LOOKED = 's', TRACE_LISTED = 'l', TRACE_MADE = 'w' };
 
 /* Far above the descriptors that make uses for its jobserver. */
 enum { JOB_MAPPER_FD = 63 };

@@ -23,7 +23,7 @@ static digest atlas_key(const work *w)
     request bare = *w->request;
     bare.args = (strs){&database, cli_has(&w->call, "database"), 0};
     bare.colour_stdout = bare.colour_stderr = false;
-    return answers_key(&bare);
+    return answers_key(&w->services->answers, &bare);
 }
 
 static atlas *acquire(work *w)

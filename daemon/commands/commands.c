@@ -28,7 +28,7 @@ static int run_once(services *s, session *client, const cli_call *call, const ha
                     uint64_t *generation)
 {
     *generation = sync_files(s);
-    digest key = h->repeatable ? answers_key(session_request(client)) : (digest){0};
+    digest key = h->repeatable ? answers_key(&s->answers, session_request(client)) : (digest){0};
     const answer *known = answers_find(&s->answers, key, *generation);
     if (known) {
         session_print(client, STREAM_OUT, known->out);

@@ -15,6 +15,7 @@ typedef struct launch {
     strs link;         /* the command that is left, once the sources are objects */
     strs temporaries;
     linked_objects linked;
+    str overwritten; /* an output that is one of the sources */
     const char *declined;
     error err;
 } launch;
@@ -103,6 +104,7 @@ static void split(void *arg)
             continue;
         command c;
         parse(l, with_only(a, &l->whole, input), &c);
+        c.unwritable = l->whole.unwritable;
         if (links) {
             c.product = PRODUCT_OBJECT;
             c.output = rest.at[input->at] = temporary_object(l, &c);
@@ -146,9 +148,8 @@ static void check_link(void *arg)
 /* A C++ driver takes a .c or a .h file for C++, and a wrapper such as mpicxx may be one. */
 static bool is_language_certain(const command *c)
 {
-    bool certain = c->language != LANGUAGE_C && c->language != LANGUAGE_C_HEADER;
-    VEC_EACH (o, c->steering)
-        certain |= o->role == ROLE_LANGUAGE && !str_is(o->value, "none");
+    bool certain = (c->language != LANGUAGE_C && c->language != LANGUAGE_C_HEADER) ||
+                   c->inputs.at[0].marked.len;
     str driver = path_base(c->args.at[0]);
     bool for_c = str_has(driver, S("cc")) || str_has(driver, S("clang"));
     return c->language != LANGUAGE_UNKNOWN &&
@@ -169,6 +170,49 @@ static const char *classify(const command *c)
     if (c->inputs.len == 1)
         return is_language_certain(c) ? NULL : "other language";
     return sources == c->inputs.len && !c->names.given && !c->output.len ? NULL : "several sources";
+}
+
+static file_info info_of(const launch *l, str path)
+{
+    work *w = l->work;
+    return files_stat(w->services->files, path_join(&w->arena, w->request->cwd, path));
+}
+
+/* The compiler may refuse an output that is not an ordinary file in a folder that exists. */
+static void check_outputs(void *arg)
+{
+    launch *l = arg;
+    const command *c = &l->whole;
+    const str outputs[] = {c->output, c->depfile.wanted ? c->depfile.path : S(""), c->names.output};
+    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
+        file_info output = outputs[i].len ? info_of(l, outputs[i]) : (file_info){0};
+        bool is_bmi = i == COUNT_OF(outputs) - 1;
+        if (outputs[i].len && (output.kind > FILE_REGULAR ||
+                               (!is_bmi && info_of(l, path_dir(outputs[i])).kind != FILE_FOLDER)))
+            l->whole.unwritable = outputs[i];
+        VEC_EACH (input, c->inputs) {
+            file_info source = is_source(input) ? info_of(l, input->path) : (file_info){0};
+            if (output.kind == FILE_REGULAR && output.device == source.device &&
+                output.inode == source.inode)
+                l->overwritten = outputs[i];
+        }
+    }
+}
+
+/* GCC has a message of its own for a -o that names its source. Clang would overwrite the file. */
+static bool spares_sources(launch *l)
+{
+    const command *c = &l->whole;
+    if (!l->overwritten.len)
+        return true;
+    const compiler *used = compiler_for(l->work, c->setup, true, false);
+    bool same_name = false;
+    VEC_EACH (input, c->inputs)
+        same_name |= str_eq(work_path(l->work, &l->work->arena, input->path),
+                            work_path(l->work, &l->work->arena, c->output));
+    l->declined = "output is not a file";
+    return (same_name && !used->problem.len && used->toolchain.family->guards_input) ||
+           fail(&l->err, "the output %.*s is also a source; name another file", SA(l->overwritten));
 }
 
 static int compile(launch *l)
@@ -211,6 +255,10 @@ int command_compile(work *w)
         return work_fail(w, "%.*s", SA(l.err.message));
     str first = l.declined ? S("") : work_path(w, &w->arena, l.whole.inputs.at[0].path);
     if (!l.declined && !work_open(w, path_dir(first), &l.err))
+        return work_fail(w, "%.*s", SA(l.err.message));
+    if (!l.declined)
+        task_offload(check_outputs, &l);
+    if (!spares_sources(&l))
         return work_fail(w, "%.*s", SA(l.err.message));
     int status = l.declined ? EXIT_DONE : compile(&l);
     if (l.declined) {

@@ -24,7 +24,8 @@ static json_t *show_fact_kind(arena *a, const void *member)
         [FACT_READ] = "read",           [FACT_READ_SYSTEM] = "read (system)",
         [FACT_CONTENT] = "content",     [FACT_PROGRAM] = "program",
         [FACT_FILE] = "file",           [FACT_NO_FILE] = "no file",
-        [FACT_NO_FOLDER] = "no folder", [FACT_LISTING] = "listing"};
+        [FACT_NO_FOLDER] = "no folder", [FACT_LISTING] = "listing",
+        [FACT_STATUS] = "status",       [FACT_ABSENT] = "absent"};
     uint64_t kind = *(const uint64_t *)member;
     return json_of_str(kind < COUNT_OF(names) ? str_of(names[kind])
                                               : str_format(a, "%llu", (unsigned long long)kind));
@@ -60,8 +61,8 @@ static const caption bmi_captions[] = {
     PLAIN("floating"),
     PLAIN("places"),
     {0}};
-static const caption run_captions[] = {
-    PLAIN("inputs"), PLAIN("stdout"), PLAIN("stderr"), PLAIN("output"), {0}};
+static const caption run_captions[] = {PLAIN("inputs"), PLAIN("stdout"),  PLAIN("stderr"),
+                                       PLAIN("output"), PLAIN("partial"), {0}};
 
 static const struct {
     const char *kind;
@@ -72,7 +73,7 @@ static const struct {
      CAPTIONS(PLAIN("object"),
               {.name = "side_outputs", .items = CAPTIONS(PLAIN("extension"), PLAIN("blob"))},
               PLAIN("stdout"), PLAIN("stderr"), PLAIN("interface_key"), PLAIN("summary"),
-              PLAIN("defines_main"), PLAIN("milliseconds"))},
+              PLAIN("defines_main"), PLAIN("milliseconds"), PLAIN("depfile"), PLAIN("wording"))},
     {"interface", &bmi_layout, bmi_captions},
     {"anchor", &bmi_layout, bmi_captions},
     {"bmi-file", &bmi_layout, bmi_captions},

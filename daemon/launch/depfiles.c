@@ -2,52 +2,71 @@
 
 #include "base/path.h"
 #include "base/shell.h"
-#include "daemon/plan/jobs.h"
-#include "daemon/toolchain/depfile.h"
+#include "daemon/plan/listing.h"
 #include "daemon/toolchain/stdlib.h"
 
 typedef struct writing {
     node *node;
     arena arena;
+    nodes providers; /* those that the build system does not follow by itself */
+    const map **own; /* by a node's index: its own headers, if they are needed and known */
     const depfile_request *asked;
-    map seen;
-    strs prerequisites;
+    map seen; /* the prerequisites so far */
     error *err;
     bool ok;
 } writing;
 
-static void add(writing *x, const node *of, str path)
+static bool is_listed(const writing *x, const node *n, str header)
+{
+    return x->asked->system_headers || !x->own[n->index] || map_get(x->own[n->index], header);
+}
+
+static bool is_source(writing *x, str path)
+{
+    const node *n = x->node;
+    return str_eq(path_resolve(&x->arena, n->command.setup->cwd, path), n->path);
+}
+
+static bool is_bmi(const node *n, str path)
+{
+    bool is = str_ends(path, str_of(n->compiler->toolchain.family->bmi_suffix));
+    VEC_EACH (other, n->plan->nodes)
+        is |= (*other)->named_bmi.len && str_ends(path, (*other)->named_bmi);
+    return is;
+}
+
+/* Whether the caller's own command would have listed a prerequisite of our job's. */
+static bool keeps(void *context, str path)
+{
+    writing *x = context;
+    const node *n = x->node;
+    if (is_bmi(n, path))
+        return n->command.names.given && x->asked == &n->command.depfile;
+    /* GCC 14 takes our mapper for a file. */
+    return !str_starts(path, S("<>")) && (is_listed(x, n, path) || is_source(x, path));
+}
+
+static void add(writing *x, strs *list, const node *of, str path)
 {
     str cwd = x->node->command.setup->cwd;
     if (!str_eq(of->command.setup->cwd, cwd) && !path_is_absolute(path))
         path = path_join(&x->arena, of->command.setup->cwd, path);
     if (map_add(&x->seen, path))
-        strs_push(&x->arena, &x->prerequisites, path);
+        strs_push(&x->arena, list, path);
 }
 
-static void add_inputs(writing *x, const node *n)
+static bool is_of_system(const node *n)
 {
-    bool system = x->asked->system_headers;
-    add(x, n, n->command.source);
+    return n->command.language == LANGUAGE_SYSTEM_HEADER_UNIT || stdlib_has_module(n->unit.name);
+}
+
+static void add_inputs(writing *x, strs *list, const node *n)
+{
+    add(x, list, n, n->command.source);
     VEC_EACH (f, n->inputs.facts) {
-        if (f->kind == FACT_READ || (system && f->kind == FACT_READ_SYSTEM))
-            add(x, n, f->path);
+        if ((f->kind == FACT_READ || f->kind == FACT_READ_SYSTEM) && is_listed(x, n, f->path))
+            add(x, list, n, f->path);
     }
-}
-
-static void add_module_rules(writing *x, buf *out)
-{
-    const node *n = x->node;
-    nodes direct = {0};
-    VEC_EACH (e, n->imports) {
-        if (e->import)
-            VEC_PUSH(&x->arena, &direct, e->provider);
-    }
-    invocation run = jobs_invocation(n, &x->arena, direct);
-    run.header_units.len = 0;
-    if (n->bmi_output.len)
-        run.bmi_output = path_shorten(n->command.setup->cwd, path_clean(&x->arena, n->bmi_output));
-    n->compiler->toolchain.family->add_depfile_rules(&x->arena, &n->compiler->toolchain, &run, out);
 }
 
 static str variable(const node *n, const char *name)
@@ -71,26 +90,32 @@ static nodes unfollowed(writing *x)
 static bool write_depfile(writing *x, const depfile_request *asked)
 {
     const node *n = x->node;
+    const command *c = &n->command;
+    const family *f = n->compiler->toolchain.family;
+    bool of_caller = asked == &c->depfile;
     x->asked = asked;
     x->seen = (map){.arena = &x->arena};
-    x->prerequisites.len = 0;
-    add_inputs(x, n);
-    size_t own = x->prerequisites.len;
-    nodes providers = unfollowed(x);
-    VEC_EACH (provider, providers) {
-        bool of_system = (*provider)->command.language == LANGUAGE_SYSTEM_HEADER_UNIT ||
-                         stdlib_has_module((*provider)->unit.name);
-        if (asked->system_headers || !of_system)
-            add_inputs(x, *provider);
+    depfile_changes changes = {
+        .layout = f->add_depfile_word,
+        .targets = asked->targets,
+        .phony_targets = asked->phony_targets,
+        .source = of_caller ? c->source : S(""),
+        .module_rules = of_caller && c->names.given && !asked->no_module_rules,
+        .bmi = path_shorten(c->setup->cwd, path_clean(&x->arena, n->bmi_output)),
+        .keeps = keeps,
+        .context = x};
+    if (of_caller && n->compiler->toolchain.major >= f->lists_mapping_from)
+        changes.mapping_file = c->names.mapping_file;
+    if (asked->own_target.len && f->wp_hides_output)
+        changes.targets = strs_copy(&x->arena, (strs){(str[]){asked->own_target}, 1, 0});
+    add_inputs(x, &(strs){0}, n);
+    /* The Makefile knows nothing of the providers' files, and must survive their removal. */
+    VEC_EACH (provider, x->providers) {
+        if (asked->system_headers || !is_of_system(*provider))
+            add_inputs(x, &changes.added, *provider);
     }
     buf text = {0};
-    depfile_add_rule(&text, asked->targets, x->prerequisites);
-    /* The Makefile knows nothing of the providers' files, and must survive their removal. */
-    size_t first_phony = asked != &n->command.depfile ? 0 : asked->phony_targets ? 1 : own;
-    for (size_t i = first_phony; i < x->prerequisites.len; i++)
-        depfile_add_phony(&text, x->prerequisites.at[i]);
-    if (n->command.names.given && asked == &n->command.depfile)
-        add_module_rules(x, &text);
+    depfile_rewrite(&text, n->depfile, &changes);
     return work_write(n->plan->work, path_join(&x->arena, n->command.setup->cwd, asked->path),
                       buf_finish(&text, &x->arena), false, x->err);
 }
@@ -100,7 +125,7 @@ static bool write_to_folder(writing *x, str folder)
     arena *a = &x->arena;
     str output = x->node->command.output;
     str name = str_concat(a, str_head(digest_hex(a, digest_of(output)), 32), S(".d"));
-    depfile_request asked = {.path = path_join(a, folder, name)};
+    depfile_request asked = {.path = path_join(a, folder, name), .phony_targets = true};
     strs_push(a, &asked.targets, depfile_escape(a, output));
     work_update(x->node->plan->work,
                 work_path(x->node->plan->work, a, path_join(a, folder, S(".gitignore"))), S("*\n"),
@@ -117,22 +142,61 @@ static bool write_stamp(writing *x, str path)
                        digest_hex(&x->arena, n->published ? n->closure : n->compile_key), x->err);
 }
 
+static str folder_for(const node *n)
+{
+    const command *c = &n->command;
+    bool wanted = c->output.len && !c->temporary && outcome_is_good(n->outcome);
+    return wanted ? variable(n, "BMI_DEPFILES") : S("");
+}
+
 static void write_all(void *arg)
 {
     writing *x = arg;
-    const command *c = &x->node->command;
-    str folder = variable(x->node, "BMI_DEPFILES");
-    str stamp = variable(x->node, "BMI_STAMP");
-    x->ok = (!c->depfile.wanted || write_depfile(x, &c->depfile)) &&
-            (!folder.len || !c->output.len || c->temporary || write_to_folder(x, folder)) &&
-            (!stamp.len || !node_makes_bmi(x->node) || write_stamp(x, stamp));
-    arena_free(&x->arena);
+    const node *n = x->node;
+    str folder = folder_for(n);
+    str stamp = outcome_is_good(n->outcome) ? variable(n, "BMI_STAMP") : S("");
+    x->ok = (!n->command.depfile.wanted || write_depfile(x, &n->command.depfile)) &&
+            (!folder.len || write_to_folder(x, folder)) &&
+            (!stamp.len || !node_makes_bmi(n) || write_stamp(x, stamp));
+}
+
+static void load(void *arg)
+{
+    node *n = arg;
+    if (!n->depfile.len && digest_is_set(n->result.depfile))
+        store_get_blob(n->plan->work->view, &n->arena, n->result.depfile, &n->depfile);
+    if (n->depfile.len || !outcome_is_good(n->outcome))
+        return;
+    /* The store has lost the compiler's own text, but not what that said. */
+    strs read = {0};
+    strs_push(&n->arena, &read, n->command.source);
+    VEC_EACH (f, n->inputs.facts) {
+        if (f->kind == FACT_READ || f->kind == FACT_READ_SYSTEM)
+            strs_push(&n->arena, &read, f->path);
+    }
+    buf text = {0};
+    depfile_add_rule(&text, (strs){&S(DEPFILE_TARGET), 1, 0}, read);
+    n->depfile = buf_finish(&text, &n->arena);
 }
 
 bool depfiles_write(node *n, error *err)
 {
-    writing x = {.node = n, .err = err, .ok = true};
-    if (n->command.language != LANGUAGE_BMI)
-        task_offload(write_all, &x);
+    const depfile_request *asked = &n->command.depfile;
+    if (n->command.language == LANGUAGE_BMI || !(outcome_is_good(n->outcome) || n->depfile.len))
+        return true;
+    writing x = {.node = n, .err = err};
+    x.providers = unfollowed(&x);
+    x.own = NEW_ARRAY(&x.arena, const map *, n->plan->nodes.len);
+    if (asked->wanted || folder_for(n).len)
+        task_offload(load, n);
+    if ((asked->wanted && !asked->system_headers) || folder_for(n).len) {
+        x.own[n->index] = listing_own_headers(n);
+        VEC_EACH (provider, x.providers) {
+            if (!is_of_system(*provider))
+                x.own[(*provider)->index] = listing_own_headers(*provider);
+        }
+    }
+    task_offload(write_all, &x);
+    arena_free(&x.arena);
     return x.ok;
 }

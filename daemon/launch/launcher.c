@@ -29,10 +29,13 @@ static const char *reason_to_decline(const node *n)
     if ((c->language == LANGUAGE_C_HEADER || c->language == LANGUAGE_CXX_HEADER) &&
         n->compiler->toolchain.family->checks_pch_times)
         return "precompiled header";
-    /* One that uses modules needs us even so, for its BMIs or for its importers' sake. */
-    if (!lookup_is_cached(n) && !node_uses_modules(n))
+    /* One whose BMIs we manage needs us even so. */
+    bool needs_us = node_uses_modules(n) && !c->names.given;
+    if (!lookup_is_cached(n) && !needs_us)
         return "side output";
-    if (!node_uses_modules(n) && toolchain_would_refuse(&n->compiler->toolchain, c))
+    if (c->unwritable.len && !needs_us)
+        return "output is not a file";
+    if (toolchain_would_refuse(&n->compiler->toolchain, c))
         return "unsupported option";
     if (node_uses_modules(n) && !toolchain_check_version(&n->compiler->toolchain, c->setup, NULL))
         return "compiler too old for modules";
@@ -45,9 +48,10 @@ static int conclude(node *n)
     error err = {.arena = &w->arena};
     if (n->outcome != OUTCOME_BLOCKED && !work_will_repeat(w))
         report_node(n);
+    bool listed = depfiles_write(n, &err);
     if (!outcome_is_good(n->outcome))
         return n->status ? n->status : EXIT_FAILED;
-    return depfiles_write(n, &err) ? EXIT_DONE : work_fail(w, "%.*s", SA(err.message));
+    return listed ? EXIT_DONE : work_fail(w, "%.*s", SA(err.message));
 }
 
 static void note_command(void *arg)
@@ -71,7 +75,8 @@ static int compile_named(work *w, const command *c, const char **declined)
     error err = {.arena = &w->arena};
     if (schedule_run(n->plan, (nodes){&n, 1, 0}) && !named_finish(n, &err))
         return work_fail(w, "%.*s", SA(err.message));
-    return conclude(n);
+    *declined = n->misjudged ? "unsupported option" : NULL;
+    return *declined ? EXIT_FAILED : conclude(n);
 }
 
 typedef struct inspection {
@@ -103,7 +108,7 @@ static void look_for_prebuilt(void *arg)
 static bool is_plain_code(node *n)
 {
     const command *c = &n->command;
-    if (!n->problem.len || unit_provides(&n->unit) || c->modules_flag)
+    if (!n->problem.len || unit_provides(&n->unit) || c->modules_flag || c->unwritable.len)
         return false;
     job j = {.cwd = c->setup->cwd};
     strs_append(&n->arena, &j.args, c->setup->driver);
@@ -123,8 +128,17 @@ static const char *plan_managed(managed *m, const command *list, size_t count, n
         if (reason_to_decline(n))
             return reason_to_decline(n);
         modules |= node_uses_modules(n);
+        if (n->command.unwritable.len)
+            n->problem = str_format(
+                a, "bmi: error: cannot write %.*s; it must be a file, in a folder that exists\n",
+                SA(n->command.unwritable));
         if (repository_is_used(n) && node_makes_bmi(n))
             n->bmi_output = repository_bmi(n, a, n->unit.name);
+        const toolchain *t = &n->compiler->toolchain;
+        str unasked = t->family->unasked_bmi(a, t, &n->command);
+        if (unasked.len && node_makes_bmi(n) &&
+            !env_get(m->plan->work->request->env, "BMI_STAMP").len)
+            n->bmi_output = work_path(m->plan->work, a, unasked);
         n->bmi_optional = true;
         VEC_PUSH(a, units, n);
     }
@@ -210,6 +224,10 @@ int launcher_compile(work *w, const command *list, size_t count, const linked_ob
         held_begin(w, &running);
         bool built = schedule_run(m->plan, units);
         lease_release(&running);
+        if (count == 1 && units.at[0]->misjudged) {
+            *declined = "unsupported option";
+            return EXIT_FAILED;
+        }
         int status = EXIT_DONE;
         bool holds = true;
         for (size_t i = 0; built && i < units.len; i++) {
@@ -221,7 +239,7 @@ int launcher_compile(work *w, const command *list, size_t count, const linked_ob
             continue;
         }
         VEC_EACH (n, units) {
-            if ((*n)->bmi_output.len && (*n)->has_bmi && (*n)->imports.len)
+            if (repository_is_used(*n) && (*n)->has_bmi && (*n)->imports.len)
                 task_offload(link_imports, *n);
             int own = conclude(*n);
             status = status ? status : own;

@@ -226,6 +226,8 @@ static bool set_output(named *x)
     str path = family_of(x)->mapper_names_bmis ? path_by_name(x, n->unit.name) : names->output;
     if (!node_makes_bmi(n))
         return !names->wants_output;
+    if (!path.len)
+        path = family_of(x)->unasked_bmi(&n->arena, &n->compiler->toolchain, &n->command);
     if (path.len)
         n->bmi_output = locate(x, &n->arena, path);
     return path.len || !family_of(x)->mapper_names_bmis;

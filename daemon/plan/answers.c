@@ -6,13 +6,45 @@
 static const char *const variables[] = {
     "BMI_", "CXX", "CC=", "CPPFLAGS=", "CFLAGS=", "LD", "PATH", "PWD=", "LIBRARY_PATH", "AR="};
 
-digest answers_key(const request *r)
+/* The shell, make and we ourselves set these anew for one command after another. */
+static const char *const passing[] = {"_=",         "OLDPWD=",    "SHLVL=",  "BMI_",
+                                      "MAKEFLAGS=", "MAKELEVEL=", "MFLAGS=", "MAKE_TERM"};
+
+digest answers_environment(const request *r)
+{
+    arena scratch = {0};
+    strs entries = {0};
+    VEC_EACH (entry, r->env) {
+        bool counts = true;
+        for (size_t i = 0; i < COUNT_OF(passing); i++)
+            counts &= !str_starts(*entry, str_of(passing[i]));
+        if (counts)
+            strs_push(&scratch, &entries, *entry);
+    }
+    strs_sort_unique(&entries);
+    hasher h = hasher_start("environment");
+    hasher_add_list(&h, entries);
+    arena_free(&scratch);
+    return hasher_finish(&h);
+}
+
+void answers_heed_environment(answers *all)
+{
+    if (!all->heeds_environment)
+        answers_forget(all);
+    all->heeds_environment = true;
+}
+
+digest answers_key(const answers *all, const request *r)
 {
     arena scratch = {0};
     hasher h = hasher_start("answer");
     hasher_add_list(&h, r->args);
     hasher_add(&h, r->cwd);
     hasher_add(&h, r->program);
+    hasher_add_u64(&h, r->processor);
+    if (all->heeds_environment)
+        hasher_add_digest(&h, answers_environment(r));
     hasher_add_u64(&h, r->colour_stdout * 2U + r->colour_stderr);
     hasher_add_list(&h, toolchain_environment(&scratch, r->env));
     VEC_EACH (entry, r->env) {

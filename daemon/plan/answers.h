@@ -29,10 +29,16 @@ typedef struct answers {
     answers_kept kept;
     uint64_t generation; /* of the files, when these were given */
     uint64_t epoch;      /* how often they have been forgotten */
+    bool heeds_environment;
 } answers;
 
 /* Covers all of a request that can change its answer. */
-digest answers_key(const request *r);
+digest answers_key(const answers *all, const request *r);
+/* For when a compiler turns out to be a wrapper: from then on, any variable may change an answer.
+ */
+void answers_heed_environment(answers *all);
+/* Covers every variable that a wrapper might go by. */
+digest answers_environment(const request *r);
 /* NULL if there is none for the files' present generation. It lasts until the next call here. */
 const answer *answers_find(answers *all, digest key, uint64_t generation);
 void answers_keep(answers *all, digest key, answer given);

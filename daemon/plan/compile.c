@@ -14,6 +14,7 @@
 #include "daemon/plan/lookup.h"
 #include "daemon/plan/manifest.h"
 #include "daemon/plan/outputs.h"
+#include "daemon/plan/scratch.h"
 #include "daemon/plan/spare.h"
 #include "daemon/toolchain/object.h"
 
@@ -33,9 +34,11 @@ typedef struct attempt {
     outcome outcome;
     bool lost_bmi, store_full;
     files_mark mark;
-    str object, bmi, depfile; /* where the job writes */
-    str folder;               /* if set, it holds the BMI, or files that we know nothing of */
-    bool in_place;            /* the object goes straight to the output */
+    scratch files;
+    bool leaked; /* its result holds on to the scratch folder, and must not be stored */
+    str object;  /* the bytes */
+    bool object_read;
+    error err;
     interface interface;
     job_result result;
 } attempt;
@@ -61,18 +64,6 @@ static void look_again(void *arg)
         t->cause = explain_miss(t->node);
 }
 
-/* Clang 19 writes the name of the BMI's file into the object, so only its folder may vary. */
-static str in_folder(attempt *t, const char *suffix)
-{
-    const node *n = t->node;
-    if (!t->folder.len) {
-        t->folder = work_scratch(n->plan->work, &t->arena, "");
-        file_make_dirs(t->folder, 0777, NULL);
-    }
-    return str_format(&t->arena, "%.*s/%.*s%s", SA(t->folder),
-                      SA(path_without_extension(path_base(n->path))), suffix);
-}
-
 static void prepare(void *arg)
 {
     attempt *t = arg;
@@ -91,45 +82,25 @@ static void prepare(void *arg)
     }
     const command *c = &n->command;
     /* Side outputs are named after the object, and the object names them. */
-    t->in_place = c->output.len && !n->borrowed &&
-                  (toolchain_side_outputs(&t->arena, c->setup).len ||
-                   toolchain_has_side_effect(&n->compiler->toolchain, c->setup));
-    if (t->in_place) {
-        t->object = c->output;
-        file_make_dirs(path_dir(path_join(&t->arena, c->setup->cwd, c->output)), 0777, NULL);
-    } else if (c->product == PRODUCT_OBJECT || c->product == PRODUCT_ASSEMBLY) {
-        t->object = lookup_is_cached(n) ? work_scratch(w, &t->arena, ".o") : in_folder(t, ".o");
-    }
-    if (node_makes_bmi(n))
-        t->bmi = in_folder(t, n->compiler->toolchain.family->bmi_suffix);
-    if (c->language != LANGUAGE_BMI)
-        t->depfile = work_scratch(w, &t->arena, ".d");
+    t->files = scratch_open(n, &t->arena,
+                            toolchain_side_outputs(&t->arena, c->setup).len ||
+                                toolchain_has_side_effect(&n->compiler->toolchain, c->setup));
     t->mark = files_mark_now(w->services->files);
 }
 
-static void clean_up(attempt *t)
-{
-    if (t->folder.len)
-        file_remove_tree(t->folder);
-    str made[] = {t->depfile, t->in_place ? S("") : t->object};
-    for (size_t i = 0; i < COUNT_OF(made); i++) {
-        if (made[i].len)
-            file_remove(made[i]);
-    }
-    strs sides = toolchain_side_outputs(&t->arena, t->node->command.setup);
-    for (size_t i = 0; i < sides.len && !t->in_place && t->object.len; i++)
-        file_remove(str_concat(&t->arena, path_without_extension(t->object), sides.at[i]));
-}
-
-static bool store_outputs(attempt *t, str object)
+static bool store_outputs(attempt *t, str object, str depfile)
 {
     node *n = t->node;
     const work *w = n->plan->work;
-    if (t->object.len && !store_put_blob(w->view, (store_label){S("object"), n->command.source},
-                                         object, &n->result.output, NULL))
+    if (depfile.len && !store_put_blob(w->view, (store_label){S("depfile"), n->command.source},
+                                       depfile, &n->result.depfile, NULL))
+        return false;
+    if (t->files.object.len &&
+        !store_put_blob(w->view, (store_label){S("object"), n->command.source}, object,
+                        &n->result.output, NULL))
         return false;
     strs sides = toolchain_side_outputs(&t->arena, n->command.setup);
-    for (size_t i = 0; i < sides.len && t->in_place; i++) {
+    for (size_t i = 0; i < sides.len && t->files.in_place; i++) {
         side_output_entry side = {.extension = sides.at[i]};
         str bytes;
         if (!file_read(&t->arena, outputs_side_path(n, &t->arena, side.extension), &bytes, NULL))
@@ -147,11 +118,11 @@ static const char *record_inputs(attempt *t)
 {
     node *n = t->node;
     inputs read =
-        manifest_observe(n, n->plan->launched ? &n->arena : &t->arena, t->depfile, t->mark);
+        manifest_observe(n, n->plan->launched ? &n->arena : &t->arena, t->files.depfile, t->mark);
     if (n->plan->launched)
         n->inputs = read.facts.entry;
     n->compile_key = (digest){0};
-    if (!lookup_is_cached(n))
+    if (!lookup_is_cached(n) || t->leaked)
         return "side output";
     if (read.uncacheable)
         return read.uncacheable;
@@ -199,46 +170,86 @@ static void amend_imagined(void *arg)
     amend_reason(arg, NULL);
 }
 
+/* Takes in what the job printed, and returns the text of its depfile. */
+static str take_report(attempt *t)
+{
+    node *n = t->node;
+    n->result = (result_entry){
+        .out = scratch_rename(&t->files, n, t->closure, &n->arena, t->result.out),
+        .err = scratch_rename(&t->files, n, t->closure, &n->arena, t->result.err),
+        .milliseconds = t->result.milliseconds,
+        .wording = toolchain_wording(&n->compiler->toolchain, n->plan->work->request->env)};
+    bool kept = n->plan->launched && !n->borrowed;
+    str depfile = scratch_depfile(&t->files, kept ? &n->arena : &t->arena);
+    n->depfile = kept ? depfile : S("");
+    return depfile;
+}
+
+static void read_object(void *arg)
+{
+    attempt *t = arg;
+    const node *n = t->node;
+    arena *a = &t->arena;
+    str path = path_join(a, n->command.setup->cwd, t->files.object);
+    t->object_read = !t->files.object.len || file_read(a, path, &t->object, &t->err);
+    t->leaked |= !t->files.in_place && !toolchain_side_outputs(a, n->command.setup).len &&
+                 scratch_has_leaked(&t->files, a, t->object, &t->result);
+}
+
+static void fail_incomplete(attempt *t)
+{
+    node *n = t->node;
+    files *f = n->plan->work->services->files;
+    digest source;
+    files_sync(f);
+    n->misjudged = files_digest(f, n->path, &source) && digest_eq(source, n->source) &&
+                   files_unchanged_since(f, n->path, t->mark);
+    fail(&t->err,
+         n->misjudged ? "the compiler did not write the object or the BMI of %.*s; remove the flag "
+                        "that keeps it from compiling"
+                      : "%.*s changed while it was compiled; build again",
+         SA(node_label(n)));
+    scratch_close(&t->files);
+    fail_with(t, &t->err);
+}
+
 static void conclude(void *arg)
 {
     attempt *t = arg;
     node *n = t->node;
     const work *w = n->plan->work;
-    if (interface_was_premature(&t->interface, t->bmi)) {
-        clean_up(t);
+    if (interface_was_premature(&t->interface, t->files.bmi)) {
+        scratch_close(&t->files);
         t->lost_bmi = true;
         t->outcome = OUTCOME_BLOCKED;
         return;
     }
-    error err = {.arena = &t->arena};
+    if (!scratch_is_complete(&t->files, n, &t->arena)) {
+        fail_incomplete(t);
+        return;
+    }
+    str depfile = take_report(t);
     const char *uncacheable = record_inputs(t);
-    str object = {0};
-    bool ok = (!t->object.len ||
-               file_read(&t->arena, path_join(&t->arena, n->command.setup->cwd, t->object), &object,
-                         &err)) &&
+    str object = t->object;
+    bool ok = t->object_read &&
               (!interface_is_wanted(n) ||
-               interface_keep(&t->interface, t->bmi, object, !uncacheable, &err));
+               interface_keep(&t->interface, t->files.bmi, object, !uncacheable, &t->err));
     if (ok && uncacheable)
-        held_keep(n, object, t->mark);
+        held_keep(n, t->leaked ? S("") : object, t->mark);
     n->result.defines_main = object_defines_main(object, n->unit.defines_main);
     n->result.interface_key = t->interface.key;
     n->result.summary = t->interface.summary.blob;
-    /* Only the compile that is asked for the side outputs can make them. */
-    bool complete = t->in_place || !toolchain_side_outputs(&t->arena, n->command.setup).len ||
-                    !n->command.output.len;
-    if (ok && !uncacheable && complete && store_outputs(t, object)) {
+    if (ok && !uncacheable && store_outputs(t, object, depfile)) {
         work_put(w, STORE_SHARED, (store_label){S("result"), n->command.source}, n->compile_key,
                  &result_layout, &n->result);
         spare_record(n, t->closure);
     } else {
         n->result.output = digest_of(object);
     }
-    clean_up(t);
-    if (!ok && uncacheable && err.code == ENOENT)
-        fail(&err, "%.*s changed while it was compiled; build again", SA(node_label(n)));
+    scratch_close(&t->files);
     /* A BMI that does not do must not reach the caller; the plan starts again with another. */
-    if (!ok || !(t->interface.refuted ? outputs_place_object : outputs_place)(n, object, &err)) {
-        fail_with(t, &err);
+    if (!ok || !(t->interface.refuted ? outputs_place_object : outputs_place)(n, object, &t->err)) {
+        fail_with(t, &t->err);
         return;
     }
     t->outcome = OUTCOME_COMPILED;
@@ -249,7 +260,7 @@ static void conclude(void *arg)
 
 static void discard(void *arg)
 {
-    clean_up(arg);
+    scratch_close(&((attempt *)arg)->files);
 }
 
 static void note_failure(void *arg)
@@ -257,7 +268,8 @@ static void note_failure(void *arg)
     attempt *t = arg;
     node *n = t->node;
     t->store_full = store_is_full(n->plan->work, &t->arena);
-    clean_up(t);
+    take_report(t);
+    scratch_close(&t->files);
     /* As with the plain compiler, no older output is left to pass for this one's. */
     str output = node_output(n, &t->arena);
     if (output.len)
@@ -268,38 +280,47 @@ static void note_failure(void *arg)
 }
 
 /* False if the client has left. */
-static bool run_compiler(attempt *t)
+static bool run_job(attempt *t)
 {
     node *n = t->node;
     work *w = n->plan->work;
     invocation run = jobs_invocation(n, &t->arena, t->closure);
-    run.output = t->object;
-    run.bmi_output = t->bmi;
-    run.depfile = t->depfile;
+    run.output = t->files.object;
+    run.bmi_output = t->files.bmi;
+    run.depfile = t->files.depfile;
     job j = toolchain_job(&t->arena, &n->compiler->toolchain, &run);
-    if (t->object.len)
-        strs_push(&t->arena, &j.outputs, path_join(&t->arena, j.cwd, t->object));
+    if (run.output.len)
+        strs_push(&t->arena, &j.outputs, path_join(&t->arena, j.cwd, run.output));
+    if (cli_has(&w->call, "verbose"))
+        n->args = strs_copy(&n->arena, j.args);
+    bool ran = session_run(w->session, &t->arena, &j, &t->result);
+    n->ended_us = work_clock(w);
+    n->status = t->result.status;
+    return ran;
+}
+
+/* The same. It also gets the summary, and reads the object. */
+static bool run_compiler(attempt *t)
+{
+    node *n = t->node;
+    work *w = n->plan->work;
 
     task_group summarizing = {0};
     early release = {.interface = &t->interface, .summarizing = &summarizing, .mark = t->mark};
-    early_begin(&release, t->bmi);
+    early_begin(&release, t->files.bmi);
     /* The summary may find a kept BMI, which lets importers go on sooner still. */
     if (interface_is_wanted(n) && session_free_slots(w->session) > 1)
         task_spawn(&summarizing, interface_summarize, &t->interface);
     else if (interface_is_wanted(n))
         interface_summarize(&t->interface);
     n->started_us = work_clock(w);
-    bool ran = session_run(w->session, &t->arena, &j, &t->result);
-    n->ended_us = work_clock(w);
+    bool ran = run_job(t);
     early_end(&release);
     task_join(&summarizing);
-
-    if (cli_has(&w->call, "verbose"))
-        n->args = strs_copy(&n->arena, j.args);
-    n->status = t->result.status;
-    n->result = (result_entry){.out = str_copy(&n->arena, t->result.out),
-                               .err = str_copy(&n->arena, t->result.err),
-                               .milliseconds = t->result.milliseconds};
+    if (ran && !n->status)
+        task_offload(read_object, t);
+    if (t->leaked && scratch_give_way(&t->files, n) && (ran = run_job(t)) && !n->status)
+        task_offload(read_object, t);
     return ran;
 }
 
@@ -353,7 +374,7 @@ static void check_drift(void *arg)
 bool compile_node(node *n)
 {
     work *w = n->plan->work;
-    attempt t = {.node = n, .interface = {.node = n}};
+    attempt t = {.node = n, .interface = {.node = n}, .err = {.arena = &t.arena}};
     lease held = {0};
     if (!n->plan->dry_run && (lookup_is_cached(n) || held_applies(n)))
         lease_take(&w->services->leases, n->source_key, w->session, &held);

@@ -2,13 +2,12 @@
 
 #include "base/path.h"
 #include "base/shell.h"
-#include "daemon/plan/query.h"
+#include "daemon/plan/probing.h"
 
 #include <stdlib.h>
 
-enum { LARGEST_SCRIPT = 256 << 10 };
-/* It rises when a probe comes to rest on more facts. */
-enum { PROBE_VERSION = 2 };
+/* It rises when results that were stored under the same compiler may be wrong. */
+enum { COMPILER_VERSION = 2 };
 
 str compiler_find_program(const work *w, arena *a, str cwd, str name)
 {
@@ -28,129 +27,51 @@ str compiler_find_program(const work *w, arena *a, str cwd, str name)
     return S("");
 }
 
-typedef struct probe {
-    compiler *compiler;
-    strs programs; /* the words of the driver that name one */
-    query query;
-} probe;
-
-static void find_driver(void *arg)
+/* An option's value may name a file that the compiler reads and no depfile lists, or one that it
+ * writes. So the file's content is part of the key, and it must not change during a compile. */
+static void add_named_file(compiler *c, hasher *h, str name)
 {
-    probe *p = arg;
-    compiler *c = p->compiler;
-    files *f = c->work->services->files;
-    VEC_EACH (word, c->setup->driver) {
-        str path = compiler_find_program(c->work, &c->arena, c->setup->cwd, *word);
-        if (!path.len)
-            continue;
-        strs_push(&c->arena, &p->programs, path);
-        str bytes;
-        digest content;
-        if (files_stat(f, path).size <= LARGEST_SCRIPT &&
-            files_read(f, &c->arena, path, &bytes, &content, NULL))
-            c->is_script |= str_starts(bytes, S("#!"));
-    }
-    hasher h = hasher_start("driver");
-    hasher_add_u64(&h, PROBE_VERSION);
-    hasher_add_list(&h, p->programs);
-    p->query.context = hasher_finish(&h);
-    p->query.placeless = p->programs.len &&
-                         toolchain_probe_is_placeless(
-                             &c->arena, c->setup, files_real_path(f, &c->arena, p->programs.at[0]),
-                             c->work->request->env);
+    fact_list facts = {c->work, &c->arena, c->setup->cwd, c->facts, false};
+    file_info info = files_stat(c->work->services->files, path_join(&c->arena, facts.cwd, name));
+    facts_add(&facts, info.kind == FILE_REGULAR ? FACT_CONTENT : FACT_NO_FILE, name);
+    c->facts = facts.entry;
+    if (info.kind == FILE_REGULAR)
+        hasher_add(h, c->facts.facts.at[c->facts.facts.len - 1].content);
 }
 
-static void observe_libraries(const toolchain *t, str front_end, fact_list *facts)
+static str after_equals(str word)
 {
-    arena *a = facts->arena;
-    files *f = facts->work->services->files;
-    str bin = path_dir(files_real_path(f, a, front_end));
-    str lib = path_join(a, path_dir(bin), S("lib"));
-    file_entries entries = {0};
-    if (!t->family->libraries[0] || !files_list(f, a, lib, &entries))
-        return;
-    VEC_EACH (entry, entries) {
-        for (const char *const *name = t->family->libraries; *name; name++) {
-            if (entry->kind == FILE_REGULAR && str_starts(entry->name, str_of(*name)) &&
-                str_has(entry->name, S(".so")))
-                facts_add(facts, FACT_PROGRAM, path_join(a, lib, entry->name));
-        }
-    }
-    /* A configuration file may appear beside the compiler. */
-    facts_add(facts, FACT_LISTING, bin);
+    size_t equals = str_find_last(word, '=');
+    return equals == STR_NONE ? S("") : str_tail(word, equals + 1);
 }
 
-/* The first program of this name that the driver would find, and the places that it tries before.
- */
-static void observe_search(const compiler *c, const toolchain *t, str name, fact_list *facts)
+static void add_named_files(compiler *c, hasher *h)
 {
-    arena *a = facts->arena;
-    strs tried = {0};
     VEC_EACH (flag, c->setup->flags) {
-        if (!str_is(flag->name, "-B"))
-            continue;
-        strs_push(a, &tried, path_join(a, flag->value, name));
-        strs_push(a, &tried, str_concat(a, flag->value, name));
+        str name = after_equals(flag->words.at[flag->words.len - 1]);
+        if (flag->role == ROLE_INPUT_FILE)
+            add_named_file(c, h, flag->value);
+        else if (flag->role == ROLE_OTHER && name.len && !str_starts(flag->name, S("-std")))
+            add_named_file(c, h, name);
     }
-    VEC_EACH (dir, t->program_dirs)
-        strs_push(a, &tried, path_join(a, *dir, name));
-    VEC_EACH (path, tried) {
-        file_info info = files_stat(c->work->services->files, path_join(a, facts->cwd, *path));
-        facts_add(facts, info.kind == FILE_REGULAR ? FACT_PROGRAM : FACT_NO_FILE, *path);
-        if (info.kind == FILE_REGULAR && info.executable)
-            return;
+    /* The driver, a wrapper or a configuration file may have added more. */
+    for (size_t i = 1; i < c->toolchain.front_end.len; i++) {
+        str word = c->toolchain.front_end.at[i];
+        str name = str_starts(word, S("-")) ? after_equals(word) : word;
+        if (str_has(name, S("/")) || str_has(name, S(".")))
+            add_named_file(c, h, name);
     }
-    str found = compiler_find_program(c->work, a, facts->cwd, name);
-    if (found.len)
-        facts_add(facts, FACT_PROGRAM, found);
-}
-
-static void observe_compiler(const query *q, fact_list *facts)
-{
-    const probe *p = q->arg;
-    const work *w = p->compiler->work;
-    arena *a = facts->arena;
-    toolchain t;
-    VEC_EACH (program, p->programs)
-        facts_add(facts, FACT_PROGRAM, *program);
-    if (!toolchain_parse(a, q->result.out, q->result.err, &t))
-        return;
-    str front_end = compiler_find_program(w, a, facts->cwd, t.front_end.at[0]);
-    if (front_end.len) {
-        facts_add(facts, FACT_PROGRAM, front_end);
-        observe_libraries(&t, front_end, facts);
-    }
-    if (t.family->assembler)
-        observe_search(p->compiler, &t, str_of(t.family->assembler), facts);
-    VEC_EACH (file, t.config_files)
-        facts_add(facts, FACT_PROGRAM, *file);
-    VEC_EACH (dir, t.absent_dirs)
-        facts_add(facts, FACT_NO_FOLDER, *dir);
-    VEC_EACH (dir, t.installation_dirs)
-        facts_add(facts, FACT_LISTING, *dir);
-}
-
-/* A flag may name a file that the compiler reads and no depfile lists. */
-static void add_named_file(compiler *c, hasher *h, const option *flag)
-{
-    str name = flag->value;
-    if (flag->role != ROLE_INPUT_FILE) {
-        str word = flag->words.at[flag->words.len - 1];
-        size_t equals = str_find(word, S("="));
-        if (flag->role != ROLE_OTHER || equals == STR_NONE || str_starts(word, S("-std=")))
-            return;
-        name = str_tail(word, equals + 1);
-    }
-    digest content;
-    if (files_digest(c->work->services->files, path_join(&c->arena, c->setup->cwd, name), &content))
-        hasher_add_digest(h, content);
 }
 
 static void make_keys(compiler *c)
 {
+    const toolchain *t = &c->toolchain;
     hasher h = work_key("compiler");
-    hasher_add(&h, c->toolchain.predefined);
-    hasher_add_list(&h, c->toolchain.front_end);
+    hasher_add_u64(&h, COMPILER_VERSION);
+    hasher_add(&h, t->predefined);
+    const strs lists[] = {t->front_end, t->driver_options, t->quote_dirs, t->angle_dirs};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        hasher_add_list(&h, lists[i]);
     VEC_EACH (f, c->facts.facts) {
         if (f->kind == FACT_PROGRAM)
             hasher_add(&h, f->content);
@@ -163,8 +84,7 @@ static void make_keys(compiler *c)
     hasher_add_list(&h, toolchain_environment(&c->arena, c->work->request->env));
     hasher_add_u64(&h, c->setup->portable * 2U +
                            (c->modules_flag && c->toolchain.family->needs_modules_flag));
-    VEC_EACH (flag, c->setup->flags)
-        add_named_file(c, &h, flag);
+    add_named_files(c, &h);
     c->key = hasher_finish(&h);
     c->dialect = toolchain_dialect(&c->toolchain);
 }
@@ -199,51 +119,16 @@ static void configure_scanner(compiler *c)
 
 static void read_probe(void *arg)
 {
-    probe *p = arg;
-    compiler *c = p->compiler;
-    c->facts = p->query.facts;
-    if (!toolchain_parse(&c->arena, p->query.result.out, p->query.result.err, &c->toolchain)) {
-        c->problem = str_format(&c->arena, "%.*s is neither GCC nor Clang; set CXX",
-                                SA(c->setup->driver.at[0]));
-        return;
-    }
-    make_keys(c);
-    configure_scanner(c);
-}
-
-/* The lines of a failed probe that say what is wrong, without the rest of -v. */
-static str complaint(arena *a, str report)
-{
-    strs lines = {0};
-    str rest = report;
-    for (str line; str_next(&rest, '\n', &line);) {
-        if (str_has(line, S("error")))
-            strs_push(a, &lines, line);
-    }
-    return lines.len ? strs_join(a, lines, S("\n")) : str_trim(report);
+    make_keys(arg);
+    configure_scanner(arg);
 }
 
 static void run_probe(void *arg)
 {
     compiler *c = arg;
-    probe p = {.compiler = c};
-    p.query = (query){.job = toolchain_probe_job(&c->arena, c->setup, c->cxx),
-                      .observe = observe_compiler,
-                      .arg = &p};
-    task_offload(find_driver, &p);
-    p.query.fresh = c->is_script;
-    c->work->unwatched |= c->is_script;
-    if (query_ask(c->work, &c->arena, &p.query)) {
-        task_offload(read_probe, &p);
-        return;
-    }
-    c->work->unwatched = true;
-    c->problem =
-        str_format(&c->arena, "the compiler %.*s does not work with these flags: %.*s",
-                   SA(c->setup->driver.at[0]), SA(complaint(&c->arena, p.query.result.err)));
-    if (!p.programs.len)
-        c->problem = str_format(&c->arena, "cannot find the compiler %.*s; install it, or set %s",
-                                SA(c->setup->driver.at[0]), c->cxx ? "CXX" : "CC");
+    probing_run(c);
+    if (!c->problem.len)
+        task_offload(read_probe, c);
 }
 
 compiler *compiler_for(work *w, const setup *s, bool cxx, bool modules_flag)

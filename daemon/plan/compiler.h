@@ -12,7 +12,7 @@ typedef struct compiler {
     bool cxx;
     bool modules_flag; /* GCC's modules are on for every unit, not only for those that need them */
     str problem;       /* if not empty, why it cannot be used; the rest is then unset */
-    bool is_script;    /* a wrapper, whose behaviour only a probe can tell */
+    bool opaque;       /* a wrapper or the like, whose behaviour only a probe can tell */
 
     toolchain toolchain;
     facts_entry facts; /* that the probe rests on */
@@ -32,7 +32,8 @@ void compiler_free(compiler *c);
 
 /* These may block, and are safe on any thread. */
 scan_context *compiler_scanner(compiler *c);
-/* Whether the header, as the search spells it, lies in a system folder. */
+/* Whether the header, as the search spells it, lies in a system folder. That makes it unlikely to
+ * be edited, and no more: listing.h tells what the compiler takes for a system header. */
 bool compiler_is_system_header(const compiler *c, str path);
 /* Where the program is, by the client's PATH; empty if nowhere. */
 str compiler_find_program(const work *w, arena *a, str cwd, str name);

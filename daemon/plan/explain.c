@@ -138,7 +138,8 @@ str explain_broken_facts(const work *w, arena *a, str cwd, digest id)
     if (!broken)
         return S("");
     str path = path_resolve(a, cwd, broken->path);
-    const char *how = broken->kind == FACT_NO_FILE || broken->kind == FACT_NO_FOLDER
+    const char *how = broken->kind == FACT_NO_FILE || broken->kind == FACT_NO_FOLDER ||
+                              broken->kind == FACT_ABSENT
                           ? "appeared where a header was looked for"
                       : files_stat(w->services->files, path).kind == FILE_ABSENT ? "is gone"
                                                                                  : "changed";

@@ -27,6 +27,18 @@ static digest stamp_listing(files *f, arena *a, str path)
     return hasher_finish(&h);
 }
 
+static digest stamp_status(files *f, arena *a, str path)
+{
+    file_info info = files_stat(f, path);
+    hasher h = hasher_start("status");
+    hasher_add_u64(&h, info.kind);
+    hasher_add(&h, files_real_path(f, a, path));
+    const uint64_t parts[] = {info.executable, info.size, (uint64_t)info.mtime_ns, info.inode};
+    for (size_t i = 0; info.kind == FILE_REGULAR && i < COUNT_OF(parts); i++)
+        hasher_add_u64(&h, parts[i]);
+    return hasher_finish(&h);
+}
+
 /* Whether the file is of the fact's kind. Sets `content` where the kind has one. */
 static bool observe(files *f, arena *a, uint64_t kind, str path, digest *content)
 {
@@ -40,10 +52,15 @@ static bool observe(files *f, arena *a, uint64_t kind, str path, digest *content
     case FACT_LISTING:
         *content = stamp_listing(f, a, path);
         return true;
+    case FACT_STATUS:
+        *content = stamp_status(f, a, path);
+        return true;
     case FACT_FILE:
         return files_stat(f, path).kind == FILE_REGULAR;
     case FACT_NO_FILE:
         return files_stat(f, path).kind != FILE_REGULAR;
+    case FACT_ABSENT:
+        return files_stat(f, path).kind == FILE_ABSENT;
     case FACT_NO_FOLDER:
         return files_stat(f, path).kind != FILE_FOLDER;
     default:
@@ -63,10 +80,13 @@ void facts_add(fact_list *list, enum fact_kind kind, str path)
 
 bool facts_steady(const fact_list *list, files_mark mark)
 {
+    files *all = list->work->services->files;
     VEC_EACH (f, list->entry.facts) {
-        if (f->kind != FACT_LISTING &&
-            !files_unchanged_since(list->work->services->files,
-                                   path_join(list->arena, list->cwd, f->path), mark))
+        str path = path_join(list->arena, list->cwd, f->path);
+        /* A folder's times move with all that is written in it. */
+        bool of_folder = f->kind == FACT_LISTING ||
+                         (f->kind == FACT_STATUS && files_stat(all, path).kind == FILE_FOLDER);
+        if (!of_folder && !files_unchanged_since(all, path, mark))
             return false;
     }
     return !list->broken;

@@ -81,6 +81,8 @@ struct node {
     bool bmi_kept;       /* the compile's own BMI was dropped for an older one */
     bool unforeseen;     /* its object has shown that the older one does not do; see linkages.h */
     bool unstored;       /* its result cannot be stored; see held.h */
+    bool misjudged;      /* its compile succeeded, but did not write what we took it to write */
+    str depfile;         /* the compiler's own text, where the plan keeps it and has it at hand */
     outcome outcome;
     outcome earlier; /* its outcome before the plan started again */
     str reason;      /* for the outcome */

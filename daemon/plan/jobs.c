@@ -64,10 +64,10 @@ bool jobs_plain_text(const node *n, arena *a, str *text)
     }
     str source;
     digest content;
-    if (c->is_script || setup_has(c->setup, ROLE_INPUT_FILE) ||
-        setup_has(c->setup, ROLE_SIDE_EFFECT) || !digest_eq(key_inputs(n), n->source_key) ||
-        node_is_header_unit(n) || str_has(name, S("\"")) || str_has(name, S("\\")) ||
-        str_has(name, S("\n")) ||
+    if (c->opaque || setup_has(c->setup, ROLE_INPUT_FILE) ||
+        toolchain_has_side_effect(&c->toolchain, c->setup) ||
+        !digest_eq(key_inputs(n), n->source_key) || node_is_header_unit(n) ||
+        str_has(name, S("\"")) || str_has(name, S("\\")) || str_has(name, S("\n")) ||
         !files_read_as(INPUT_PREPROCESSED, c->work->services->files, a,
                        path_join(a, c->setup->cwd, name), &source, &content, NULL) ||
         !digest_eq(content, n->source) || !scan_is_plain(compiler_scanner(c), source))
@@ -104,21 +104,36 @@ static void read_output(void *arg)
     file_remove(p->output);
 }
 
-bool jobs_preprocess(const node *n, arena *a, str depfile, preprocessed *p)
+static bool run_preprocessor(preprocessing *step, str depfile, bool lists_own_headers)
 {
-    work *w = n->plan->work;
-    preprocessing step = {.node = n, .arena = a, .output = work_scratch(w, a, ".ii"), .made = p};
-    invocation run = jobs_invocation(n, a, (nodes){0});
+    const node *n = step->node;
+    invocation run = jobs_invocation(n, step->arena, (nodes){0});
     run.preprocess = true;
-    run.output = step.output;
+    run.lists_own_headers = lists_own_headers;
+    run.output = step->output;
     run.depfile = depfile;
     /* An import that the scan could not see still needs modules turned on to be printed. */
     run.modules |= n->doubtful;
     if (run.header_units.len)
-        task_offload(unpack_header_units, &step);
-    job j = toolchain_job(a, &n->compiler->toolchain, &run);
-    *p = (preprocessed){0};
-    step.ok = session_run(w->session, a, &j, &p->result) && p->result.status == 0;
+        task_offload(unpack_header_units, step);
+    job j = toolchain_job(step->arena, &n->compiler->toolchain, &run);
+    *step->made = (preprocessed){0};
+    return session_run(n->plan->work->session, step->arena, &j, &step->made->result) &&
+           step->made->result.status == 0;
+}
+
+bool jobs_list_own_headers(const node *n, arena *a, str depfile)
+{
+    preprocessed made;
+    preprocessing step = {.node = n, .arena = a, .output = S("/dev/null"), .made = &made};
+    return run_preprocessor(&step, depfile, true);
+}
+
+bool jobs_preprocess(const node *n, arena *a, str depfile, preprocessed *p)
+{
+    preprocessing step = {
+        .node = n, .arena = a, .output = work_scratch(n->plan->work, a, ".ii"), .made = p};
+    step.ok = run_preprocessor(&step, depfile, false);
     task_offload(read_output, &step);
     return step.ok;
 }

@@ -24,5 +24,7 @@ typedef struct preprocessed {
 /* Runs the preprocessor. The header units that `n` imports must be published. False if it fails or
  * the client has left. `depfile` may be empty. A task. */
 bool jobs_preprocess(const node *n, arena *a, str depfile, preprocessed *p);
+/* The same, but it writes only the depfile that -MMD would. */
+bool jobs_list_own_headers(const node *n, arena *a, str depfile);
 
 #endif

@@ -130,8 +130,13 @@ static void add_product(hasher *h, const node *n)
     add_place(h, n);
     add_mode(h, n);
     hasher_add_u64(h, c->product);
-    if (setup_has(c->setup, ROLE_COVERAGE) || setup_has(c->setup, ROLE_SPLIT_DWARF))
+    arena scratch = {0};
+    hasher_add_list(h, toolchain_verbatim(&scratch, &n->compiler->toolchain, c));
+    if (toolchain_side_outputs(&scratch, c->setup).len)
         hasher_add(h, c->output);
+    /* GCC's depfile names the imports' files. */
+    hasher_add(h, n->imports.len ? c->names.repository : S(""));
+    arena_free(&scratch);
 }
 
 digest key_compile(const node *n)
@@ -147,6 +152,16 @@ digest key_baseline(const node *n)
 {
     hasher h = start_text("baseline", n);
     add_product(&h, n);
+    return hasher_finish(&h);
+}
+
+digest key_own_headers(const node *n)
+{
+    arena scratch = {0};
+    hasher h = work_key("own headers");
+    hasher_add_digest(&h, key_inputs(n));
+    hasher_add(&h, fields_encode(&scratch, &facts_layout, &n->inputs));
+    arena_free(&scratch);
     return hasher_finish(&h);
 }
 
@@ -173,6 +188,8 @@ digest key_interface(const node *n, digest summary_digest)
     add_place(&h, n);
     add_mode(&h, n);
     add_imports(&h, n);
+    /* A BMI that is made alone may be of another kind than one that comes with an object. */
+    hasher_add_u64(&h, n->command.product == PRODUCT_BMI && n->command.names.wants_output);
     hasher_add_digest(&h, digest_is_set(summary_digest) ? summary_digest : key_compile(n));
     return hasher_finish(&h);
 }

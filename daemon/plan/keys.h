@@ -14,6 +14,8 @@ digest key_compile(const node *n);
 digest key_summary(const node *n);
 digest key_names(const node *n);
 digest key_baseline(const node *n);
+/* It finds the depfile that -MMD gives while the node's list of inputs holds. */
+digest key_own_headers(const node *n);
 /* It finds the BMI, by the summary's digest if there is one, and else by the text. */
 digest key_interface(const node *n, digest summary_digest);
 /* It finds another BMI of that interface, for when the one under `interface` does not do. */

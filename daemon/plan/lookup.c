@@ -32,6 +32,14 @@ static bool find_bmi(node *n, const result_entry *result)
            (!n->plan->verify_bmis || lookup_bmi_is_there(n, &n->bmi));
 }
 
+/* Whether the result has diagnostics in another locale or other colours than the caller's. */
+static bool is_worded_otherwise(const node *n, const result_entry *result)
+{
+    return result->err.len &&
+           !digest_eq(result->wording,
+                      toolchain_wording(&n->compiler->toolchain, n->plan->work->request->env));
+}
+
 outcome lookup_accept(node *n, const result_entry *result, outcome how)
 {
     const plan *p = n->plan;
@@ -48,6 +56,10 @@ outcome lookup_accept(node *n, const result_entry *result, outcome how)
     if (!outputs_restore(n, &written, &err)) {
         n->has_bmi = false;
         return err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
+    }
+    if (!n->borrowed && (written || p->launched) && is_worded_otherwise(n, result)) {
+        n->has_bmi = false;
+        return OUTCOME_PENDING;
     }
     if (has_bmi && !drift_start(n, &n->bmi))
         drift_anchor(n);

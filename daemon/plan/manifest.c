@@ -61,22 +61,46 @@ bool manifest_find(node *n, store_scope scope, unit *found)
     return true;
 }
 
-/* A compiler may take a precompiled header in place of one that it looks for, unlisted. */
-static void add_precompiled(inputs *in, strs headers)
+static void add_precompiled_at(inputs *in, str path)
 {
-    static const char *const suffixes[] = {".gch", ".pch"};
     fact_list *facts = &in->facts;
-    VEC_EACH (header, headers) {
-        for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
-            str path = str_concat(facts->arena, *header, str_of(suffixes[i]));
-            struct stat st;
-            if (!file_stat(path_join(facts->arena, facts->cwd, path), &st))
-                continue;
-            if (S_ISREG(st.st_mode))
-                facts_add(facts, FACT_CONTENT, path);
-            else
-                in->uncacheable = "folder of precompiled headers";
-        }
+    struct stat st;
+    if (!file_stat(path_join(facts->arena, facts->cwd, path), &st)) {
+        facts_add(facts, FACT_ABSENT, path);
+    } else if (S_ISREG(st.st_mode)) {
+        facts_add(facts, FACT_CONTENT, path);
+    } else {
+        in->uncacheable = "folder of precompiled headers";
+    }
+}
+
+/* A compiler may take a precompiled header in place of a header that it looks for, and lists
+ * neither. It does so only for a -include or, with GCC, the first #include. */
+static void add_precompiled(const node *n, inputs *in, strs read, const scan_lookups *lookups)
+{
+    /* The C library's own header may come before the first. */
+    enum { LEADING = 2 };
+    arena *a = in->facts.arena;
+    map first = {.arena = a};
+    VEC_EACH (name, n->compiler->config.forced_includes) {
+        map_add(&first, path_base(*name));
+        add_precompiled_at(in, str_concat(a, *name, S(".gch")));
+        add_precompiled_at(in, str_concat(a, *name, S(".pch")));
+    }
+    if (!n->compiler->toolchain.family->finds_precompiled)
+        return;
+    for (size_t i = 0; i < LEADING && i < read.len; i++)
+        map_add(&first, path_base(read.at[i]));
+    strs_append(a, &read, lookups->present);
+    strs_append(a, &read, lookups->no_file);
+    VEC_EACH (header, read) {
+        struct stat st;
+        if (file_stat(path_join(a, in->facts.cwd, str_concat(a, *header, S(".gch"))), &st))
+            map_add(&first, path_base(*header));
+    }
+    VEC_EACH (header, read) {
+        if (map_get(&first, path_base(*header)))
+            add_precompiled_at(in, str_concat(a, *header, S(".gch")));
     }
 }
 
@@ -97,18 +121,8 @@ static void add_lookups(node *n, inputs *in, strs read)
     VEC_EACH (dir, n->compiler->toolchain.absent_dirs)
         facts_add(facts, FACT_NO_FOLDER, *dir);
 
-    strs own = {0};
-    VEC_EACH (path, read) {
-        if (!compiler_is_system_header(n->compiler, *path) || str_ends(*path, S("stdc++.h")))
-            strs_push(facts->arena, &own, *path);
-    }
-    strs_append(facts->arena, &own, lookups.present);
-    VEC_EACH (path, lookups.no_file) {
-        if (!compiler_is_system_header(n->compiler, *path))
-            strs_push(facts->arena, &own, *path);
-    }
     if (n->command.language == LANGUAGE_C || n->command.language == LANGUAGE_CXX)
-        add_precompiled(in, own);
+        add_precompiled(n, in, strs_copy(facts->arena, read), &lookups);
     if (lookups.uses_time)
         in->uncacheable = "uses the time";
     else if (lookups.unknown.len)

@@ -31,7 +31,9 @@ static void recall(void *arg)
     x->known = !q->fresh && work_get(x->work, x->arena, STORE_LOCAL, x->key, &run_layout, &entry) &&
                facts_load(x->work, x->arena, entry.facts, &q->facts) &&
                !facts_first_broken(x->work, q->job.cwd, q->facts);
+    q->stored = x->known;
     if (x->known) {
+        q->partial = entry.partial;
         q->result = (job_result){.out = entry.out, .err = entry.err};
     } else {
         x->mark = files_mark_now(x->work->services->files);
@@ -47,9 +49,12 @@ static void remember(void *arg)
     files_sync(w->services->files);
     q->observe(q, &facts);
     q->facts = facts.entry;
-    run_entry entry = {
-        .facts = facts_store(&facts, w->local_view), .out = q->result.out, .err = q->result.err};
-    if (!q->fresh && facts_steady(&facts, x->mark))
+    run_entry entry = {.facts = facts_store(&facts, w->local_view),
+                       .out = q->result.out,
+                       .err = q->result.err,
+                       .partial = q->partial};
+    q->stored = !q->fresh && facts_steady(&facts, x->mark);
+    if (q->stored)
         work_put(w, STORE_LOCAL, (store_label){S("probe"), q->job.args.at[0]}, x->key, &run_layout,
                  &entry);
 }
@@ -62,6 +67,8 @@ bool query_ask(work *w, arena *a, query *q)
     if (!x.known && !q->fresh && lease_take(&w->services->leases, x.key, w->session, &held))
         task_offload(recall, &x);
     bool ok = x.known || (session_run(w->session, a, &q->job, &q->result) && !q->result.status);
+    if (ok && !x.known && q->follow_up)
+        q->follow_up(q);
     if (ok && !x.known)
         task_offload(remember, &x);
     lease_release(&held);

@@ -81,7 +81,7 @@ typedef struct module_search {
     bool found;
 } module_search;
 
-static void observe_manifest(const query *q, fact_list *facts)
+static void observe_manifest(query *q, fact_list *facts)
 {
     /* Where there is none, one may be installed at any time, so the answer is not kept. */
     facts_add(facts, FACT_FILE, str_trim(q->result.out));

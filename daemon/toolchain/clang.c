@@ -1,7 +1,6 @@
 /* Clang: every BMI that a compile may read, directly or not, is named on its command line. */
 #include "base/path.h"
 #include "base/shell.h"
-#include "daemon/toolchain/depfile.h"
 #include "daemon/toolchain/toolchain.h"
 
 static const char *language_options(const invocation *run)
@@ -36,17 +35,48 @@ static void add_imports(arena *a, const invocation *run, job *j)
         strs_push(a, &j->args, S("-Wno-experimental-header-units"));
 }
 
+/* Asked to record its command line, Clang would record ours, with the paths of the cache. */
+static void add_recorded_line(arena *a, const command *c, job *j)
+{
+    static const struct {
+        const char *on, *off, *record;
+    } ways[] = {
+        {"-grecord-", "-gno-record-", "-gno-record-command-line -Xclang -dwarf-debug-flags"},
+        {"-frecord-", "-fno-record-", "-fno-record-command-line -Xclang -record-command-line"},
+    };
+    for (size_t i = 0; i < COUNT_OF(ways); i++) {
+        bool asked = false;
+        VEC_EACH (flag, c->setup->flags) {
+            str word = flag->words.at[0];
+            if (str_ends(word, S("-command-line")) || str_ends(word, S("-gcc-switches")))
+                asked = str_starts(word, str_of(ways[i].on)) ||
+                        (asked && !str_starts(word, str_of(ways[i].off)));
+        }
+        if (!asked)
+            continue;
+        strs line = strs_copy(a, c->setup->driver);
+        strs_append(a, &line, setup_words(a, c->setup, 0));
+        shell_split(a, str_of(ways[i].record), &j->args);
+        strs_push(a, &j->args, S("-Xclang"));
+        strs_push(a, &j->args, strs_join(a, c->args.len ? c->args : line, S(" ")));
+    }
+}
+
 static void add_unit(arena *a, const invocation *run, job *j)
 {
     const command *c = run->command;
     add_imports(a, run, j);
+    if (!run->preprocess)
+        add_recorded_line(a, c, j);
     str output = run->output;
     if (!run->preprocess && run->bmi_output.len) {
         /* Clang would else read the sources again for an importer's debug info and diagnostics,
          * and a kept BMI outlives the text that it was made from. */
         shell_split(a, S("-Xclang -fmodules-embed-all-files"), &j->args);
         if (c->product >= PRODUCT_BMI) {
-            strs_push(a, &j->args, S("--precompile"));
+            /* A caller's own options for that come last. */
+            if (!c->names.wants_output)
+                strs_push(a, &j->args, S("--precompile"));
             output = run->bmi_output;
         } else {
             strs_push(a, &j->args, str_concat(a, S("-fmodule-output="), run->bmi_output));
@@ -91,13 +121,36 @@ static unit_imports find_unknown(arena *a, const job_result *result)
     return imports;
 }
 
-/* Clang lists the BMIs that it is given without a name, and no others. */
-static void add_depfile_rules(arena *a, const toolchain *t, const invocation *run, buf *out)
+static void add_depfile_word(depfile_line *line, str word, bool is_target)
 {
-    (void)a;
-    (void)t;
-    if (run->command->names.nameless.len)
-        depfile_add_rule(out, run->command->depfile.targets, run->command->names.nameless);
+    enum { WIDTH = 73 };
+    size_t len = is_target ? word.len : depfile_unescaped_length(word);
+    if (line->column && line->column + len + !is_target > WIDTH) {
+        buf_add(line->out, S(" \\\n  "));
+        line->column = 2 + !is_target;
+    } else if (line->column) {
+        buf_add_char(line->out, ' ');
+        line->column++;
+    }
+    buf_add(line->out, word);
+    line->column += len;
+}
+
+/* Where reduced BMIs are on, one goes beside the output of any source that is marked as a module.
+ */
+static str unasked_bmi(arena *a, const toolchain *t, const command *c)
+{
+    enum { FIRST_TO_REDUCE = 22 };
+    bool reduces = t->major >= FIRST_TO_REDUCE;
+    VEC_EACH (flag, c->setup->flags) {
+        if (str_ends(flag->name, S("modules-reduced-bmi")))
+            reduces = !str_starts(flag->name, S("-fno-"));
+    }
+    str given = c->inputs.len ? c->inputs.at[0].marked : S("");
+    bool is_module = given.len ? str_is(given, "c++-module") : str_ends(c->source, S("m"));
+    if (!reduces || !is_module || c->temporary || !c->output.len)
+        return S("");
+    return str_concat(a, path_without_extension(c->output), S(".pcm"));
 }
 
 static strs editor_flags(arena *a, const unit *u, str dir)
@@ -109,13 +162,12 @@ static strs editor_flags(arena *a, const unit *u, str dir)
 }
 
 static const char *const libraries[] = {"libclang-cpp.so", "libLLVM", NULL};
-static const char *const strangers[] = {"-fmodules-ts",
-                                        "-fmodule-mapper=",
-                                        "-fmodule-only",
-                                        "-fdeps-",
-                                        "-Mmodules",
-                                        "-Mno-modules",
-                                        NULL};
+static const char *const strangers[] = {"-fmodules-ts", "-fmodule-mapper=*", "-fmodule-only",
+                                        "-Mmodules",    "-Mno-modules",      NULL};
+/* Here -fmodules means Clang's own kind of modules, with a cache of their own. */
+static const char *const side_effects[] = {"-fmodules",          "-load",      "-no-integrated-as",
+                                           "-dwarf-debug-flags", "-gcodeview", NULL};
+static const char *const none[] = {NULL};
 
 const family family_clang = {
     .name = "Clang",
@@ -128,9 +180,13 @@ const family family_clang = {
     .finds_first_declaration = true,
     .libraries = libraries,
     .strangers = strangers,
+    .programs = none,
+    .side_effects = side_effects,
+    .wording_variables = none,
     .warns_of_unused = true,
     .add_unit = add_unit,
     .find_unknown = find_unknown,
-    .add_depfile_rules = add_depfile_rules,
+    .add_depfile_word = add_depfile_word,
+    .unasked_bmi = unasked_bmi,
     .editor_flags = editor_flags,
 };

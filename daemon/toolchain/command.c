@@ -87,28 +87,33 @@ typedef struct parser {
     setup *setup;
     str language; /* the -x in force */
     str mapper;
-    bool bmi_only;
+    bool bmi_only;       /* GCC's -fmodule-only */
+    bool reduced;        /* what Clang precompiles is a reduced BMI */
+    bool direct_depfile; /* it is asked of the preprocessor, past the driver */
 } parser;
 
-static void take_stop(parser *p, str name)
+static void take_stop(parser *p, const option *o)
 {
     product *made = &p->command->product;
-    if (str_is(name, "-fmodule-only"))
+    p->reduced |= str_is(o->name, "-Xclang") || str_is(o->name, "--precompile-reduced-bmi");
+    if (str_is(o->name, "-fmodule-only"))
         p->bmi_only = true;
-    else if (str_is(name, "-fsyntax-only"))
+    else if (str_is(o->name, "-fsyntax-only"))
         *made = PRODUCT_NOTHING;
-    else if (str_is(name, "--precompile") && *made != PRODUCT_NOTHING)
+    else if (str_starts(o->name, S("--precompile")) && *made != PRODUCT_NOTHING)
         *made = PRODUCT_FULL_BMI;
     else if (*made <= PRODUCT_OBJECT)
-        *made = str_is(name, "-S") ? PRODUCT_ASSEMBLY : PRODUCT_OBJECT;
+        *made = str_is(o->name, "-S") ? PRODUCT_ASSEMBLY : PRODUCT_OBJECT;
 }
 
 static void take_depfile_option(parser *p, const option *o)
 {
     depfile_request *d = &p->command->depfile;
     if (str_has(o->name, S("MD"))) {
+        /* -MMD wins, whatever the order. */
+        d->system_headers = (!d->wanted || d->system_headers) && !str_has(o->name, S("MMD"));
         d->wanted = true;
-        d->system_headers = !str_has(o->name, S("MMD"));
+        p->direct_depfile |= o->value.len > 0;
         if (str_has(o->value, S(",")))
             p->command->foreign = "unsupported option";
         else if (o->value.len)
@@ -167,12 +172,17 @@ static void take_option(parser *p, const option *o)
     if (is_flag(o)) {
         VEC_PUSH(p->arena, &p->setup->flags, *o);
         c->modules_flag |= str_is(o->name, "-fmodules");
+        if (str_is(o->name, "-fdiagnostics-plain-output"))
+            c->colour = -1;
     } else if (o->role == ROLE_OUTPUT) {
+        if (c->output.len || !o->value.len)
+            c->foreign = "unsupported option";
         c->output = o->value;
     } else if (o->role == ROLE_LANGUAGE) {
         p->language = str_is(o->value, "none") ? S("") : o->value;
+        c->idle_language = o->words;
     } else if (o->role == ROLE_STOP) {
-        take_stop(p, o->name);
+        take_stop(p, o);
     } else if (o->role == ROLE_DEPFILE) {
         take_depfile_option(p, o);
     } else if (o->role == ROLE_MODULES) {
@@ -189,11 +199,13 @@ static void take_input(parser *p, size_t at)
 {
     command *c = p->command;
     bool cxx_driver = str_has(path_base(c->args.at[0]), S("++"));
-    command_input input = {c->args.at[at], language_of(c->args.at[at], cxx_driver), at};
+    command_input input = {c->args.at[at], language_of(c->args.at[at], cxx_driver), at,
+                           p->language};
     if (p->language.len)
         input.language = find_language(language_names, COUNT_OF(language_names), p->language);
     if (str_is(input.path, "-") || str_starts(input.path, S("/dev/")))
         c->foreign = "source is not a file";
+    c->idle_language = (strs){0};
     VEC_PUSH(p->arena, &c->inputs, input);
 }
 
@@ -207,6 +219,7 @@ static void read_mapper(parser *p, const command_reader *reader)
     if (!path.len || str_ends(path, S("bmi mapper")))
         return;
     c->names.given = true;
+    c->names.mapping_file = path;
     str text;
     if (!reader->read(reader->context, p->arena, path_join(p->arena, p->setup->cwd, path), &text) ||
         !mapping_file_parse(p->arena, text, ident, &c->names))
@@ -230,6 +243,21 @@ static const char *default_extension(const command *c)
     return bitcode ? ".bc" : ".o";
 }
 
+/* --precompile writes a second, reduced BMI if -fmodule-output names another file than -o. */
+static void settle_precompile(parser *p)
+{
+    command *c = p->command;
+    bmi_names *names = &c->names;
+    bool second = names->wants_output && !str_eq(names->output, c->output);
+    names->given = names->wants_output = true;
+    if (second && p->reduced)
+        c->foreign = "unsupported option";
+    if (second || p->reduced)
+        c->product = second ? PRODUCT_PRECOMPILED : PRODUCT_BMI;
+    if (!second)
+        names->output = c->output;
+}
+
 static void fill_defaults(parser *p)
 {
     arena *a = p->arena;
@@ -238,21 +266,28 @@ static void fill_defaults(parser *p)
     if (header && c->product == PRODUCT_PROGRAM)
         c->product = PRODUCT_OBJECT;
     /* Whatever the product, a depfile's target is the -o, or else the source's object. */
-    str target = c->output.len ? c->output : with_extension(a, path_base(c->source), ".o");
+    str object = with_extension(a, path_base(c->source), ".o");
+    str target = c->output.len ? c->output : object;
+    if (p->direct_depfile && !c->depfile.targets.len)
+        c->depfile.own_target = depfile_escape(a, object);
     if (!c->depfile.path.len)
         c->depfile.path = with_extension(a, target, ".d");
     if (!c->depfile.targets.len)
         strs_push(a, &c->depfile.targets, depfile_escape(a, target));
+    /* Releases of Clang differ on whether the BMI then goes beside the source. */
+    if (!c->output.len && c->names.wants_output && !c->names.output.len &&
+        str_has(c->source, S("/")))
+        c->foreign = "unsupported option";
     if (!c->output.len && header)
         c->output = str_concat(a, c->source, S(".gch"));
     if (!c->output.len && c->product != PRODUCT_PROGRAM)
         c->output = with_extension(a, path_base(c->source), default_extension(c));
     if (c->names.wants_output && !c->names.output.len)
         c->names.output = with_extension(a, c->output, ".pcm");
-    if (c->product == PRODUCT_FULL_BMI) {
-        c->names.given = c->names.wants_output = true;
-        c->names.output = c->output;
-    }
+    if (c->product == PRODUCT_FULL_BMI)
+        settle_precompile(p);
+    else if (p->reduced || (p->bmi_only && c->product != PRODUCT_OBJECT))
+        c->foreign = "unsupported option";
     if (p->bmi_only && c->product != PRODUCT_NOTHING)
         c->product = PRODUCT_BMI;
     if (c->product >= PRODUCT_NOTHING)
@@ -264,10 +299,22 @@ static bool is_stream(str path)
     return str_is(path, "-") || str_starts(path, S("/dev/")) || str_starts(path, S("/proc/"));
 }
 
+static bool asks_for_side_output(strs env)
+{
+    static const char *const variables[] = {
+        "DEPENDENCIES_OUTPUT", "SUNPRO_DEPENDENCIES", "CC_PRINT_OPTIONS",
+        "CC_PRINT_HEADERS",    "CC_PRINT_PROC_STAT",  "CC_LOG_DIAGNOSTICS",
+    };
+    bool asks = false;
+    for (size_t i = 0; i < COUNT_OF(variables); i++)
+        asks |= env_get(env, variables[i]).len > 0;
+    return asks;
+}
+
 void command_parse(arena *a, strs args, str cwd, strs env, const command_reader *reader, command *c)
 {
     parser p = {.arena = a, .command = c, .setup = NEW(a, setup)};
-    *c = (command){.setup = p.setup};
+    *c = (command){.setup = p.setup, .listed = reader->ignore_names};
     p.setup->cwd = cwd;
     if (!response_expand(a, args, cwd, reader, &c->args, &c->names.given) || !c->args.len) {
         c->foreign = "unreadable response file";
@@ -294,7 +341,7 @@ void command_parse(arena *a, strs args, str cwd, strs env, const command_reader 
                     c->product == PRODUCT_OBJECT;
     if ((is_stream(c->output) && !discards) || is_stream(c->depfile.path))
         c->foreign = "output is not a file";
-    if (env_get(env, "DEPENDENCIES_OUTPUT").len || env_get(env, "SUNPRO_DEPENDENCIES").len)
+    if (asks_for_side_output(env))
         c->foreign = "side output";
     if (c->inputs.len == 1) {
         c->source = c->inputs.at[0].path;

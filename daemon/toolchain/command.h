@@ -21,6 +21,7 @@ typedef enum product {
     PRODUCT_PROGRAM, /* the command goes on to link */
     PRODUCT_OBJECT,
     PRODUCT_ASSEMBLY,
+    PRODUCT_PRECOMPILED, /* a full BMI in the object's place, beside a reduced one for importers */
     PRODUCT_NOTHING,
     PRODUCT_BMI,      /* for importers alone */
     PRODUCT_FULL_BMI, /* --precompile: an object may be made from it, so every body counts */
@@ -34,6 +35,8 @@ typedef struct depfile_request {
     bool no_module_rules; /* GCC was told to leave out its rules for modules */
     str path;
     strs targets; /* already escaped */
+    /* With -Wp,-MD and no -MT: the target for a preprocessor that is not told of the output. */
+    str own_target;
 } depfile_request;
 
 /* Where the build system says that BMIs are. Paths are as it spells them. */
@@ -42,7 +45,8 @@ typedef struct bmi_names {
     module_files files; /* by module, or for GCC by a header's path too */
     strs nameless;      /* Clang's -fmodule-file=PATH */
     strs prebuilt_dirs;
-    str repository;    /* GCC's $root */
+    str mapping_file;  /* GCC's */
+    str repository;    /* its $root */
     bool defaults;     /* a module that is not listed has GCC's default file there */
     bool wants_output; /* Clang's -fmodule-output */
     str output;
@@ -61,6 +65,7 @@ typedef struct command_input {
     str path;
     language language; /* unknown for an object or a library */
     size_t at;         /* its place in `args` */
+    str marked;        /* the -x in force for it, or the empty string */
 } command_input;
 
 typedef struct command {
@@ -71,18 +76,21 @@ typedef struct command {
     product product;
     str output;     /* empty where the caller wants none */
     bool temporary; /* the output is a step on the way to a program */
+    str unwritable; /* an output that is known to be no ordinary file, or to have no folder */
     depfile_request depfile;
     bmi_names names;
     bool modules_flag; /* the caller turned GCC's modules on */
     /* Units that may import this one emit positions: in debug info, and in the program. */
     bool importers_debug, importers_instrument;
-    str listed_output; /* as a compilation database spells it; may be empty */
+    bool listed;       /* it is from a compilation database, and says only how to compile */
+    str listed_output; /* as that spells it; may be empty */
     int colour;        /* above 0 if the caller asked for colour, below 0 if for none */
 
     /* Set by command_parse alone. */
     strs args; /* with response files expanded */
     VEC(command_input) inputs;
     options steering;    /* the options that are not among the setup's flags */
+    strs idle_language;  /* a -x that no input follows */
     const char *foreign; /* if not NULL, why this is no compile that we can stand in for */
 } command;
 

@@ -1,7 +1,6 @@
 /* GCC: it asks a mapper, which the client serves on an inherited socket, where each BMI is. */
 #include "base/path.h"
 #include "base/shell.h"
-#include "daemon/toolchain/depfile.h"
 #include "daemon/toolchain/toolchain.h"
 
 static const char *language_options(const invocation *run)
@@ -25,7 +24,9 @@ static const char *language_options(const invocation *run)
 
 static void add_mapper(arena *a, const invocation *run, job *j)
 {
-    shell_split(a, S("-fmodules-ts -Mno-modules"), &j->args);
+    strs_push(a, &j->args, S("-fmodules-ts"));
+    if (run->preprocess)
+        strs_push(a, &j->args, S("-Mno-modules"));
     strs_push(a, &j->args, str_format(a, "-fmodule-mapper=<>%d", JOB_MAPPER_FD));
     j->mapper = true;
     j->repository = run->repository;
@@ -44,8 +45,7 @@ static void add_unit(arena *a, const invocation *run, job *j)
     if (run->modules)
         add_mapper(a, run, j);
     if (!run->preprocess) {
-        /* Without -fpch-deps, the depfile omits all that a precompiled header stands for. */
-        shell_split(a, S("-fpch-deps -c"), &j->args);
+        strs_push(a, &j->args, S("-c"));
         if (c->product == PRODUCT_BMI && !language_is_header_unit(c->language))
             strs_push(a, &j->args, S("-fmodule-only"));
     }
@@ -72,32 +72,20 @@ static unit_imports find_unknown(arena *a, const job_result *result)
     return imports;
 }
 
-/* Hand-written Makefiles order their compiles by these rules. */
-static void add_depfile_rules(arena *a, const toolchain *t, const invocation *run, buf *out)
+static void add_depfile_word(depfile_line *line, str word, bool is_target)
 {
-    const depfile_request *asked = &run->command->depfile;
-    if (asked->no_module_rules)
-        return;
-    const char *suffix = t->major >= 15 ? ".c++-module" : ".c++m";
-    strs needed = {0};
-    VEC_EACH (file, run->imports)
-        strs_push(a, &needed, str_concat(a, file->name, str_of(suffix)));
-    VEC_EACH (file, run->header_units)
-        strs_push(a, &needed, str_concat(a, file->name, str_of(suffix)));
-    str targets = strs_join(a, asked->targets, S(" "));
-    str names = strs_join(a, needed, S(" "));
-    str bmi = depfile_escape(a, run->bmi_output);
-    if (needed.len)
-        buf_format(out, "%.*s %.*s: %.*s\n", SA(targets), SA(bmi), SA(names));
-    if (bmi.len) {
-        str name = run->unit->name;
-        buf_format(out, "%.*s%s: %.*s\n.PHONY: %.*s%s\n", SA(name), suffix, SA(bmi), SA(name),
-                   suffix);
-        if (!strs_has(asked->targets, bmi))
-            buf_format(out, "%.*s:| %.*s\n", SA(bmi), SA(asked->targets.at[0]));
+    enum { WIDTH = 72 };
+    while (is_target && str_skip(&word, S("./")))
+        continue;
+    if (line->column && line->column + word.len > WIDTH) {
+        buf_add(line->out, S(" \\\n "));
+        line->column = 1;
+    } else if (line->column) {
+        buf_add_char(line->out, ' ');
+        line->column++;
     }
-    if (needed.len)
-        buf_format(out, "CXX_IMPORTS += %.*s\n", SA(names));
+    buf_add(line->out, word);
+    line->column += word.len;
 }
 
 /* A BMI has a section for people, whose strings include "import: NAME PATH" for each import. */
@@ -123,10 +111,27 @@ static strs editor_flags(arena *a, const unit *u, str dir)
     return flags;
 }
 
-static const char *const libraries[] = {NULL};
+/* gcm.cache is looked after by launch/repository.h. */
+static str unasked_bmi(arena *a, const toolchain *t, const command *c)
+{
+    (void)a;
+    (void)t;
+    (void)c;
+    return S("");
+}
+
+static const char *const none[] = {NULL};
+static const char *const libraries[] = {"libisl", "libmp", "libgmp", "libbfd", "libopcodes", NULL};
+static const char *const programs[] = {"as", "objcopy", NULL};
 static const char *const strangers[] = {
-    "-fcolor-diagnostics", "-fno-color-diagnostics",  "-Xclang",      "-fmodule-file=",
-    "-fmodule-output",     "-fprebuilt-module-path=", "--precompile", NULL};
+    "-fcolor-diagnostics", "-fno-color-diagnostics", "-Xclang",
+    "-fmodule-file=*",     "-fmodule-output*",       "-fprebuilt-module-path=*",
+    "--precompile*",       "-fno-modules*",          NULL};
+static const char *const wording_variables[] = {
+    "LC_ALL",   "LC_CTYPE",  "LC_MESSAGES",
+    "LANG",     "LANGUAGE",  "GCC_COLORS",
+    "GCC_URLS", "TERM_URLS", "GCC_EXTRA_DIAGNOSTIC_OUTPUT",
+    NULL};
 
 const family family_gcc = {
     .name = "GCC",
@@ -136,12 +141,20 @@ const family family_gcc = {
     .mapper_names_bmis = true,
     .bmis_note_throwing = true,
     .modules_macro = "-D__cpp_modules=201810L",
-    .assembler = "as",
+    .programs = programs,
+    .driver_mark = "Reading specs from %s",
+    .guards_input = true,
+    .finds_precompiled = true,
+    .wp_hides_output = true,
+    .lists_mapping_from = 14,
     .libraries = libraries,
     .strangers = strangers,
+    .side_effects = none,
+    .wording_variables = wording_variables,
     .add_unit = add_unit,
     .find_unknown = find_unknown,
-    .add_depfile_rules = add_depfile_rules,
+    .add_depfile_word = add_depfile_word,
+    .unasked_bmi = unasked_bmi,
     .read_imports = read_imports,
     .editor_flags = editor_flags,
 };

@@ -5,6 +5,7 @@ typedef enum option_form {
     JOINED,   /* any word that starts with the name */
     SEPARATE, /* the name, then a word */
     EITHER,   /* joined or separate */
+    LONG,     /* the name, then "=" and the value or else a word */
 } option_form;
 
 typedef struct option_row {
@@ -24,23 +25,21 @@ static const option_row table[] = {
     {"-idirafter", EITHER, ROLE_SYSTEM_DIR},
     {"-isysroot", EITHER, ROLE_SYSTEM_DIR},
     {"-cxx-isystem", EITHER, ROLE_SYSTEM_DIR},
-    {"--sysroot=", JOINED, ROLE_SYSTEM_DIR},
-    {"--sysroot", SEPARATE, ROLE_SYSTEM_DIR},
+    {"-stdlib++-isystem", EITHER, ROLE_SYSTEM_DIR},
+    {"--sysroot", LONG, ROLE_SYSTEM_DIR},
     {"-B", EITHER, ROLE_SYSTEM_DIR},
     {"-include-pch", SEPARATE, ROLE_INPUT_FILE},
     {"-include", EITHER, ROLE_FORCED_INCLUDE},
-    {"--include=", JOINED, ROLE_FORCED_INCLUDE},
-    {"--include", SEPARATE, ROLE_FORCED_INCLUDE},
     {"-imacros", EITHER, ROLE_FORCED_INCLUDE},
 
+    {"-object", JOINED, ROLE_FOREIGN},
     {"-o", EITHER, ROLE_OUTPUT},
-    {"--output=", JOINED, ROLE_OUTPUT},
-    {"--output", SEPARATE, ROLE_OUTPUT},
     {"-x", EITHER, ROLE_LANGUAGE},
     {"-c", ALONE, ROLE_STOP},
     {"-S", ALONE, ROLE_STOP},
     {"-fsyntax-only", ALONE, ROLE_STOP},
     {"--precompile", ALONE, ROLE_STOP},
+    {"--precompile-reduced-bmi", ALONE, ROLE_STOP},
     {"-fmodule-only", ALONE, ROLE_STOP},
 
     {"-MD", ALONE, ROLE_DEPFILE},
@@ -53,8 +52,8 @@ static const option_row table[] = {
     {"-Wp,-MMD,", JOINED, ROLE_DEPFILE},
     {"-Mno-modules", ALONE, ROLE_DEPFILE},
     {"-Mmodules", ALONE, ROLE_DEPFILE},
-    {"-fdeps-format=", JOINED, ROLE_DEPFILE},
-    {"-fdeps-target=", JOINED, ROLE_DEPFILE},
+    {"-fdeps-format=", JOINED, ROLE_SCAN_RECORD},
+    {"-fdeps-target=", JOINED, ROLE_SCAN_RECORD},
     {"-MJ", EITHER, ROLE_SIDE_EFFECT},
 
     {"-fmodules-ts", ALONE, ROLE_MODULES},
@@ -74,6 +73,7 @@ static const option_row table[] = {
     {"--analyze", ALONE, ROLE_FOREIGN},
     {"--compile-std-module", ALONE, ROLE_FOREIGN},
     {"--precompile-", JOINED, ROLE_FOREIGN},
+    {"-fmodules-driver", ALONE, ROLE_FOREIGN},
     {"-print-", JOINED, ROLE_FOREIGN},
     {"--print-", JOINED, ROLE_FOREIGN},
     {"-dump", JOINED, ROLE_FOREIGN},
@@ -83,15 +83,6 @@ static const option_row table[] = {
     {"-fsearch-include-path", JOINED, ROLE_FOREIGN},
     {"-fpreprocessed", ALONE, ROLE_FOREIGN},
     {"-working-directory", JOINED, ROLE_FOREIGN},
-    /* Long spellings of -S, -E, -M, -MD, -MM, -MMD, -v and -x. */
-    {"--assemble", ALONE, ROLE_FOREIGN},
-    {"--preprocess", ALONE, ROLE_FOREIGN},
-    {"--dependencies", ALONE, ROLE_FOREIGN},
-    {"--write-dependencies", ALONE, ROLE_FOREIGN},
-    {"--user-dependencies", ALONE, ROLE_FOREIGN},
-    {"--write-user-dependencies", ALONE, ROLE_FOREIGN},
-    {"--verbose", ALONE, ROLE_FOREIGN},
-    {"--language", JOINED, ROLE_FOREIGN},
 
     {"-fdiagnostics-color", JOINED, ROLE_COLOUR},
     {"-fno-diagnostics-color", ALONE, ROLE_COLOUR},
@@ -105,6 +96,7 @@ static const option_row table[] = {
     {"-T", EITHER, ROLE_LINK_ONLY},
     {"-z", SEPARATE, ROLE_LINK_ONLY},
     {"-u", SEPARATE, ROLE_LINK_ONLY},
+    {"-e", SEPARATE, ROLE_LINK_ONLY},
 
     {"-Wp,-D", JOINED, ROLE_OTHER},
     {"-Wp,-U", JOINED, ROLE_OTHER},
@@ -126,11 +118,12 @@ static const option_row table[] = {
     {"-gcc-toolchain", SEPARATE, ROLE_SYSTEM_DIR},
     {"-gen-", JOINED, ROLE_SIDE_EFFECT},
     {"-g", JOINED, ROLE_DEBUG},
-    {"--debug", JOINED, ROLE_DEBUG},
     {"--coverage", ALONE, ROLE_COVERAGE},
     {"-coverage", ALONE, ROLE_COVERAGE},
     {"-ftest-coverage", ALONE, ROLE_COVERAGE},
     {"-fprofile-arcs", ALONE, ROLE_COVERAGE},
+    {"-fcondition-coverage", ALONE, ROLE_COVERAGE},
+    {"-fpath-coverage", ALONE, ROLE_COVERAGE},
     {"-fprofile-generate", JOINED, ROLE_COVERAGE},
     {"-fprofile-instr-generate", JOINED, ROLE_COVERAGE},
     {"-fcoverage-mapping", ALONE, ROLE_COVERAGE},
@@ -204,6 +197,8 @@ static const option_row table[] = {
     {"-frecord-command-line", ALONE, ROLE_SIDE_EFFECT},
     {"-H", ALONE, ROLE_SIDE_EFFECT},
     {"-ivfsoverlay", EITHER, ROLE_SIDE_EFFECT},
+    {"-vfsoverlay", EITHER, ROLE_SIDE_EFFECT},
+    {"--vfsoverlay", EITHER, ROLE_SIDE_EFFECT},
     {"-wrapper", SEPARATE, ROLE_SIDE_EFFECT},
     {"-Xassembler", SEPARATE, ROLE_SIDE_EFFECT},
     {"-Xpreprocessor", SEPARATE, ROLE_SIDE_EFFECT},
@@ -214,11 +209,89 @@ static const option_row table[] = {
     {"-arch", SEPARATE, ROLE_OTHER},
     {"-mllvm", SEPARATE, ROLE_OTHER},
     {"-resource-dir", SEPARATE, ROLE_OTHER},
-    {"-iprefix", SEPARATE, ROLE_OTHER},
-    {"-iwithprefix", SEPARATE, ROLE_OTHER},
-    {"-iwithprefixbefore", SEPARATE, ROLE_OTHER},
-    {"--param", SEPARATE, ROLE_OTHER},
-    {"--config", SEPARATE, ROLE_OTHER},
+    {"-iprefix", EITHER, ROLE_OTHER},
+    {"-iwithprefixbefore", EITHER, ROLE_OTHER},
+    {"-iwithprefix", EITHER, ROLE_OTHER},
+    {"--param", LONG, ROLE_OTHER},
+    {"--config", LONG, ROLE_OTHER},
+};
+
+/* Other names for rows of the table. */
+static const struct {
+    option_row row;
+    const char *usual;
+} spellings[] = {
+    {{"--define-macro", LONG, ROLE_MACRO}, "-D"},
+    {{"--undefine-macro", LONG, ROLE_MACRO}, "-U"},
+    {{"--include-directory", LONG, ROLE_USER_DIR}, "-I"},
+    {{"--include-directory-after", LONG, ROLE_SYSTEM_DIR}, "-idirafter"},
+    {{"--prefix", LONG, ROLE_SYSTEM_DIR}, "-B"},
+    {{"--include", LONG, ROLE_FORCED_INCLUDE}, "-include"},
+    {{"--imacros", LONG, ROLE_FORCED_INCLUDE}, "-imacros"},
+    {{"--output", LONG, ROLE_OUTPUT}, "-o"},
+    {{"--language", LONG, ROLE_LANGUAGE}, "-x"},
+    {{"--compile", ALONE, ROLE_STOP}, "-c"},
+    {{"--assemble", ALONE, ROLE_STOP}, "-S"},
+    {{"--write-dependencies", ALONE, ROLE_DEPFILE}, "-MD"},
+    {{"--write-user-dependencies", ALONE, ROLE_DEPFILE}, "-MMD"},
+    {{"--preprocess", ALONE, ROLE_FOREIGN}, "-E"},
+    {{"--dependencies", ALONE, ROLE_FOREIGN}, "-M"},
+    {{"--user-dependencies", ALONE, ROLE_FOREIGN}, "-M"},
+    {{"--verbose", ALONE, ROLE_FOREIGN}, "-v"},
+    {{"--debug", ALONE, ROLE_DEBUG}, "-g"},
+    {{"--std", LONG, ROLE_OTHER}, "-std="},
+    {{"--stdlib", LONG, ROLE_OTHER}, "-stdlib="},
+};
+
+/* The options that have no row, and are known to change only what a compile makes and says. A name
+ * that ends in "*" stands for all that start so. tests/compare checks that against each compiler.
+ */
+static const char *const harmless[] = {
+    "-f*",
+    "-m*",
+    "-R*",
+    "-std=*",
+    "-stdlib=*",
+    "-ansi",
+    "-pthread",
+    "-trigraphs",
+    "-undef",
+    "-nostd*",
+    "-nobuiltininc",
+    "-no-canonical-prefixes",
+    "-emit-llvm",
+    "-p",
+    "-pg",
+    "-P",
+    "-Qn",
+    "-Qy",
+    "--pedantic",
+    "--pedantic-errors",
+    "--target=*",
+    "--driver-mode=g*",
+    "--gcc-*",
+    "--no-default-config",
+    "--config-*",
+    "--embed-dir=*",
+    "--system-header-prefix=*",
+    "--no-system-header-prefix=*",
+    "--start-no-unused-arguments",
+    "--end-no-unused-arguments",
+    /* These concern the link, but may choose the compile's defaults too. */
+    "-static*",
+    "-shared*",
+    "-pie",
+    "-no-pie",
+    "-rdynamic",
+    "-r",
+    "-s",
+    "-nostartfiles",
+    "-nodefaultlibs",
+    "-rtlib=*",
+    "--rtlib=*",
+    "-unwindlib=*",
+    "--unwindlib=*",
+    "--ld-path=*",
 };
 
 /* Options behind -Xclang that we know. Those with a value take it behind a second -Xclang. */
@@ -232,6 +305,7 @@ static const option_row front_end_table[] = {
     {"-fno-pch-timestamp", ALONE, ROLE_OTHER},
     {"-fno-validate-pch", ALONE, ROLE_OTHER},
     {"-fcolor-diagnostics", ALONE, ROLE_COLOUR},
+    {"-emit-reduced-module-interface", ALONE, ROLE_STOP},
 };
 
 static void refine_front_end_option(strs args, size_t *at, option *o)
@@ -253,36 +327,59 @@ static void refine_front_end_option(strs args, size_t *at, option *o)
     }
 }
 
-static const option_row *find_row(str word)
+static bool fits(const option_row *row, str word)
 {
+    if (row->name[1] != word.ptr[1] || !str_skip(&word, str_of(row->name)))
+        return false;
+    return !word.len || row->form == JOINED || row->form == EITHER ||
+           (row->form == LONG && word.ptr[0] == '=');
+}
+
+static const option_row *find_row(str word, str *name)
+{
+    for (size_t i = 0; str_starts(word, S("--")) && i < COUNT_OF(spellings); i++) {
+        if (fits(&spellings[i].row, word)) {
+            *name = str_of(spellings[i].usual);
+            return &spellings[i].row;
+        }
+    }
     for (size_t i = 0; word.len > 1 && i < COUNT_OF(table); i++) {
-        const option_row *row = &table[i];
-        if (row->name[1] != word.ptr[1])
-            continue;
-        str name = str_of(row->name);
-        if (row->form == ALONE || row->form == SEPARATE ? str_eq(word, name)
-                                                        : str_starts(word, name))
-            return row;
+        if (fits(&table[i], word)) {
+            *name = str_of(table[i].name);
+            return &table[i];
+        }
     }
     return NULL;
+}
+
+bool option_matches(str word, const char *pattern)
+{
+    str start = str_of(pattern);
+    return str_ends(start, S("*")) ? str_starts(word, str_head(start, start.len - 1))
+                                   : str_eq(word, start);
 }
 
 bool option_read(strs args, size_t *at, option *o)
 {
     str word = args.at[*at];
-    *o = (option){.role = ROLE_OTHER, .name = word, .words = {&args.at[*at], 1, 0}};
+    *o = (option){.role = ROLE_UNKNOWN, .name = word, .words = {&args.at[*at], 1, 0}};
     ++*at;
-    const option_row *row = find_row(word);
+    const option_row *row = find_row(word, &o->name);
+    for (size_t i = 0; !row && o->role == ROLE_UNKNOWN && i < COUNT_OF(harmless); i++) {
+        if (option_matches(word, harmless[i]))
+            o->role = ROLE_OTHER;
+    }
     if (!row)
         return true;
     o->role = row->role;
-    o->name = str_of(row->name);
-    o->value = str_tail(word, o->name.len);
-    if (row->form == SEPARATE || (row->form == EITHER && !o->value.len)) {
+    o->value = str_tail(word, strlen(row->name));
+    if (row->form >= SEPARATE && !o->value.len) {
         if (*at == args.len)
             return false;
         o->value = args.at[(*at)++];
         o->words.len++;
+    } else if (row->form == LONG) {
+        o->value = str_tail(o->value, 1);
     }
     /* After a comma, -Wp and -Wa pass on another option, which may be anything. */
     if ((str_starts(word, S("-Wp,")) || str_starts(word, S("-Wa,"))) && o->role != ROLE_DEPFILE &&

@@ -25,7 +25,7 @@ static bool is_probed(const option *flag)
     const uint32_t unseen = ROLE_BIT(ROLE_MACRO) | ROLE_BIT(ROLE_FORCED_INCLUDE) |
                             ROLE_BIT(ROLE_WARNING) | ROLE_BIT(ROLE_PREFIX_MAP) |
                             ROLE_BIT(ROLE_SPLIT_DWARF) | ROLE_BIT(ROLE_COVERAGE) |
-                            ROLE_BIT(ROLE_SIDE_EFFECT);
+                            ROLE_BIT(ROLE_SCAN_RECORD) | ROLE_BIT(ROLE_SIDE_EFFECT);
     bool deprecation = str_is(flag->value, "no-deprecated"); /* it defines a macro */
     return (!(unseen & ROLE_BIT(flag->role)) || deprecation) && !str_is(flag->name, "-include-pch");
 }
@@ -40,7 +40,7 @@ job toolchain_probe_job(arena *a, const setup *s, bool cxx)
     }
     shell_split(a, cxx ? S("-w -E -dM -v -x c++ /dev/null") : S("-w -E -dM -v -x c /dev/null"),
                 &j.args);
-    strs_push(a, &j.env, S("LC_ALL=C"));
+    shell_split(a, S("LC_ALL=C " NO_OTHER_CACHE), &j.env);
     return j;
 }
 
@@ -71,6 +71,53 @@ bool toolchain_probe_is_placeless(arena *a, const setup *s, str program, strs en
     VEC_EACH (flag, s->flags)
         sure &= !is_probed(flag) || names_no_relative_path(flag);
     return sure;
+}
+
+job toolchain_libraries_job(arena *a, str cwd, str program)
+{
+    job j = {.cwd = cwd};
+    strs_push(a, &j.args, program);
+    /* A static program has no loader, and does run. */
+    strs_push(a, &j.args, S("--version"));
+    strs_push(a, &j.env, S("LD_TRACE_LOADED_OBJECTS=1"));
+    return j;
+}
+
+/* A line reads "NAME => PATH (ADDRESS)". */
+strs toolchain_libraries(arena *a, const toolchain *t, str out)
+{
+    strs paths = {0};
+    for (str line; str_next(&out, '\n', &line);) {
+        size_t arrow = str_find(line, S(" => /"));
+        size_t address = str_find_last(line, ' ');
+        for (const char *const *name = t->family->libraries; *name && arrow != STR_NONE; name++) {
+            if (str_starts(str_trim(line), str_of(*name)))
+                strs_push(a, &paths, str_tail(str_head(line, address), arrow + S(" => ").len));
+        }
+    }
+    return paths;
+}
+
+bool toolchain_targets_host(const setup *s, strs env)
+{
+    bool host = str_has(env_get(env, "CCC_OVERRIDE_OPTIONS"), S("native"));
+    VEC_EACH (flag, s->flags)
+        host |= flag->role != ROLE_MACRO && str_has(flag->words.at[0], S("=native"));
+    return host;
+}
+
+bool toolchain_is_redirected(const setup *s, strs env)
+{
+    bool redirected = env_get(env, "COMPILER_PATH").len || env_get(env, "GCC_EXEC_PREFIX").len;
+    VEC_EACH (flag, s->flags)
+        redirected |= str_is(flag->name, "-B") || str_starts(flag->name, S("--config"));
+    return redirected;
+}
+
+bool toolchain_config_is_open(str text)
+{
+    return str_has(text, S("@")) || str_has(text, S("--config")) || str_has(text, S("native")) ||
+           str_has(text, S("%include")) || str_has(text, S("%:"));
 }
 
 static uint64_t macro_number(str predefined, str definition)
@@ -112,6 +159,11 @@ static void read_report(arena *a, str report, toolchain *t)
             list = &t->angle_dirs;
         } else if (str_skip(&line, S("ignoring nonexistent directory \""))) {
             strs_push(a, &t->absent_dirs, str_head(line, line.len - 1));
+        } else if (str_skip(&line, S("ignoring duplicate directory \""))) {
+            strs_push(a, &t->duplicate_dirs, str_head(line, line.len - 1));
+        } else if (str_starts(line, S("COLLECT_GCC_OPTIONS=")) ||
+                   str_starts(line, S("COLLECT_AS_OPTIONS="))) {
+            strs_push(a, &t->driver_options, line);
         } else if (str_skip(&line, S("Configuration file: ")) ||
                    str_skip(&line, S("Reading specs from "))) {
             strs_push(a, &t->config_files, line);
@@ -138,6 +190,7 @@ bool toolchain_parse(arena *a, str out, str err, toolchain *t)
     t->family = clang ? &family_clang : &family_gcc;
     t->major = (unsigned)(clang ? clang : macro_number(out, S("#define __GNUC__ ")));
     read_report(a, err, t);
+    t->side_effect = toolchain_front_end_has_side_effect(t);
     return t->major && t->front_end.len &&
            (clang || str_starts(path_base(t->front_end.at[0]), S("cc1")));
 }

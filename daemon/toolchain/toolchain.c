@@ -2,10 +2,12 @@
 #include "daemon/toolchain/toolchain.h"
 
 #include "base/shell.h"
-#include "daemon/toolchain/depfile.h"
 
 static const char *stop_option(const invocation *run)
 {
+    /* -MM is the quicker, but reads no header unit. */
+    if (run->lists_own_headers)
+        return run->header_units.len ? "-E -w -MMD" : "-w -MM";
     if (run->preprocess)
         return "-E -w";
     switch (run->command->product) {
@@ -23,7 +25,8 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
     const setup *s = run->command->setup;
     job j = {.cwd = s->cwd};
     strs_append(a, &j.args, s->driver);
-    strs_append(a, &j.args, setup_words(a, s, run->preprocess ? ROLE_BIT(ROLE_SIDE_EFFECT) : 0));
+    const uint32_t writers = ROLE_BIT(ROLE_SIDE_EFFECT) | ROLE_BIT(ROLE_SCAN_RECORD);
+    strs_append(a, &j.args, setup_words(a, s, run->preprocess ? writers : 0));
     strs_push(a, &j.env, S(NO_OTHER_CACHE));
     if (s->portable) {
         strs_push(a, &j.env, S("PWD=" PORTABLE_CWD));
@@ -32,12 +35,33 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
     /* Colour is always on, and taken out for those who want none, so that one entry serves all. */
     strs_push(a, &j.args, S("-fdiagnostics-color=always"));
     if (run->depfile.len) {
-        shell_split(a, S("-MD -MT " DEPFILE_TARGET " -MF"), &j.args);
+        if (!run->lists_own_headers)
+            strs_push(a, &j.args, S("-MD"));
+        shell_split(a, S("-MT " DEPFILE_TARGET " -MF"), &j.args);
         strs_push(a, &j.args, run->depfile);
     }
     shell_split(a, str_of(stop_option(run)), &j.args);
     t->family->add_unit(a, run, &j);
+    if (!run->preprocess)
+        strs_append(a, &j.args, toolchain_verbatim(a, t, run->command));
     return j;
+}
+
+strs toolchain_verbatim(arena *a, const toolchain *t, const command *c)
+{
+    strs words = {0};
+    /* A command from a database may have been given another product. */
+    if (c->temporary || c->listed)
+        return words;
+    VEC_EACH (o, c->steering) {
+        bool unused =
+            o->role == ROLE_LINK_ONLY || (o->role == ROLE_DEPFILE && c->language == LANGUAGE_BMI);
+        if (t->family->warns_of_unused &&
+            (unused || (o->role == ROLE_STOP && c->product != PRODUCT_OBJECT)))
+            strs_append(a, &words, o->words);
+    }
+    strs_append(a, &words, c->idle_language);
+    return words;
 }
 
 strs toolchain_side_outputs(arena *a, const setup *s)
@@ -47,45 +71,55 @@ strs toolchain_side_outputs(arena *a, const setup *s)
         strs_push(a, &extensions, S(".dwo"));
     if (setup_has(s, ROLE_COVERAGE))
         strs_push(a, &extensions, S(".gcno"));
+    if (setup_has(s, ROLE_SCAN_RECORD))
+        strs_push(a, &extensions, S(".ddi"));
     return extensions;
+}
+
+static bool is_among(str word, const char *const *patterns)
+{
+    while (*patterns && !option_matches(word, *patterns))
+        patterns++;
+    return *patterns != NULL;
+}
+
+/* The front end's line shows what a wrapper or a configuration file has added. */
+bool toolchain_front_end_has_side_effect(const toolchain *t)
+{
+    for (size_t i = 1; i < t->front_end.len; i++) {
+        size_t at = i;
+        option o;
+        if (is_among(t->front_end.at[i], t->family->side_effects) ||
+            (option_read(t->front_end, &at, &o) && o.role == ROLE_SIDE_EFFECT))
+            return true;
+    }
+    return false;
 }
 
 bool toolchain_has_side_effect(const toolchain *t, const setup *s)
 {
-    VEC_EACH (flag, s->flags) {
-        /* To Clang, this means modules of its own kind, with a cache of their own. */
-        if (t->family == &family_clang && str_is(flag->name, "-fmodules"))
-            return true;
-    }
-    return setup_has(s, ROLE_SIDE_EFFECT);
+    return t->side_effect || setup_has(s, ROLE_SIDE_EFFECT) || setup_has(s, ROLE_UNKNOWN);
 }
 
 static bool is_stranger(const toolchain *t, const option *o)
 {
-    enum { FIRST_GCC_WITH_P1689 = 14 };
-    for (const char *const *start = t->family->strangers; *start; start++) {
-        if (str_starts(o->name, str_of(*start)))
-            return true;
-    }
-    if (o->role == ROLE_COLOUR && str_starts(o->value, S("=")))
+    if (o->role == ROLE_COLOUR && o->value.len && str_is(o->name, "-fdiagnostics-color"))
         return !str_is(o->value, "=always") && !str_is(o->value, "=never") &&
                !str_is(o->value, "=auto");
-    return str_starts(o->name, S("-fdeps-")) && t->major < FIRST_GCC_WITH_P1689;
+    return is_among(o->words.at[0], t->family->strangers);
 }
 
 bool toolchain_would_refuse(const toolchain *t, const command *c)
 {
-    bool strict = false;
     VEC_EACH (flag, c->setup->flags) {
-        strict |= flag->role == ROLE_WARNING &&
-                  (str_is(flag->value, "error") || str_starts(flag->value, S("error=unused-")));
+        if (is_stranger(t, flag))
+            return true;
     }
     VEC_EACH (o, c->steering) {
         bool idle =
             o->role == ROLE_DEPFILE && !c->depfile.wanted && !str_has(o->name, S("modules"));
-        bool unused = o->role == ROLE_LINK_ONLY ? !c->temporary
-                                                : o->role == ROLE_MODULES && t->standard < CXX20;
-        if (is_stranger(t, o) || idle || (unused && strict && t->family->warns_of_unused))
+        bool unused = o->role == ROLE_MODULES && t->standard < CXX20;
+        if (is_stranger(t, o) || idle || (unused && t->family->warns_of_unused))
             return true;
     }
     return false;
@@ -126,18 +160,20 @@ bool toolchain_members_inline(const setup *s)
     return false;
 }
 
-/* The length of the colour or hyperlink sequence that `text` starts with. */
+digest toolchain_wording(const toolchain *t, strs env)
+{
+    hasher h = hasher_start("wording");
+    for (const char *const *name = t->family->wording_variables; *name; name++) {
+        str value = env_get(env, *name);
+        hasher_add_u64(&h, value.ptr != NULL);
+        hasher_add(&h, value);
+    }
+    return hasher_finish(&h);
+}
+
+/* The length of the colour sequence that `text` starts with. */
 static size_t escape_length(str text)
 {
-    if (str_starts(text, S("\033]8;"))) {
-        size_t end = 1;
-        while (end < text.len && text.ptr[end] != '\a' && text.ptr[end] != '\033')
-            end++;
-        if (end < text.len)
-            return end + (text.ptr[end] == '\a' ? 1 : 2);
-    }
-    if (!str_starts(text, S("\033[")))
-        return 1;
     size_t len = 2;
     while (len < text.len && text.ptr[len] < '@')
         len++;
@@ -150,7 +186,7 @@ str toolchain_present(arena *a, str text, bool colour)
     if (colour)
         return text;
     buf plain = {0};
-    for (size_t at; (at = str_find(text, S("\033"))) != STR_NONE;) {
+    for (size_t at; (at = str_find(text, S("\033["))) != STR_NONE;) {
         buf_add(&plain, str_head(text, at));
         text = str_tail(text, at + escape_length(str_tail(text, at)));
     }

@@ -5,6 +5,7 @@
 
 #include "base/digest.h"
 #include "daemon/toolchain/command.h"
+#include "daemon/toolchain/depfile.h"
 #include "schema/unit.h"
 
 /* What the probe shows. */
@@ -16,9 +17,12 @@ typedef struct toolchain {
     strs front_end;    /* the words that the driver runs, so flags that a wrapper adds show */
     strs quote_dirs, angle_dirs;
     strs absent_dirs;       /* on the search path, were they to exist */
+    strs duplicate_dirs;    /* left off it, as other names for folders on it */
+    strs driver_options;    /* as GCC's driver passes them on to its programs */
     strs program_dirs;      /* where the driver looks for its programs before PATH */
     strs config_files;      /* that the driver read */
     strs installation_dirs; /* where a newly installed library would be preferred */
+    bool side_effect;       /* the front end reads or writes what we cannot follow */
     bool debug_info;        /* it emits some */
     bool libcxx;            /* the standard library is libc++ */
 } toolchain;
@@ -29,6 +33,8 @@ typedef struct invocation {
     const unit *unit;
     bool modules;    /* the unit needs them turned on */
     bool preprocess; /* only write the preprocessor's output */
+    /* With `preprocess`: write only the depfile, and leave system headers out of it. */
+    bool lists_own_headers;
     str output;
     str bmi_output; /* set for every unit that provides a BMI */
     str depfile;
@@ -51,20 +57,35 @@ typedef struct family {
     bool type_names_hold_lines; /* it names a lambda or an unnamed type by its position */
     bool finds_first_declaration; /* an importer's debug info has a free function's first line */
     const char *modules_macro;    /* a -D for what the modules flag defines, or NULL */
-    const char *assembler;        /* the program that it runs to make objects, or NULL */
-    /* Starts of the names of libraries, in ../lib from the front end, that hold its code. */
-    const char *const *libraries;
-    /* Starts of options that we would take off the command line, and that it refuses. */
-    const char *const *strangers;
+    /* Text that its driver holds, and no wrapper does. NULL where the driver is the front end. */
+    const char *driver_mark;
     bool warns_of_unused; /* options, such as those for a link in a compile */
+    bool guards_input;    /* it refuses an output that is its source */
+    /* It takes HEADER.gch for a first #include, and not only for a -include. */
+    bool finds_precompiled;
+    bool wp_hides_output;        /* under -Wp,-MD, the depfile's target is not the -o */
+    unsigned lists_mapping_from; /* the first version whose depfiles list a mapping file */
+
+    /* These lists end in NULL. */
+
+    /* Starts of the names of the shared libraries that decide what it makes. */
+    const char *const *libraries;
+    /* The programs that it runs to make objects, and that a probe does not show. */
+    const char *const *programs;
+    /* Patterns of options that our jobs would drop or override, and that it refuses or obeys. */
+    const char *const *strangers;
+    /* Words in the front end's line that make it read or write what we cannot follow. */
+    const char *const *side_effects;
+    /* The variables that change how it words its diagnostics. */
+    const char *const *wording_variables;
 
     /* Adds the source, its language and all that concerns modules to the job. */
     void (*add_unit)(arena *a, const invocation *run, job *j);
     /* The imports for which a failed job lacked a BMI. */
     unit_imports (*find_unknown)(arena *a, const job_result *result);
-    /* Adds to the caller's depfile what this compiler says there of BMIs that the build names.
-     * `run` lists the direct imports alone. */
-    void (*add_depfile_rules)(arena *a, const toolchain *t, const invocation *run, buf *out);
+    depfile_layout add_depfile_word;
+    /* Where it writes a BMI although the command asks for none, or the empty string. */
+    str (*unasked_bmi)(arena *a, const toolchain *t, const command *c);
     /* The BMIs that one names as its imports, from its bytes. NULL where we cannot read that. */
     module_files (*read_imports)(arena *a, str bmi);
     /* The flags with which an editor's compiler finds BMIs that are named NAME.suffix in `dir`. */
@@ -77,6 +98,17 @@ job toolchain_probe_job(arena *a, const setup *s, bool cxx);
 /* Whether the probe surely gives the same in every working directory. `program` is the driver's
  * real path. */
 bool toolchain_probe_is_placeless(arena *a, const setup *s, str program, strs env);
+/* The job that has the loader list a program's shared libraries, and those among its output that
+ * are part of the compiler. */
+job toolchain_libraries_job(arena *a, str cwd, str program);
+strs toolchain_libraries(arena *a, const toolchain *t, str out);
+/* Whether a flag or a variable asks for the processor at hand, as -march=native does. */
+bool toolchain_targets_host(const setup *s, strs env);
+/* Whether a flag or a variable sends the driver to look for its programs and configuration in
+ * places of the user's. */
+bool toolchain_is_redirected(const setup *s, strs env);
+/* Whether a configuration file's text leaves something to other files or to the processor. */
+bool toolchain_config_is_open(str text);
 /* False if the output is not that of a compiler that we know. */
 bool toolchain_parse(arena *a, str out, str err, toolchain *t);
 /* False, with a message, if it is too old to build modules. */
@@ -91,7 +123,12 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run);
 strs toolchain_side_outputs(arena *a, const setup *s);
 /* Whether the flags read or write something that we cannot follow. */
 bool toolchain_has_side_effect(const toolchain *t, const setup *s);
-/* Whether the compiler would refuse an option that our jobs leave out. Configure scripts ask. */
+/* For the probe, which keeps the answer in `side_effect`. */
+bool toolchain_front_end_has_side_effect(const toolchain *t);
+/* The caller's options that a compile job repeats as they are, although they are no flags: they
+ * choose its product, or the compiler remarks on them. */
+strs toolchain_verbatim(arena *a, const toolchain *t, const command *c);
+/* Whether the compiler would refuse, or remark on, an option that our jobs leave out. */
 bool toolchain_would_refuse(const toolchain *t, const command *c);
 /* Whether lines and columns reach the compiler's output. */
 bool toolchain_emits_positions(const toolchain *t, const setup *s);
@@ -104,6 +141,8 @@ bool toolchain_members_inline(const setup *s);
 #define NO_OTHER_CACHE "CCACHE_DISABLE=1"
 /* The working directory as the jobs of a portable setup see it: the same in every checkout. */
 #define PORTABLE_CWD "/proc/self/cwd"
+/* Equal for two environments in which the compiler words its diagnostics alike. */
+digest toolchain_wording(const toolchain *t, strs env);
 /* Diagnostics as the user should see them. */
 str toolchain_present(arena *a, str text, bool colour);
 

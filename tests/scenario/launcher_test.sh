@@ -290,6 +290,7 @@ each_a_configure_script_hears_the_compilers_own_verdict_on_an_option() {
 test_a_compile_and_link_takes_a_providers_flags_from_the_object_it_links() {
     write a.cppm 'export module a;' 'export inline int f() { return N; }'
     write_main 'f()'
+    mkdir lib
     run bmi g++ -std=c++20 -O2 -DN=1 -c a.cppm -o lib/a.o
     run bmi g++ -std=c++20 -DN=2 main.cpp lib/a.o -o program
     prints 1 ./program

@@ -199,6 +199,7 @@ $(D)/app/%.o: %.cpp ; $(CXX) -std=c++20 -DN=2 -c $< -o $@
 EOF
     local step
     for step in rcs:a rcsT:a shared:so; do
+        mkdir -p "${step%:*}"/{app,lib}
         exits 2 make_all "D=${step%:*}" "KIND=${step#*:}"
         says "${step%:*}/lib/a_long_name_for_ar.o has another interface"
         run make_all "D=${step%:*}" "KIND=${step#*:}"
@@ -301,6 +302,7 @@ test_a_database_tells_that_two_targets_with_other_macros_are_of_one_build() {
     write compile_commands.json \
         "[{\"directory\": \"$PWD\", \"file\": \"main.cpp\", \"command\": \"$app\"}," \
         "{\"directory\": \"$PWD\", \"file\": \"a.cppm\", \"command\": \"$lib\"}]"
+    mkdir app lib
     run sh -c "bmi $app && bmi $lib && g++ app/main.o lib/a.o -o program"
     prints 4 ./program
 }

@@ -166,7 +166,7 @@ TEST(an_object_says_whether_it_defines_main)
     assert_true(object_defines_main(read_whole(a, "a.o"), true));
 }
 
-TEST(colour_and_links_come_out_of_diagnostics)
+TEST(colour_comes_out_of_diagnostics)
 {
     for (size_t i = 0; i < COUNT_OF(compilers); i++) {
         setup *s = setup_of(a, compilers[i].name, "");
@@ -177,7 +177,7 @@ TEST(colour_and_links_come_out_of_diagnostics)
         assert_true(str_starts(plain, S("a.cpp:1:9: error: ")) && !str_has(plain, S("\033")));
     }
     str text = S(PORTABLE_CWD "/a.h \033]8;;u\a-Wx\033]8;;\033\\ \033[1");
-    assert_str(toolchain_present(a, text, false), "a.h -Wx ");
+    assert_str(toolchain_present(a, text, false), "a.h \033]8;;u\a-Wx\033]8;;\033\\ ");
 }
 
 TEST(clang_names_the_module_that_it_lacked)
@@ -229,7 +229,7 @@ int main(void)
         cmocka_unit_test(a_written_rule_reads_back),
         cmocka_unit_test(linkers_depfiles_are_read_with_and_without_escapes),
         cmocka_unit_test(an_object_says_whether_it_defines_main),
-        cmocka_unit_test(colour_and_links_come_out_of_diagnostics),
+        cmocka_unit_test(colour_comes_out_of_diagnostics),
         cmocka_unit_test(clang_names_the_module_that_it_lacked),
         cmocka_unit_test(the_manifest_gives_a_modules_source_and_flags),
         cmocka_unit_test(the_setup_for_std_leaves_out_what_belongs_to_one_tree),
