@@ -1,6 +1,7 @@
 #include "base/arena.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -36,9 +37,22 @@ bool mem_is_tight(void)
     return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur / (1 << 20) < AMPLE_MEGABYTES;
 }
 
+static pthread_mutex_t suspect_lock = PTHREAD_MUTEX_INITIALIZER;
+static char *suspect;
+
+void mem_suspect(const char *name, size_t len)
+{
+    pthread_mutex_lock(&suspect_lock);
+    free(suspect);
+    suspect = strndup(name, len);
+    pthread_mutex_unlock(&suspect_lock);
+}
+
 void mem_exhausted(void)
 {
-    (void)fputs("bmi: out of memory; raise the limit (ulimit -v)\n", stderr);
+    pthread_mutex_lock(&suspect_lock);
+    (void)fprintf(stderr, "bmi: out of memory%s%s; raise the limit (ulimit -v)\n",
+                  suspect ? " after reading " : "", suspect ? suspect : "");
     _exit(EXIT_FAILURE);
 }
 

@@ -53,6 +53,8 @@ void *mem_resize(void *memory, size_t size) __attribute__((returns_nonnull));
 bool mem_has_room(uint64_t size);
 /* Whether address space is so short that each thread's stack and heap matter. */
 bool mem_is_tight(void);
+/* Names the large input that was last read, for mem_exhausted to mention. */
+void mem_suspect(const char *name, size_t len);
 /* Ends the process for lack of memory. */
 _Noreturn void mem_exhausted(void);
 

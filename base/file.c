@@ -87,6 +87,8 @@ bool file_read_as(input_kind kind, arena *a, str path, str *content, error *err)
 {
     int fd = file_open(path, O_RDONLY, 0);
     bool ok = (fd >= 0 && file_read_fd_as(kind, a, fd, content)) || input_fail(err, kind, path);
+    if (ok)
+        input_note(kind, path, content->len);
     file_close(fd);
     return ok;
 }

@@ -34,6 +34,12 @@ bool input_fits(input_kind kind, uint64_t size)
     return needed < NEGLIGIBLE || mem_has_room(needed);
 }
 
+void input_note(input_kind kind, str name, uint64_t size)
+{
+    if (size * kinds[kind].growth >= NEGLIGIBLE)
+        mem_suspect(str_chars(name), name.len);
+}
+
 bool input_was_too_large(int code)
 {
     return code == EFBIG || code == ENOMEM;

@@ -20,6 +20,8 @@ uint64_t input_limit(input_kind kind);
 /* Whether `size` bytes are within the limit, and there is memory to work on them. If not, errno is
  * EFBIG or ENOMEM. It costs nothing for a small input. */
 bool input_fits(input_kind kind, uint64_t size);
+/* Notes that an input has been read, so that a large one is named if memory runs out even so. */
+void input_note(input_kind kind, str name, uint64_t size);
 /* Whether an error's code is one of those two. */
 bool input_was_too_large(int code);
 /* fail_errno for a read of `name`. After those two codes, it gives the limit or the remedy. */

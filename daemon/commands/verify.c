@@ -12,6 +12,7 @@ typedef struct subject {
     node *clean; /* in the latest clean build; NULL if that lacks it */
     difference difference;
     bool unsteady; /* two clean builds disagree on it */
+    bool unread;   /* an object of it could not be read, as for its size */
 } subject;
 
 typedef struct check {
@@ -128,6 +129,7 @@ static void compare_objects(void *arg)
         str earlier = {0};
         str clean = read_object(&a, s->clean);
         file_read(&a, copy_path(c, s, &a), &earlier, NULL);
+        s->unread |= !clean.ptr;
         difference d = difference_between(earlier, clean);
         d.where = str_copy(&w->arena, d.where);
         if (c->round == 1)
@@ -159,6 +161,9 @@ static bool judge(work *w, const subject *s)
         work_fail(w, "%.*s does not compile in a clean build", SA(label));
     } else if (s->built->outcome == OUTCOME_FAILED && outcome_is_good(s->clean->outcome)) {
         work_fail(w, "%.*s compiles in a clean build", SA(label));
+    } else if (s->unread) {
+        work_fail(w, "%.*s cannot be checked, since its object is too large or has gone",
+                  SA(label));
     } else if (s->unsteady) {
         work_fail(w,
                   "%.*s cannot be checked, since each compile gives another object; look for "

@@ -236,6 +236,7 @@ bool files_read_as(input_kind kind, files *f, arena *a, str path, str *bytes, di
     int code = mode ? EISDIR : ENOENT;
     if (S_ISREG(mode)) {
         code = disk_read(kind, a, r.path.ptr, bytes) ? 0 : errno;
+        input_note(kind, path, code ? 0 : bytes->len);
         digest found = code ? (digest){0} : digest_of(*bytes);
         end_reading(f, r, code ? NULL : &found, code);
         if (content)

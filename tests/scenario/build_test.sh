@@ -429,3 +429,16 @@ test_a_chain_of_imports_ten_thousand_deep_is_planned() {
     exits 1 bmi build
     says 'the imports form a cycle'
 }
+
+test_a_library_is_known_by_its_content_whatever_its_size() {
+    local version
+    write main.cpp 'extern "C" int version(); int main() { return version(); }'
+    for version in 1 2; do
+        write "$SCRATCH/v.c" "char pad[5 << 20] = {1}; int version(void) { return $version; }"
+        run "$CC" -c "$SCRATCH/v.c" -o "$SCRATCH/v.o"
+        run ar rcsD "$SCRATCH/libv.a" "$SCRATCH/v.o"
+        touch -d @1 "$SCRATCH/libv.a"
+        LDFLAGS=-L$SCRATCH LDLIBS=-lv run bmi build
+        exits "$version" build/main
+    done
+}
