@@ -253,6 +253,27 @@ static int open_and_crash(void)
     return raise(SIGSEGV);
 }
 
+/* As a library does when it gets no memory. */
+static int open_and_abort_with_no_memory(void)
+{
+    new_machine("store", S(""));
+    setrlimit(RLIMIT_AS, &(struct rlimit){0, 0});
+    return raise(SIGABRT);
+}
+
+static void crashes_for_lack_of_memory_do_not_cost_the_store(void **state)
+{
+    (void)state;
+    machine m = filled();
+    stop(&m);
+    for (int crashes = 0; crashes < 4; crashes++)
+        assert_int_not_equal(in_child(open_and_abort_with_no_memory), 0);
+    start(&m);
+    assert_int_equal(count_blobs(&m), BLOBS);
+    assert_no_notice(&m);
+    stop(&m);
+}
+
 static void three_crashes_in_a_row_set_the_store_aside(void **state)
 {
     (void)state;
@@ -413,6 +434,7 @@ int main(void)
         STORE_TEST(a_file_cut_or_deleted_in_use_is_noticed_by_the_next_request),
         STORE_TEST(a_crash_on_a_bad_page_sets_the_store_aside_once),
         STORE_TEST(other_deaths_do_not_cost_the_store),
+        STORE_TEST(crashes_for_lack_of_memory_do_not_cost_the_store),
         STORE_TEST(three_crashes_in_a_row_set_the_store_aside),
         STORE_TEST(flipped_bits_anywhere_never_make_a_crash_loop),
         STORE_TEST(a_full_disk_costs_one_warning_and_old_entries),
