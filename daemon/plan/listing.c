@@ -80,6 +80,8 @@ const map *listing_own_headers(node *n)
     if (l.own)
         return l.own;
     l.file = work_scratch(w, &n->arena, ".d");
-    task_offload(jobs_list_own_headers(n, &n->arena, l.file) ? remember : discard, &l);
+    /* What has made a compile fail may make this fail too, after it has written the same list. */
+    bool listed = jobs_list_own_headers(n, &n->arena, l.file) || !outcome_is_good(n->outcome);
+    task_offload(listed ? remember : discard, &l);
     return l.own;
 }

@@ -93,6 +93,9 @@ static const option_row table[] = {
     {"-Xlinker", SEPARATE, ROLE_LINK_ONLY},
     {"-L", EITHER, ROLE_LINK_ONLY},
     {"-l", EITHER, ROLE_LINK_ONLY},
+    {"-Tbss", SEPARATE, ROLE_LINK_ONLY},
+    {"-Tdata", SEPARATE, ROLE_LINK_ONLY},
+    {"-Ttext", SEPARATE, ROLE_LINK_ONLY},
     {"-T", EITHER, ROLE_LINK_ONLY},
     {"-z", SEPARATE, ROLE_LINK_ONLY},
     {"-u", SEPARATE, ROLE_LINK_ONLY},
@@ -239,6 +242,9 @@ static const struct {
     {{"--user-dependencies", ALONE, ROLE_FOREIGN}, "-M"},
     {{"--verbose", ALONE, ROLE_FOREIGN}, "-v"},
     {{"--debug", ALONE, ROLE_DEBUG}, "-g"},
+    {{"--warn-", JOINED, ROLE_WARNING}, "-W"},
+    {{"--machine-", JOINED, ROLE_OTHER}, "-m"},
+    {{"--machine", LONG, ROLE_OTHER}, "-m"},
     {{"--std", LONG, ROLE_OTHER}, "-std="},
     {{"--stdlib", LONG, ROLE_OTHER}, "-stdlib="},
 };
@@ -382,6 +388,8 @@ bool option_read(strs args, size_t *at, option *o)
         o->value = str_tail(o->value, 1);
     }
     /* After a comma, -Wp and -Wa pass on another option, which may be anything. */
+    if (str_starts(word, S("--warn-")) && str_has(word, S(",")))
+        o->role = ROLE_UNKNOWN;
     if ((str_starts(word, S("-Wp,")) || str_starts(word, S("-Wa,"))) && o->role != ROLE_DEPFILE &&
         str_has(o->value, S(",")))
         o->role = ROLE_SIDE_EFFECT;

@@ -34,12 +34,13 @@ job toolchain_probe_job(arena *a, const setup *s, bool cxx)
 {
     job j = {.cwd = s->cwd};
     strs_append(a, &j.args, s->driver);
+    shell_split(a, cxx ? S("-w -E -dM -v -x c++ /dev/null") : S("-w -E -dM -v -x c /dev/null"),
+                &j.args);
+    /* They come last, so that one that lacks its value fails, and takes no word of ours for it. */
     VEC_EACH (flag, s->flags) {
         if (is_probed(flag))
             strs_append(a, &j.args, flag->words);
     }
-    shell_split(a, cxx ? S("-w -E -dM -v -x c++ /dev/null") : S("-w -E -dM -v -x c /dev/null"),
-                &j.args);
     shell_split(a, S("LC_ALL=C " NO_OTHER_CACHE), &j.env);
     return j;
 }

@@ -12,8 +12,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Warnings are so many that they are tried together, and singly only if anything is amiss. */
-enum { WARNINGS_AT_ONCE = 12 };
+/* Warnings and the processor's features are so many that they are tried together, and singly
+ * unless that gives a hit and no difference. */
+enum { AT_ONCE = 12 };
+static const char *const batched[] = {"-W", "--warn-", "-mno-", "--machine-no-", "--machine=no-"};
 
 static const char *const values[] = {"1", "given.txt", "made.txt"};
 /* Clang lists no option that its help leaves out. */
@@ -89,23 +91,23 @@ static void try_option(sweep *w, str option)
     }
 }
 
-static void try_warnings(sweep *w, strs warnings)
+static void try_batch(sweep *w, strs batch)
 {
-    if (warnings.len < 2) {
-        VEC_EACH (warning, warnings)
-            try_option(w, *warning);
+    if (batch.len < 2) {
+        VEC_EACH (option, batch)
+            try_option(w, *option);
         return;
     }
     arena scratch = {0};
-    verdict v = judge(w, &scratch, warnings);
+    verdict v = judge(w, &scratch, batch);
     arena_free(&scratch);
     if (v.hit && !v.difference.len) {
-        count(w, &v, warnings.len);
+        count(w, &v, batch.len);
         return;
     }
-    size_t half = warnings.len / 2;
-    try_warnings(w, (strs){warnings.at, half, 0});
-    try_warnings(w, (strs){warnings.at + half, warnings.len - half, 0});
+    size_t half = batch.len / 2;
+    try_batch(w, (strs){batch.at, half, 0});
+    try_batch(w, (strs){batch.at + half, batch.len - half, 0});
 }
 
 static strs list_options(sweep *w, size_t sample)
@@ -132,18 +134,21 @@ static strs list_options(sweep *w, size_t sample)
 
 static void try_all(sweep *w, strs options)
 {
-    strs warnings = {0};
+    strs batch = {0};
     VEC_EACH (option, options) {
-        if (!str_starts(*option, S("-W")) || str_ends(*option, S("=")) || str_has(*option, S(",")))
+        bool alone = true;
+        for (size_t i = 0; i < COUNT_OF(batched); i++)
+            alone &= !str_starts(*option, str_of(batched[i]));
+        if (alone || str_ends(*option, S("=")) || str_has(*option, S(",")))
             try_option(w, *option);
         else
-            strs_push(w->subject.arena, &warnings, *option);
-        if (warnings.len == WARNINGS_AT_ONCE) {
-            try_warnings(w, warnings);
-            warnings.len = 0;
+            strs_push(w->subject.arena, &batch, *option);
+        if (batch.len == AT_ONCE) {
+            try_batch(w, batch);
+            batch.len = 0;
         }
     }
-    try_warnings(w, warnings);
+    try_batch(w, batch);
 }
 
 int main(int argc, char **argv)

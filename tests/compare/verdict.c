@@ -98,23 +98,29 @@ static bool is_unsteady(comparison *c, str first, str second)
     return !str_eq(first, second);
 }
 
+static trial import(comparison *c, str bmi)
+{
+    trial_lay(&c->start);
+    file_write(str_of(c->form->bmi), bmi, 0644, NULL);
+    return trial_run(c->arena, command_for(c, c->form->reads_bmi, "user.cpp"));
+}
+
+static bool is_bmi(str content)
+{
+    return str_starts(content, S("CPCH")) || str_has(content, S(".gnu.c++.README"));
+}
+
 /* bmi has Clang embed the sources in a BMI, and GCC notes in one how it found its imports. So two
  * BMIs are also the same if the plain compiler makes the same importer from each. */
-static bool serve_alike(comparison *c, const trial *ours)
+static bool serve_alike(comparison *c, str plain, str own)
 {
-    trial made[2];
-    const trial *from[] = {&c->plain, ours};
-    for (size_t i = 0; i < COUNT_OF(made); i++) {
-        trial_lay(&from[i]->files);
-        made[i] = trial_run(c->arena, command_for(c, c->form->reads_bmi, "user.cpp"));
-    }
+    trial made[] = {import(c, plain), import(c, own)};
     str object = content_of(&made[0], S("user.o"));
     if (made[0].status != made[1].status)
         return false;
     if (str_eq(object, content_of(&made[1], S("user.o"))))
         return true;
-    trial_lay(&c->plain.files);
-    trial third = trial_run(c->arena, command_for(c, c->form->reads_bmi, "user.cpp"));
+    trial third = import(c, plain);
     return is_unsteady(c, object, content_of(&third, S("user.o")));
 }
 
@@ -122,7 +128,7 @@ static str differing_file(comparison *c, const trial *ours, const trial *checked
 {
     arena *a = c->arena;
     MAP_EACH (entry, &ours->files) {
-        if (str_has(*(str *)entry->value, S("state-of-bmi")))
+        if (str_has(*(str *)entry->value, S("state-of-bmi")) && !is_bmi(*(str *)entry->value))
             return str_format(a, "%.*s names the cache", SA(entry->key));
         if (!map_get(&c->plain.files, entry->key) &&
             (ours->files.len != c->plain.files.len || map_get(&plain_again(c)->files, entry->key)))
@@ -134,8 +140,10 @@ static str differing_file(comparison *c, const trial *ours, const trial *checked
         if (own.ptr &&
             (str_eq(plain, own) || (checked && str_eq(own, content_of(checked, entry->key)))))
             continue;
-        bool is_bmi = own.ptr && str_is(entry->key, c->form->bmi);
-        if (is_bmi ? !serve_alike(c, ours)
+        /* A compile may fail after it has written its BMI, which bmi then withholds. */
+        if (is_bmi(plain) && !own.ptr && c->plain.status)
+            continue;
+        if (is_bmi(plain) && own.ptr ? !serve_alike(c, plain, own)
                    : !is_unsteady(c, plain, content_of(plain_again(c), entry->key)))
             return str_format(a, "%.*s %s", SA(entry->key), own.ptr ? "differs" : "is missing");
     }
