@@ -86,7 +86,7 @@ each_a_precompiled_header_counts_by_its_content() {
     local n
     for n in 1 2; do
         write pre.h "#define N $n"
-        run bmi "$CXX" -x c++-header pre.h -o pre.h.gch
+        run bmi "$CXX" -x c++-header -c pre.h -o pre.h.gch
         run bmi "$CXX" -include pre.h -c x.cpp
         "$CXX" x.o -o x
         exits "$n" ./x
@@ -329,6 +329,9 @@ test_header_units_that_the_build_puts_in_gccs_folder_keep_their_flags() {
 
 each_a_type_called_module_is_still_a_type() {
     write x.cpp 'struct module {};' 'void f() {' 'module m;' '}'
-    run bmi "$CXX" -std=c++20 -c x.cpp
-    [ -s x.o ] || fail 'the object is missing'
+    # Clang 23 takes the line for a directive, as [cpp.pre] does.
+    local status=0
+    "$CXX" -std=c++20 -c x.cpp -o plain.o 2>/dev/null || status=$?
+    exits "$status" bmi "$CXX" -std=c++20 -c x.cpp
+    [ "$status" != 0 ] || cmp x.o plain.o
 }
