@@ -79,13 +79,11 @@ static strs link_line(arena *a, strs args, strs objects)
     return words;
 }
 
-/* Side outputs are named after the object, and outlive it. The compiler would put
- * them beside the program, as PROGRAM-STEM.gcno. */
+/* Side outputs are named after the object, and outlive it. The compiler would put them beside the
+ * program, as PROGRAM-STEM.gcno. The linker's messages name the object too. */
 static str temporary_object(const launch *l, const command *c)
 {
     arena *a = &l->work->arena;
-    if (!toolchain_side_outputs(a, c->setup).len && !setup_has(c->setup, ROLE_SIDE_EFFECT))
-        return work_scratch(l->work, a, ".o");
     str program = l->whole.output.len ? l->whole.output : S("a");
     return work_path(l->work, a,
                      str_format(a, "%.*s-%.*s.bmi-%zu", SA(program),

@@ -111,7 +111,9 @@ static void take_depfile_option(parser *p, const option *o)
     depfile_request *d = &p->command->depfile;
     if (str_has(o->name, S("MD"))) {
         /* -MMD wins, whatever the order. */
-        d->system_headers = (!d->wanted || d->system_headers) && !str_has(o->name, S("MMD"));
+        bool all = !str_has(o->name, S("MMD"));
+        d->overruled |= d->wanted && d->system_headers != all;
+        d->system_headers = all && !d->overruled;
         d->wanted = true;
         p->direct_depfile |= o->value.len > 0;
         if (str_has(o->value, S(",")))

@@ -31,6 +31,7 @@ typedef enum product {
 typedef struct depfile_request {
     bool wanted;
     bool system_headers;  /* -MD rather than -MMD */
+    bool overruled;       /* there was a -MD as well as a -MMD */
     bool phony_targets;   /* -MP */
     bool no_module_rules; /* GCC was told to leave out its rules for modules */
     str path;

@@ -60,6 +60,9 @@ strs toolchain_verbatim(arena *a, const toolchain *t, const command *c)
             (unused || (o->role == ROLE_STOP && c->product != PRODUCT_OBJECT)))
             strs_append(a, &words, o->words);
     }
+    /* This draws the driver's remark on the -MD, and the front end still lists every header. */
+    if (t->family->warns_of_unused && c->depfile.overruled)
+        shell_split(a, S("-MMD -Xclang -sys-header-deps"), &words);
     strs_append(a, &words, c->idle_language);
     return words;
 }
