@@ -1,5 +1,6 @@
 #include "daemon/objects/difference.h"
 
+#include "daemon/objects/compressed.h"
 #include "daemon/objects/dwarf.h"
 #include "daemon/objects/program.h"
 
@@ -63,6 +64,8 @@ static difference compare(arena *a, str x, str y)
         return (difference){DIFFERENCE_REAL, S("its bytes"), false};
     if (str_eq(without_checksums(a, x, &first), without_checksums(a, y, &second)))
         return (difference){.kind = DIFFERENCE_CHECKSUMS};
+    elf_decompress(a, &first);
+    elf_decompress(a, &second);
     str where = first_changed_section(&first, &second);
     if (program_hash(a, &first) != program_hash(a, &second))
         return (difference){DIFFERENCE_REAL, where.len ? where : S("its symbols"), false};

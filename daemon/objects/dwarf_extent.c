@@ -1,6 +1,7 @@
 /* How far into a source an object's debug info reaches. A line whose file is in any doubt counts.
  */
 #include "base/path.h"
+#include "daemon/objects/compressed.h"
 #include "daemon/objects/dwarf.h"
 #include "daemon/objects/dwarf_reader.h"
 
@@ -153,10 +154,12 @@ uint32_t dwarf_last_line(str object, str base_name)
     extent x = {0};
     elf e;
     bool ok = elf_read(&x.arena, object, &e);
+    elf_decompress(&x.arena, &e);
     VEC_EACH (s, e.sections)
         ok = ok && is_understood(&e, s);
     ok = ok && read_lines(&x, &e, base_name) && read_entries(&x, &e);
-    read_spelt_lines(&x, object, base_name);
+    VEC_EACH (s, e.sections)
+        read_spelt_lines(&x, s->bytes, base_name);
     arena_free(&x.arena);
     return ok && x.last < UINT32_MAX ? (uint32_t)x.last : UINT32_MAX;
 }

@@ -80,10 +80,21 @@ each_an_importer_that_comes_to_use_a_moved_line_gets_the_new_one() {
     prints 103 build/main
 }
 
+test_lines_are_read_from_compressed_debug_info() {
+    local format
+    for format in zlib zstd; do
+        CXX=g++ && start 'f() + Below().n' "-Wa,--compress-debug-sections=$format"
+        edit a.cppm 'export struct Below' $'\nexport struct Below'
+        builds a.cppm b.cppm main.cpp
+        edit a.cppm 'return x + x; }' $'return x + x; }\n'
+        builds a.cppm
+    done
+}
+
 test_objects_whose_lines_cannot_be_read_are_recompiled() {
     need clang++-22
     local flags
-    for flags in 'g++ -gz' 'g++ -flto -frandom-seed=1' 'g++ -fdebug-types-section' \
+    for flags in 'g++ -flto -frandom-seed=1' 'g++ -fdebug-types-section' \
         'g++ -gsplit-dwarf' 'g++ -gdwarf64' 'g++ -fsanitize=undefined' 'clang++-22 -flto' \
         'clang++-22 -fdebug-prefix-map=a=z' 'g++ -fdebug-prefix-map==z'; do
         export CXX=${flags%% *}
