@@ -41,6 +41,7 @@ static const field summary_fields[] = {
     {FIELD_DIGEST, offsetof(summary_entry, interface), NULL},
     {FIELD_DIGEST, offsetof(summary_entry, floating), NULL},
     {FIELD_DIGEST, offsetof(summary_entry, places), NULL},
+    {FIELD_U64, offsetof(summary_entry, unseen), NULL},
 };
 const layout summary_layout = LAYOUT(summary_entry, summary_fields);
 
@@ -61,6 +62,7 @@ static const field bmi_fields[] = {
     {FIELD_LIST, offsetof(bmi_entry, imports), &bmi_import_layout},
     {FIELD_DIGEST, offsetof(bmi_entry, floating), NULL},
     {FIELD_DIGEST, offsetof(bmi_entry, places), NULL},
+    {FIELD_U64, offsetof(bmi_entry, unseen), NULL},
 };
 const layout bmi_layout = LAYOUT(bmi_entry, bmi_fields);
 
@@ -81,6 +83,7 @@ static const field result_fields[] = {
     {FIELD_U64, offsetof(result_entry, milliseconds), NULL},
     {FIELD_DIGEST, offsetof(result_entry, depfile), NULL},
     {FIELD_DIGEST, offsetof(result_entry, wording), NULL},
+    {FIELD_U64, offsetof(result_entry, sights), NULL},
 };
 const layout result_layout = LAYOUT(result_entry, result_fields);
 
@@ -121,6 +124,16 @@ static const field held_fields[] = {
     {FIELD_U64, offsetof(held_entry, source_time), NULL},
 };
 const layout held_layout = LAYOUT(held_entry, held_fields);
+
+static const field observed_fields[] = {
+    {FIELD_U64, offsetof(observed_entry, sights), NULL},
+    {FIELD_U64, offsetof(observed_entry, bypassed), NULL},
+    {FIELD_DIGEST, offsetof(observed_entry, bmi), NULL},
+    {FIELD_DIGEST, offsetof(observed_entry, summary), NULL},
+    {FIELD_STR, offsetof(observed_entry, cwd), NULL},
+    {FIELD_STRS, offsetof(observed_entry, words), NULL},
+};
+const layout observed_layout = LAYOUT(observed_entry, observed_fields);
 
 static const field command_fields[] = {
     {FIELD_U64, offsetof(command_entry, version), NULL},

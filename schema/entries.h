@@ -58,6 +58,7 @@ typedef struct summary_entry {
     digest interface; /* what summary_digest gave */
     digest floating;  /* the digest of its floating part, if it has one */
     digest places;    /* the blob of that part's places */
+    uint64_t unseen;  /* the sights that show positions which `interface` leaves out */
 } summary_entry;
 
 typedef struct bmi_import_entry {
@@ -76,6 +77,7 @@ typedef struct bmi_entry {
     digest interface; /* what importers see, apart from flags that do not concern them */
     VEC(bmi_import_entry) imports;
     digest floating, places; /* as in its summary's entry */
+    uint64_t unseen;         /* likewise */
 } bmi_entry;
 
 typedef struct side_output_entry {
@@ -92,8 +94,9 @@ typedef struct result_entry {
     digest summary;       /* of this text */
     uint64_t defines_main;
     uint64_t milliseconds;
-    digest depfile; /* the blob of the compiler's own, with fixed words for its targets */
-    digest wording; /* the locale and colours of `err` */
+    digest depfile;  /* the blob of the compiler's own, with fixed words for its targets */
+    digest wording;  /* the locale and colours of `err` */
+    uint64_t sights; /* with which its own code may observe positions in its imports */
 } result_entry;
 
 /* One BMI that a compile could read. */
@@ -134,6 +137,17 @@ typedef struct held_entry {
     uint64_t source_time;
 } held_entry;
 
+/* What importers observe of a unit, or of a BMI's file; see observers.h. */
+typedef struct observed_entry {
+    uint64_t sights;
+    /* The rest is for a file. */
+    uint64_t bypassed; /* an observer has done without it since it was put in place */
+    digest bmi;        /* its content */
+    digest summary;    /* of the text that it now stands for */
+    str cwd;
+    strs words; /* the command that put it there */
+} observed_entry;
+
 /* A command that the launcher has run. */
 typedef struct command_entry {
     uint64_t version;
@@ -146,6 +160,6 @@ typedef struct command_entry {
 } command_entry;
 
 extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,
-    result_layout, baseline_layout, state_layout, held_layout, command_layout;
+    result_layout, baseline_layout, state_layout, held_layout, observed_layout, command_layout;
 
 #endif

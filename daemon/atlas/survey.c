@@ -98,8 +98,6 @@ static void add_source(survey *s, node *n, atlas_origin origin)
     u->command.output = str_copy(&t->arena, n->command.output);
     u->command.language = n->command.language;
     u->command.product = n->command.product;
-    u->command.importers_debug = n->command.importers_debug;
-    u->command.importers_instrument = n->command.importers_instrument;
     u->source = n->source;
     u->finding = intern(s, n->finding.len || !n->problem.len ? n->finding : str_trim(n->problem));
     u->stored = digest_is_set(n->facts);

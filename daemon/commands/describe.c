@@ -50,17 +50,12 @@ static json_t *show_unit(arena *a, const void *member)
 #define PLAIN(text) {.name = (text)}
 
 static const caption bmi_captions[] = {
-    PLAIN("bmi"),
-    PLAIN("module"),
-    PLAIN("source"),
-    PLAIN("setup"),
-    PLAIN("summary"),
-    {.name = "traits", .show = show_bytes},
-    PLAIN("interface"),
-    {.name = "imports", .items = CAPTIONS(PLAIN("name"), PLAIN("path"))},
-    PLAIN("floating"),
-    PLAIN("places"),
-    {0}};
+    PLAIN("bmi"),       PLAIN("module"),
+    PLAIN("source"),    PLAIN("setup"),
+    PLAIN("summary"),   {.name = "traits", .show = show_bytes},
+    PLAIN("interface"), {.name = "imports", .items = CAPTIONS(PLAIN("name"), PLAIN("path"))},
+    PLAIN("floating"),  PLAIN("places"),
+    PLAIN("unseen"),    {0}};
 static const caption run_captions[] = {PLAIN("inputs"), PLAIN("stdout"),  PLAIN("stderr"),
                                        PLAIN("output"), PLAIN("partial"), {0}};
 
@@ -73,7 +68,8 @@ static const struct {
      CAPTIONS(PLAIN("object"),
               {.name = "side_outputs", .items = CAPTIONS(PLAIN("extension"), PLAIN("blob"))},
               PLAIN("stdout"), PLAIN("stderr"), PLAIN("interface_key"), PLAIN("summary"),
-              PLAIN("defines_main"), PLAIN("milliseconds"), PLAIN("depfile"), PLAIN("wording"))},
+              PLAIN("defines_main"), PLAIN("milliseconds"), PLAIN("depfile"), PLAIN("wording"),
+              PLAIN("sights"))},
     {"interface", &bmi_layout, bmi_captions},
     {"anchor", &bmi_layout, bmi_captions},
     {"bmi-file", &bmi_layout, bmi_captions},
@@ -81,6 +77,9 @@ static const struct {
      CAPTIONS(PLAIN("inputs"), {.name = "bmi", .show = show_bytes}, PLAIN("owner"),
               PLAIN("request"), PLAIN("object"), PLAIN("stdout"), PLAIN("stderr"),
               PLAIN("source_time"))},
+    {"observed", &observed_layout,
+     CAPTIONS(PLAIN("sights"), PLAIN("bypassed"), PLAIN("bmi"), PLAIN("summary"),
+              PLAIN("directory"), PLAIN("command"))},
     {"probe", &run_layout, run_captions},
     {"link", &run_layout, run_captions},
     {"manifest", &manifest_layout,
@@ -92,7 +91,7 @@ static const struct {
                                  {.name = "digest", .show = show_bytes})})},
     {"summary-key", &summary_layout,
      CAPTIONS(PLAIN("summary"), {.name = "traits", .show = show_bytes}, PLAIN("interface"),
-              PLAIN("floating"), PLAIN("places"))},
+              PLAIN("floating"), PLAIN("places"), PLAIN("unseen"))},
     {"baseline", &baseline_layout,
      CAPTIONS(PLAIN("result"),
               {.name = "imports",

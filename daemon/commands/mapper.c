@@ -7,6 +7,7 @@
 #include "daemon/launch/managed.h"
 #include "daemon/plan/discover.h"
 #include "daemon/plan/jobs.h"
+#include "daemon/plan/observers.h"
 #include "daemon/plan/report.h"
 #include "daemon/plan/schedule.h"
 #include "daemon/project/project.h"
@@ -69,7 +70,12 @@ static bool begin(mapper *m)
     m->managed->plan->verify_bmis = m->managed->plan->keep_going = true;
     m->importer = managed_add_importer(m->managed, &c);
     str problem = m->importer->compiler->problem;
-    return !problem.len || fail(&m->err, "%.*s", SA(problem));
+    if (problem.len)
+        return fail(&m->err, "%.*s", SA(problem));
+    /* We never see the importer's code, and cannot take back a BMI that it has been given. */
+    m->managed->plan->served = observers_possible(m->importer);
+    m->managed->plan->unobserved = true;
+    return true;
 }
 
 static void unpack(void *arg)

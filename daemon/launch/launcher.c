@@ -2,6 +2,7 @@
 
 #include "base/shell.h"
 #include "daemon/launch/borrowing.h"
+#include "daemon/launch/bypass.h"
 #include "daemon/launch/depfiles.h"
 #include "daemon/launch/known.h"
 #include "daemon/launch/managed.h"
@@ -73,7 +74,12 @@ static int compile_named(work *w, const command *c, const char **declined)
         return EXIT_FAILED;
     task_offload(note_command, n);
     error err = {.arena = &w->arena};
-    if (schedule_run(n->plan, (nodes){&n, 1, 0}) && !named_finish(n, &err))
+    bool built = schedule_run(n->plan, (nodes){&n, 1, 0});
+    if (n->refutes.len)
+        n = bypass_run(n, &err);
+    else if (built && !named_finish(n, &err))
+        n = NULL;
+    if (!n)
         return work_fail(w, "%.*s", SA(err.message));
     *declined = n->misjudged ? "unsupported option" : NULL;
     return *declined ? EXIT_FAILED : conclude(n);

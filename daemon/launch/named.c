@@ -4,14 +4,17 @@
 #include "base/path.h"
 #include "daemon/launch/placeholder.h"
 #include "daemon/plan/discover.h"
+#include "daemon/plan/jobs.h"
 #include "daemon/plan/keys.h"
+#include "daemon/plan/observers.h"
 #include "daemon/plan/schedule.h"
 #include "daemon/toolchain/mapping.h"
 
 typedef struct named {
     node *root;
-    map files;   /* nodes by name, or by path where they have none */
-    map by_name; /* `module_file *`: what the command line says */
+    map files;            /* nodes by name, or by path where they have none */
+    map by_name;          /* `module_file *`: what the command line says */
+    const map *stand_ins; /* may be NULL */
     bool missing;
     strs placeholders; /* absolute paths of those met */
     placeholder_state before;
@@ -58,13 +61,19 @@ static void identify(named *x, node *n)
     const work *w = n->plan->work;
     arena *a = &n->arena;
     digest content;
+    if (digest_is_set(n->bmi.blob))
+        return;
     if (!files_digest(w->services->files, n->path, &content)) {
         x->missing = true;
         return;
     }
     placeholder_note_reader(n);
-    if (work_get(w, a, STORE_LOCAL, key_bmi_file(content), &bmi_layout, &n->bmi))
+    if (work_get(w, a, STORE_LOCAL, key_bmi_file(content), &bmi_layout, &n->bmi)) {
+        observed_entry file;
+        if (observers_find_file(n, &file))
+            n->text_summary = file.summary;
         return;
+    }
     n->bmi = (bmi_entry){.blob = content, .interface = content};
     n->opaque = !family_of(x)->read_imports;
     if (placeholder_is_at(w, n->path))
@@ -90,7 +99,13 @@ static node *add_file(named *x, str name, str path, nodes *unread)
     n->command.language =
         !name.len || unit_name_is_header(name) ? LANGUAGE_USER_HEADER_UNIT : LANGUAGE_BMI;
     n->compiler = x->root->compiler;
+    n->features = x->root->features;
     n->unit.name = name;
+    const node *stand_in = x->stand_ins && name.len ? map_get(x->stand_ins, name) : NULL;
+    if (stand_in) {
+        n->bmi = stand_in->bmi;
+        path = jobs_bmi_path(stand_in, &p->arena);
+    }
     n->named_bmi = path;
     n->path = locate(x, &p->arena, path);
     n->stage = STAGE_LINKED;
@@ -126,6 +141,7 @@ static node *add_with_imports(named *x, str name, str path)
     VEC_EACH (n, order) {
         (*n)->closure = key_closure(*n);
         (*n)->published = true;
+        observers_look_below(*n);
     }
     return top;
 }
@@ -233,12 +249,13 @@ static bool set_output(named *x)
     return path.len || !family_of(x)->mapper_names_bmis;
 }
 
-static named *plan_once(work *w, const command *c)
+static named *plan_once(work *w, const command *c, const map *stand_ins)
 {
     static const plan_host host = {.provider = find_provider, .names_bmis = true};
     named *x = NEW(&w->arena, named);
     plan *p = plan_new(w, &host, x);
     p->launched = true;
+    x->stand_ins = stand_ins;
     x->files.arena = x->by_name.arena = &p->arena;
     node *n = x->root = plan_add(p, c);
     if (n->compiler->problem.len)
@@ -262,15 +279,15 @@ static named *plan_once(work *w, const command *c)
 /* Makes the real BMI, and leaves the object as it is. */
 static bool replace_placeholder(work *w, str path, unsigned depth);
 
-static node *plan_at_depth(work *w, const command *c, unsigned depth)
+static node *plan_at_depth(work *w, const command *c, const map *stand_ins, unsigned depth)
 {
     enum { MOST_DEPTH = 64 };
-    named *x = plan_once(w, c);
+    named *x = plan_once(w, c, stand_ins);
     if (x && x->placeholders.len && depth < MOST_DEPTH) {
         VEC_EACH (path, x->placeholders)
             replace_placeholder(w, *path, depth + 1);
         task_offload(work_sync, w);
-        x = plan_once(w, c);
+        x = plan_once(w, c, stand_ins);
     }
     return x && !x->missing && !x->placeholders.len ? x->root : NULL;
 }
@@ -278,17 +295,23 @@ static node *plan_at_depth(work *w, const command *c, unsigned depth)
 static bool replace_placeholder(work *w, str path, unsigned depth)
 {
     command c;
-    node *n = placeholder_command(w, path, &c) ? plan_at_depth(w, &c, depth) : NULL;
+    node *n = placeholder_command(w, path, &c) ? plan_at_depth(w, &c, NULL, depth) : NULL;
     if (!n)
         return false;
     n->borrowed = true;
     n->bmi_optional = false;
+    n->plan->unobserved = true;
     return schedule_run(n->plan, (nodes){&n, 1, 0});
 }
 
 node *named_plan(work *w, const command *c)
 {
-    return plan_at_depth(w, c, 0);
+    return plan_at_depth(w, c, NULL, 0);
+}
+
+node *named_plan_with(work *w, const command *c, const map *stand_ins)
+{
+    return plan_at_depth(w, c, stand_ins, 0);
 }
 
 bool named_finish(node *n, error *err)

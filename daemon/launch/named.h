@@ -10,6 +10,8 @@
 
 /* Plans the command. NULL if we cannot stand in for it, such as when a BMI is missing. */
 node *named_plan(work *w, const command *c);
+/* The same, but the BMIs of these nodes, by module, take the place of the files that are named. */
+node *named_plan_with(work *w, const command *c, const map *stand_ins);
 /* To follow the node's success. */
 bool named_finish(node *n, error *err);
 

@@ -4,7 +4,6 @@
 #include "base/path.h"
 #include "daemon/index/counters.h"
 #include "daemon/plan/discover.h"
-#include "daemon/plan/drift.h"
 #include "daemon/plan/early.h"
 #include "daemon/plan/explain.h"
 #include "daemon/plan/held.h"
@@ -13,6 +12,7 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/lookup.h"
 #include "daemon/plan/manifest.h"
+#include "daemon/plan/observers.h"
 #include "daemon/plan/outputs.h"
 #include "daemon/plan/scratch.h"
 #include "daemon/plan/spare.h"
@@ -60,8 +60,12 @@ static void look_again(void *arg)
 {
     attempt *t = arg;
     t->outcome = lookup_node(t->node);
-    if (t->outcome == OUTCOME_PENDING)
-        t->cause = explain_miss(t->node);
+    if (t->outcome != OUTCOME_PENDING)
+        return;
+    t->cause = explain_miss(t->node);
+    observers_check_ahead(t->node);
+    if (t->node->refutes.len)
+        t->outcome = OUTCOME_BLOCKED;
 }
 
 static void prepare(void *arg)
@@ -121,6 +125,7 @@ static const char *record_inputs(attempt *t)
         manifest_observe(n, n->plan->launched ? &n->arena : &t->arena, t->files.depfile, t->mark);
     if (n->plan->launched)
         n->inputs = read.facts.entry;
+    n->result.sights = observers_read_code(n, read.facts.entry);
     n->compile_key = (digest){0};
     if (!lookup_is_cached(n) || t->leaked)
         return "side output";
@@ -365,10 +370,10 @@ static void try_compile(attempt *t, lease *held)
     }
 }
 
-static void check_drift(void *arg)
+static void check_positions(void *arg)
 {
     const attempt *t = arg;
-    drift_check(t->node, t->outcome);
+    lookup_check_positions(t->node, t->outcome);
 }
 
 bool compile_node(node *n)
@@ -387,8 +392,8 @@ bool compile_node(node *n)
     if (t.outcome == OUTCOME_PENDING)
         try_compile(&t, &held);
     lease_release(&held);
-    if (n->above_drift)
-        task_offload(check_drift, &t);
+    if (n->above_drift || n->unserved)
+        task_offload(check_positions, &t);
     n->plan->lost_bmi |= t.lost_bmi;
     n->plan->refuted |= t.interface.refuted;
     w->store_full |= t.store_full;

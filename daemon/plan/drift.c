@@ -6,20 +6,13 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/linkages.h"
 #include "daemon/plan/lookup.h"
-
-/* Whether its flags put positions anywhere but in the object's debug info. */
-static bool has_other_positions(const node *n)
-{
-    toolchain t = n->compiler->toolchain;
-    t.debug_info = false;
-    return toolchain_emits_positions(&t, n->command.setup);
-}
+#include "daemon/plan/observers.h"
 
 static bool may_drift(const node *n, const bmi_entry *own)
 {
     return n->plan->drifts && !n->plan->exact && digest_is_set(own->floating) &&
            n->command.product == PRODUCT_OBJECT && !node_is_header_unit(n) && lookup_is_cached(n) &&
-           !has_other_positions(n);
+           !n->features.instruments;
 }
 
 /* 0 if that is unknown. */
@@ -60,7 +53,8 @@ bool drift_start(node *n, const bmi_entry *own)
     if (!may_drift(n, own) || n->pinned ||
         !work_get(w, &n->arena, STORE_LOCAL, key_anchor(n, own), &bmi_layout, &anchor) ||
         digest_eq(anchor.places, own->places) || !has_one_name(n, &n->arena) ||
-        !lookup_bmi_is_there(n, &anchor) || !suits_object(n, &anchor, own))
+        !lookup_bmi_is_there(n, &anchor) || !suits_object(n, &anchor, own) ||
+        !observers_accept(n, &anchor, own->summary))
         return false;
     uint32_t line = first_moved(w, &anchor, own);
     if (!line || line == UINT32_MAX)
@@ -146,13 +140,12 @@ static uint64_t last_line(const node *n, str base_name)
 
 void drift_check(node *n, outcome o)
 {
-    n->refutes.len = 0;
     /* A dry run has no object for a unit that it would compile, and hopes for the best. */
-    if (!n->above_drift || !outcome_is_good(o) || n->command.product == PRODUCT_BMI ||
+    if (!n->above_drift || n->command.product == PRODUCT_BMI ||
         (n->plan->dry_run && o == OUTCOME_COMPILED))
         return;
     arena scratch = {0};
-    bool opaque = n->command.product != PRODUCT_OBJECT || has_other_positions(n);
+    bool opaque = n->command.product != PRODUCT_OBJECT || n->features.instruments;
     nodes closure = node_closure(n, &scratch);
     VEC_EACH (each, closure) {
         node *provider = *each;

@@ -15,7 +15,7 @@ void drift_anchor(const node *n);
 
 /* Whether it imports a unit that drifts, directly or not. Its imports must be published. */
 bool drift_is_below(const node *n);
-/* Sets the `refutes` of a node that is about to get this outcome. */
+/* Adds to the `refutes` of a node that is about to get this good outcome. */
 void drift_check(node *n, outcome o);
 
 #endif

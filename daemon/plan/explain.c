@@ -1,6 +1,7 @@
 #include "daemon/plan/explain.h"
 
 #include "base/path.h"
+#include "daemon/summary/sight.h"
 
 import_entries explain_imports(nodes closure, arena *a)
 {
@@ -37,6 +38,15 @@ digest explain_last_summary(const work *w, str source)
     return state.summary;
 }
 
+/* Positions that only observers see are named if nothing else differs. */
+static str difference_between(arena *a, const summary *old, const summary *now, unsigned sights)
+{
+    str difference = summary_difference(a, old, now);
+    return difference.len || !sights
+               ? difference
+               : summary_difference(a, sight_apply(a, old, sights), sight_apply(a, now, sights));
+}
+
 str explain_interface_change(const node *n, arena *a)
 {
     const work *w = n->plan->work;
@@ -46,7 +56,7 @@ str explain_interface_change(const node *n, arena *a)
         return S("");
     const summary *old = summaries_get(&w->services->summaries, w->view, last.summary);
     const summary *now = summaries_get(&w->services->summaries, w->view, n->text_summary);
-    return old && now ? summary_difference(a, old, now) : S("");
+    return old && now ? difference_between(a, old, now, n->served) : S("");
 }
 
 bool explain_same_imports(const node *n)
@@ -165,7 +175,8 @@ static str import_difference(const node *provider, arena *a, const import_entry 
     const summary *now = summaries_get(&w->services->summaries, w->view, provider->bmi.summary);
     if (!old || !now)
         return S("changed");
-    str difference = summary_difference(a, old, now);
+    unsigned sights = provider->named_bmi.len ? SIGHT_ALL : provider->served;
+    str difference = difference_between(a, old, now, sights);
     return difference.len ? str_concat(a, S("changed: "), difference) : S("has a new BMI");
 }
 

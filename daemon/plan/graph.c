@@ -45,6 +45,9 @@ node *plan_add(plan *p, const command *c)
     node *n = plan_add_blank(p);
     n->command = *c;
     n->compiler = found;
+    if (!found->problem.len)
+        n->features =
+            same ? last->features : toolchain_position_features(&found->toolchain, c->setup);
     n->path = path_resolve(&p->arena, c->setup->cwd, c->source);
     return n;
 }

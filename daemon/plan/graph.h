@@ -8,6 +8,7 @@
 #define DAEMON_PLAN_GRAPH_H
 
 #include "daemon/plan/compiler.h"
+#include "daemon/toolchain/positions.h"
 
 typedef struct node node;
 typedef struct plan plan;
@@ -37,6 +38,7 @@ struct node {
     size_t index; /* in the plan's list */
     command command;
     compiler *compiler;
+    position_features features;
     str path;          /* of the source, absolute and clean */
     bool indexed;      /* it is one of the workspace's sources */
     bool borrowed;     /* it is built for an importer's sake; nobody asked for its outputs */
@@ -95,7 +97,14 @@ struct node {
     uint32_t first_moved; /* unless 0, its BMI has stale positions from this line on */
     bool above_drift;     /* so has one that it may read */
     bool pinned;          /* it must use its own BMI */
-    nodes refutes;        /* those whose stale positions its object holds */
+
+    /* Sets of sights; see observers.h. */
+    unsigned served;   /* for which its BMI's positions are current */
+    unsigned asked;    /* of the importers that refuted its BMI before the plan started again */
+    unsigned unserved; /* for which some BMI below it may not be current */
+    unsigned sights;   /* its own, where any is unserved */
+
+    nodes refutes; /* those whose stale positions its object holds, or would hold */
 };
 
 /* What differs between a whole project, the launcher and the mapper. Each hook runs as a task. */
@@ -133,6 +142,8 @@ struct plan {
     bool spare;       /* spare the units that cannot reach a change */
     bool drifts;      /* it checks every object that is made from its BMIs, so those may drift */
     bool refuted;     /* an older BMI does not do after all, so the plan must start again */
+    unsigned served;  /* the sights that all its BMIs must serve; see observers.h */
+    bool unobserved;  /* and its own units ask for no others */
     bool verify_bmis; /* a stored result counts only if its BMI can be had */
     bool lost_bmi;    /* one could not, so the plan must start again */
 

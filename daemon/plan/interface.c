@@ -7,6 +7,7 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/linkages.h"
 #include "daemon/plan/lookup.h"
+#include "daemon/plan/observers.h"
 #include "daemon/plan/schedule.h"
 
 bool interface_is_wanted(const node *n)
@@ -49,7 +50,8 @@ static bmi_entry describe(interface *i, digest blob)
                        .traits = i->summary.traits,
                        .interface = key_meaning(n, i->summary.interface),
                        .floating = i->summary.floating,
-                       .places = i->summary.places};
+                       .places = i->summary.places,
+                       .unseen = i->summary.unseen};
     VEC_EACH (e, n->imports) {
         bmi_import_entry import = {e->provider->unit.name, e->provider->named_bmi};
         VEC_PUSH(&i->arena, &entry.imports, import);
@@ -66,6 +68,17 @@ static bool is_whole(interface *i, const bmi_entry *bmi)
             linkages_find(i->node->plan->work, &i->arena, bmi->blob, &linkage));
 }
 
+/* Whether the BMI under the present key has the positions that observers need. If not, moves on to
+ * the key for those. */
+static bool suits_observers(interface *i, const bmi_entry *bmi)
+{
+    if (observers_accept(i->node, bmi, i->summary.blob))
+        return true;
+    digest positions = observers_positions(i->node, i->summary.blob);
+    i->key = key_variant(i->key, digest_str(&positions));
+    return false;
+}
+
 static void find_kept(interface *i)
 {
     node *n = i->node;
@@ -73,8 +86,11 @@ static void find_kept(interface *i)
         return;
     i->key = key_interface(n, i->summary.interface);
     bmi_entry kept;
-    if (work_get(n->plan->work, &i->arena, STORE_SHARED, i->key, &bmi_layout, &kept) &&
-        is_whole(i, &kept)) {
+    while (!n->bmi_kept &&
+           work_get(n->plan->work, &i->arena, STORE_SHARED, i->key, &bmi_layout, &kept) &&
+           is_whole(i, &kept)) {
+        if (!suits_observers(i, &kept))
+            continue;
         n->bmi = i->own = kept;
         n->has_bmi = n->bmi_kept = true;
     }
@@ -126,6 +142,7 @@ static void summarize(void *arg)
                    buf_str(&encoded), &i->summary.blob, NULL);
     i->summary.traits = str_copy(&i->arena, summary_traits(made));
     i->summary.interface = summary_digest(made);
+    i->summary.unseen = sight_unseen(made);
     summary_floating floating = summary_floating_part(made);
     i->summary.floating = floating.digest;
     if (floating.places.len)
@@ -204,8 +221,8 @@ static bool suits_object(const interface *i, const bmi_entry *bmi)
     return !i->linkage.len || linkages_allow(i->node->plan->work, bmi->blob, i->linkage);
 }
 
-/* Another request or machine may have got there first; then its BMI takes the place of ours. False
- * if that one does not do. */
+/* Another request or machine may have got there first; then its BMI takes the place of ours. If
+ * that one does not do, moves on to another key, and gives false. */
 static bool compete(interface *i)
 {
     const node *n = i->node;
@@ -217,12 +234,17 @@ static bool compete(interface *i)
               S("kept"), NULL);
     if (!store_put_first(w->view, &i->arena, label, i->key, &value, NULL))
         return true;
-    if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !is_whole(i, &first))
+    if (!fields_decode(&i->arena, &bmi_layout, value, &first) || !is_whole(i, &first)) {
         work_put(w, STORE_SHARED, label, i->key, &bmi_layout, &i->own);
-    else if (suits_object(i, &first))
-        i->own = first;
-    else
+        return true;
+    }
+    if (!suits_observers(i, &first))
         return false;
+    if (!suits_object(i, &first)) {
+        i->key = key_variant(i->key, i->linkage);
+        return false;
+    }
+    i->own = first;
     return true;
 }
 
@@ -292,8 +314,8 @@ static bool store_own(interface *i, str bmi_file, bool cacheable, error *err)
         linkages_record(w, node_name(n), i->own.blob, i->linkage);
     if (cacheable) {
         i->key = key_interface(n, is_keyed_by_summary(i) ? i->summary.interface : (digest){0});
-        while (!compete(i))
-            i->key = key_variant(i->key, i->linkage);
+        for (bool settled = false; !settled;)
+            settled = compete(i);
     }
     offer_own(i);
     return true;

@@ -84,24 +84,16 @@ static void add_place(hasher *h, const node *n)
 
 static bool emits_positions(const node *n)
 {
-    toolchain t = n->compiler->toolchain;
-    t.debug_info &= !n->plan->work->settings.loose_lines;
-    return toolchain_emits_positions(&t, n->compiler->setup);
-}
-
-static bool only_importers_emit_positions(const node *n)
-{
-    const command *c = &n->command;
-    return (c->importers_instrument ||
-            (c->importers_debug && !n->plan->work->settings.loose_lines)) &&
-           node_makes_bmi(n) && !emits_positions(n);
+    return n->features.instruments ||
+           (n->compiler->toolchain.debug_info && !n->plan->work->settings.loose_lines);
 }
 
 summary_options key_summary_options(const node *n)
 {
     const compiler *c = n->compiler;
     const family *f = c->toolchain.family;
-    return (summary_options){.positions = emits_positions(n) || only_importers_emit_positions(n),
+    return (summary_options){.positions = emits_positions(n),
+                             .contracts = n->features.contracts,
                              .members_inline = toolchain_members_inline(c->setup),
                              .ignores_throwing = !f->bmis_note_throwing,
                              .plain_type_names = !f->type_names_hold_lines,
@@ -112,8 +104,6 @@ static void add_mode(hasher *h, const node *n)
 {
     bool loose = n->compiler->toolchain.debug_info && n->plan->work->settings.loose_lines;
     hasher_add_u64(h, n->plan->exact ? 0 : SUMMARY_VERSION * 2U + loose);
-    if (!n->plan->exact && only_importers_emit_positions(n))
-        hasher_add(h, S("positions"));
 }
 
 static hasher start_text(const char *purpose, const node *n)
@@ -206,6 +196,14 @@ digest key_linkage(digest bmi)
 {
     hasher h = work_key("linkage");
     hasher_add_digest(&h, bmi);
+    return hasher_finish(&h);
+}
+
+digest key_observed(digest setup_key, str path)
+{
+    hasher h = work_key("observed");
+    hasher_add_digest(&h, setup_key);
+    hasher_add(&h, path);
     return hasher_finish(&h);
 }
 

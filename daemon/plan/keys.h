@@ -22,6 +22,8 @@ digest key_interface(const node *n, digest summary_digest);
 digest key_variant(digest interface, str difference);
 /* It finds the linkage of the object that came with a BMI. */
 digest key_linkage(digest bmi);
+/* It finds what importers observe of a source, or with no `setup_key`, of a BMI's file. */
+digest key_observed(digest setup_key, str path);
 /* It finds the BMI in use among those that differ from `own` in floating positions alone. */
 digest key_anchor(const node *n, const bmi_entry *own);
 /* It finds the BMI that is held for the provider's object, or with no object, the latest. */

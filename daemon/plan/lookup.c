@@ -5,6 +5,7 @@
 #include "daemon/plan/explain.h"
 #include "daemon/plan/keys.h"
 #include "daemon/plan/manifest.h"
+#include "daemon/plan/observers.h"
 #include "daemon/plan/outputs.h"
 #include "daemon/plan/spare.h"
 
@@ -29,6 +30,7 @@ static bool find_bmi(node *n, const result_entry *result)
     return node_makes_bmi(n) && digest_is_set(result->interface_key) &&
            work_get(n->plan->work, &n->arena, STORE_SHARED, result->interface_key, &bmi_layout,
                     &n->bmi) &&
+           observers_accept(n, &n->bmi, result->summary) &&
            (!n->plan->verify_bmis || lookup_bmi_is_there(n, &n->bmi));
 }
 
@@ -91,6 +93,7 @@ outcome lookup_node(node *n)
     const work *w = n->plan->work;
     if (!lookup_is_cached(n))
         return OUTCOME_PENDING;
+    observers_recall(n);
     unit stored;
     if (sees_macros(n) || !digest_is_set(n->facts))
         manifest_find(n, STORE_SHARED, &stored);
@@ -101,4 +104,12 @@ outcome lookup_node(node *n)
     if (!work_get(w, &n->arena, STORE_SHARED, n->compile_key, &result_layout, &result))
         return OUTCOME_PENDING;
     return lookup_accept(n, &result, OUTCOME_RESTORED);
+}
+
+void lookup_check_positions(node *n, outcome o)
+{
+    if (!outcome_is_good(o))
+        return;
+    drift_check(n, o);
+    observers_check(n, (unsigned)n->result.sights);
 }

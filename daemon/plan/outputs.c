@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "daemon/plan/explain.h"
 #include "daemon/plan/keys.h"
+#include "daemon/plan/observers.h"
 
 str outputs_side_path(const node *n, arena *a, str extension)
 {
@@ -46,9 +47,12 @@ static bool place_bmi(node *n, error *err)
         return true;
     work_put(n->plan->work, STORE_LOCAL, (store_label){S("bmi-file"), node_name(n)},
              key_bmi_file(n->bmi.blob), &bmi_layout, &n->bmi);
-    if (n->command.output.len && holds(n, n->bmi_output, n->bmi.blob) && explain_same_imports(n))
-        return true;
-    return write_blob(n, n->bmi_output, n->bmi.blob, err);
+    bool stays = n->command.output.len && holds(n, n->bmi_output, n->bmi.blob) &&
+                 explain_same_imports(n) && !observers_bypassed_file(n);
+    if (!stays && !write_blob(n, n->bmi_output, n->bmi.blob, err))
+        return false;
+    observers_note_file(n);
+    return true;
 }
 
 static str object_path(const node *n, arena *a)

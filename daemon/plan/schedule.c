@@ -4,6 +4,7 @@
 #include "daemon/plan/drift.h"
 #include "daemon/plan/keys.h"
 #include "daemon/plan/lookup.h"
+#include "daemon/plan/observers.h"
 
 /* Look-ups in a remote cache mostly wait, so many overlap. */
 enum { REMOTE_WIDTH = 12 };
@@ -76,7 +77,9 @@ static void finish(node *n)
         n->published = true;
     }
     VEC_EACH (provider, n->refutes) {
-        p->refuted = true;
+        /* No plan can change the build system's file; see launch/bypass.h. */
+        p->refuted |= !(*provider)->named_bmi.len;
+        (*provider)->asked |= n->sights;
         (*provider)->pinned = true;
     }
     p->done++;
@@ -157,11 +160,13 @@ static bool can_start(node *n)
     bool blocked = has_stopped(n->plan);
     VEC_EACH (e, n->imports)
         blocked |= !e->provider->published;
-    if (blocked)
+    if (blocked) {
         n->outcome = OUTCOME_BLOCKED;
-    else
-        n->above_drift = drift_is_below(n);
-    return !blocked;
+        return false;
+    }
+    n->above_drift = drift_is_below(n);
+    observers_look_below(n);
+    return true;
 }
 
 typedef struct batch {
@@ -174,7 +179,7 @@ static void look_up(void *arg, size_t index)
     const batch *b = arg;
     node *n = b->nodes.at[index];
     b->found[index] = lookup_node(n);
-    drift_check(n, b->found[index]);
+    lookup_check_positions(n, b->found[index]);
 }
 
 static void run_lookups(void *arg)

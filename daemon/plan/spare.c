@@ -5,6 +5,7 @@
 #include "daemon/plan/keys.h"
 #include "daemon/plan/linkages.h"
 #include "daemon/plan/lookup.h"
+#include "daemon/plan/observers.h"
 #include "daemon/plan/schedule.h"
 #include "daemon/summary/reach.h"
 
@@ -69,6 +70,7 @@ static bool compare_with(trial *t, const baseline_entry *baseline)
     import_entries now = explain_imports(closure, &t->arena);
     if (baseline->imports.len != now.len)
         return false;
+    unsigned sights = observers_sights(t->node, (unsigned)t->result.sights);
     for (size_t i = 0; i < now.len; i++) {
         node *provider = closure.at[i];
         const import_entry *old = &baseline->imports.at[i];
@@ -83,9 +85,12 @@ static bool compare_with(trial *t, const baseline_entry *baseline)
         /* Its warnings would be shown again with places that may have moved. */
         if (!same && summary_is_cited(import.before, t->result.err))
             return false;
-        VEC_PUSH(&t->arena, &t->imports, import);
-        if (!same)
+        if (!same) {
+            import.before = sight_apply(&t->arena, import.before, sights);
+            import.after = sight_apply(&t->arena, import.after, sights);
             VEC_PUSH(&t->arena, &t->changed, (changed_import){provider, old->bmi});
+        }
+        VEC_PUSH(&t->arena, &t->imports, import);
     }
     return true;
 }

@@ -36,26 +36,6 @@ static void join_phases(arena *a, commands all, commands *joined)
     }
 }
 
-/* An importer emits the positions that it reads in a BMI, whatever flags that was made with. */
-static void note_importers(commands all)
-{
-    bool debug = false;
-    bool instrument = false;
-    VEC_EACH (c, all) {
-        if (c->language != LANGUAGE_CXX)
-            continue;
-        VEC_EACH (flag, c->setup->flags) {
-            debug |= flag->role == ROLE_DEBUG && !str_is(flag->words.at[0], "-g0");
-            instrument |= flag->role == ROLE_POSITIONS || flag->role == ROLE_COVERAGE ||
-                          flag->role == ROLE_SPLIT_DWARF;
-        }
-    }
-    VEC_EACH (c, all) {
-        c->importers_debug = debug;
-        c->importers_instrument = instrument;
-    }
-}
-
 bool database_load(const work *w, arena *a, str path, commands *loaded, strs *skipped, error *err)
 {
     files *f = w->services->files;
@@ -89,7 +69,6 @@ bool database_load(const work *w, arena *a, str path, commands *loaded, strs *sk
             command_make_portable(a, &c, w->settings.base_dir);
         VEC_PUSH(a, &all, c);
     }
-    note_importers(all);
     join_phases(a, all, loaded);
     return true;
 }

@@ -5,7 +5,7 @@
  *   the declarations: kind and region, flags, name, scope, file, line, doubt, names, mentions, and
  *     unless DECL_SYSTEM is set, the digest of the text and that of the place or an empty string
  *   the anchors: number, file and line, the first and last as steps from the anchor before
- *   from version 9 on, the values, as steps
+ *   from version 9 on, the values, as steps; the unseen places: declaration, sights and digest
  *
  * Each list starts with its length, and a list of keys holds their indexes. */
 #include "daemon/summary/model.h"
@@ -15,7 +15,7 @@
 
 #include <endian.h>
 
-enum { FIRST_WITH_VALUES = 9 };
+enum { FIRST_WITH_VALUES = 9, FIRST_WITH_UNSEEN = 9 };
 
 static void put_str(buf *out, str s)
 {
@@ -99,6 +99,13 @@ void summary_encode(buf *out, const summary *s)
     varint_put(out, s->values.len);
     for (uint32_t i = 0; i < s->values.len; i++)
         varint_put(out, s->values.at[i] - (i ? s->values.at[i - 1] : 0));
+
+    varint_put(out, s->unseen.len);
+    VEC_EACH (p, s->unseen) {
+        varint_put(out, p->decl);
+        varint_put(out, p->sights);
+        put_str(out, (str){(const char *)p->place, DECL_DIGEST_SIZE});
+    }
 }
 
 /* After damage, every read gives zero. */
@@ -224,5 +231,13 @@ const summary *summary_decode(arena *a, str bytes)
         *next = last;
     }
     take_values(&d, s, version);
+
+    s->unseen.len = s->unseen.cap = version < FIRST_WITH_UNSEEN ? 0 : take_length(&d);
+    s->unseen.at = NEW_ARRAY(a, unseen_place, s->unseen.len);
+    VEC_EACH (p, s->unseen) {
+        p->decl = take_below(&d, s->decls.len);
+        p->sights = take_number(&d);
+        take_digest(&d, p->place);
+    }
     return d.is_damaged || d.rest.len ? NULL : s;
 }

@@ -8,7 +8,7 @@
 void survey_names(marks *m);
 /* Sets `effect`, is_dropped, is_omitted and `marks`. With `keeps_all`, nothing is left out. */
 void judge_bodies(marks *m, summary_options options, bool keeps_all);
-/* Sets is_positional and is_floating. It follows judge_bodies. */
+/* Sets is_positional, is_floating and `sights`. It follows judge_bodies. */
 void judge_positions(marks *m, summary_options options);
 
 /* Whether the item is a function that returns a built-in type, or nothing. */

@@ -35,6 +35,7 @@ typedef enum trait {
     TRAIT_CAPTURES = 1 << 1,    /* code outside the standard library captures positions */
     TRAIT_NAMES_TYPES = 1 << 2, /* kept code may spell out the name of a type */
     TRAIT_NO_RESULTS = 1 << 3,  /* MARK_RESULTS are not known of every name in sight */
+    TRAIT_REFLECTS = 1 << 4,    /* kept code outside the standard library uses reflection */
     /* Any code may have an effect that its names do not show: a stateful template can be used
      * without a name, or a name that the summary trusts has been given another meaning. */
     TRAIT_UNFORESEEN = 1 << 5,

@@ -67,6 +67,12 @@ typedef struct anchor {
     uint32_t number, file, line;
 } anchor;
 
+/* Positions that count only for an importer with one of these sights; see sight.h. */
+typedef struct unseen_place {
+    uint32_t decl, sights;
+    unsigned char place[DECL_DIGEST_SIZE];
+} unseen_place;
+
 struct summary {
     digest digest;
     str traits;
@@ -74,6 +80,7 @@ struct summary {
     strs strings;
     VEC(decl) decls;
     VEC(anchor) anchors;
+    VEC(unseen_place) unseen;
     key_list values; /* the names that it declares as something other than a type, rising */
     /* A bit for each sort of variable with a constant initializer that it defines. With Clang,
      * importers call a module's initializer only if it has a variable of certain sorts. */

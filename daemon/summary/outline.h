@@ -65,6 +65,7 @@ typedef struct item {
     bool is_omitted : 1;    /* all of it is left out */
     bool is_positional : 1; /* its lines and columns count */
     bool is_floating : 1;   /* but only because flags emit them */
+    uint8_t sights;         /* that show its positions, where those float or do not count */
     uint16_t marks;         /* of the words in its kept tokens */
 } item;
 

@@ -1,6 +1,7 @@
 /* Decides whose lines and columns count. */
 #include "base/map.h"
 #include "daemon/summary/judge.h"
+#include "daemon/summary/sight.h"
 #include "daemon/summary/syntax.h"
 
 static bool has_position(const item *it)
@@ -33,7 +34,7 @@ static bool may_capture(const marks *m, const item *it)
 
 /* Clang calls such a type "(lambda at a.cppm:3:5)". One that an importer can get hold of always
  * counts; one that stays within a body, only if something in sight spells out types. */
-static bool may_show_type_name(const marks *m, const item *it)
+static bool may_show_type_name(const marks *m, const item *it, bool names_types)
 {
     const tokens *t = m->outline->tokens;
     if (it->has_unnamed_type)
@@ -42,7 +43,7 @@ static bool may_show_type_name(const marks *m, const item *it)
         return may_hold_lambda(t, it->begin, it->body ? it->body : it->end);
     if (it->kind == KIND_ENUM || it->kind == KIND_ASSERTION)
         return false;
-    bool sees_body = !it->is_dropped && (it->is_deduced || m->traits & TRAIT_NAMES_TYPES);
+    bool sees_body = !it->is_dropped && (it->is_deduced || names_types);
     uint32_t end = sees_body ? it->end : head_end(it);
     for (uint32_t i = head_end(it); i < end; i++) {
         if (class_at(t, i) == CLASS_KEY)
@@ -51,24 +52,66 @@ static bool may_show_type_name(const marks *m, const item *it)
     return may_hold_lambda(t, it->begin, end);
 }
 
-static bool shows_position(const marks *m, const item *it, summary_options options)
+/* The end of the kept tokens that belong to the item, and not to its members. */
+static uint32_t own_end(const item *it)
 {
-    bool has_code = !it->is_dropped && (it->is_defined || it->kind != KIND_FUNCTION);
-    bool is_generic = it->is_templated || it->kind == KIND_UNKNOWN;
-    if (m->traits & TRAIT_CAPTURES && is_generic && has_code)
-        return true;
-    return may_capture(m, it) || (!options.plain_type_names && may_show_type_name(m, it));
+    return it->is_dropped || (it->kind == KIND_CLASS && it->body) ? it->body : it->end;
 }
 
-static void find_type_naming(marks *m)
+/* Whether it has code that may call what an importer gives it. */
+static bool is_generic(const tokens *t, const item *it)
+{
+    if (it->is_templated || it->kind == KIND_UNKNOWN)
+        return true;
+    bool is_past_lambda = false;
+    for (uint32_t i = it->begin; i < own_end(it); i++) {
+        is_past_lambda = is_past_lambda || may_open_lambda(t, i);
+        bool has_parameters = word_at(t, i) == W_LESS && word_at(t, i - 1) == W_BRACKET_END;
+        if (is_past_lambda && (word_at(t, i) == W_AUTO || has_parameters))
+            return true;
+    }
+    return false;
+}
+
+/* It finds those of the standard, as in `pre(x)`, and GCC's earlier ones, as in `[[pre: x]]`. */
+static bool has_contract(const tokens *t, const item *it)
+{
+    static const char *const words[] = {"pre", "post", "assert", "contract_assert",
+                                        "__contract_assert"};
+    for (uint32_t i = it->begin; i < own_end(it); i++) {
+        bool may_start = word_at(t, i - 1) == W_BRACKET || word_at(t, i + 1) == W_PAREN ||
+                         word_at(t, i + 1) == W_BRACKET;
+        for (size_t w = 0; may_start && w < COUNT_OF(words); w++) {
+            if (str_is(text_at(t, i), words[w]))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool shows_position(const marks *m, const item *it, summary_options options)
+{
+    const tokens *t = m->outline->tokens;
+    return (m->traits & TRAIT_CAPTURES && is_generic(t, it)) ||
+           (options.contracts && has_contract(t, it)) || may_capture(m, it) ||
+           (!options.plain_type_names && may_show_type_name(m, it, m->traits & TRAIT_NAMES_TYPES));
+}
+
+static void find_traits(marks *m)
 {
     const outline *o = m->outline;
+    const tokens *t = o->tokens;
+    uint32_t locator = tokens_find(t, S("source_location_of"));
     if (m->traits & TRAIT_CAPTURES)
         m->traits |= TRAIT_NAMES_TYPES;
     TOP_ITEM_EACH (it, o) {
+        bool may_reflect = (t->has_reflection || locator) && !is_library_item(it);
         for (kept_runs r = kept_runs_of(o, it); kept_runs_next(&r);) {
-            if (tokens_have(o->tokens, r.begin, r.end, W_PRETTY_FUNCTION))
+            if (tokens_have(t, r.begin, r.end, W_PRETTY_FUNCTION))
                 m->traits |= TRAIT_NAMES_TYPES;
+            if (may_reflect && (tokens_have(t, r.begin, r.end, W_REFLECT) ||
+                                tokens_have(t, r.begin, r.end, locator)))
+                m->traits |= TRAIT_REFLECTS;
         }
         if (it->marks & MARK_CAPTURES && !is_library_item(it))
             m->traits |= TRAIT_NAMES_TYPES;
@@ -139,10 +182,35 @@ static bool mark_visible(marks *m, item *top, summary_options options)
     return any || top->is_positional;
 }
 
+/* The sights with which an importer may observe positions in the item that do not surely count. */
+static unsigned find_sights(const marks *m, item *top, summary_options options)
+{
+    unsigned emitted = options.positions ? 0 : SIGHT_FLAGS;
+    if (top->is_positional && !top->is_floating)
+        return 0;
+    /* Debug info may describe a class that the private fragment defines. */
+    if (top->is_omitted)
+        return top->kind == KIND_CLASS ? emitted | SIGHT_REFLECTION : 0;
+    if (!has_position(top))
+        return top->is_internal ? SIGHT_REFLECTION : 0;
+    if (top->is_system && top->scope->is_library)
+        return emitted | SIGHT_OF_CODE;
+    unsigned sights = emitted | SIGHT_REFLECTION;
+    PART_EACH (it, m->outline, top) {
+        if (it != top && it->is_positional)
+            continue;
+        if (is_generic(m->outline->tokens, it))
+            sights |= SIGHT_CALLERS;
+        if (!options.plain_type_names && may_show_type_name(m, it, true))
+            sights |= SIGHT_TYPE_NAMES;
+    }
+    return sights;
+}
+
 void judge_positions(marks *m, summary_options options)
 {
     const outline *o = m->outline;
-    find_type_naming(m);
+    find_traits(m);
     bool unknown = m->traits & TRAIT_UNKNOWN || o->tokens->has_reflection;
     TOP_ITEM_EACH (top, o) {
         if (!has_position(top))
@@ -155,4 +223,6 @@ void judge_positions(marks *m, summary_options options)
     }
     if (options.positions && options.places_first_only && !o->tokens->has_reflection)
         forget_redeclarations(o);
+    TOP_ITEM_EACH (top, o)
+        top->sights = (uint8_t)find_sights(m, top, options);
 }

@@ -5,6 +5,7 @@
 #include "daemon/summary/keys.h"
 #include "daemon/summary/places.h"
 #include "daemon/summary/throwing.h"
+#include "daemon/summary/unseen.h"
 
 #include "base/map.h"
 #include "schema/record.h"
@@ -18,6 +19,7 @@ typedef struct maker {
     key_maker keys;
     places *places;
     floaters floaters;
+    unseen_maker unseen;
     str source;
     throwing *throwing; /* NULL if it does not matter what a body throws */
     map strings;        /* each one's index, plus one */
@@ -319,13 +321,15 @@ static void add_items(maker *mk)
     decl_region region = REGION_GLOBAL_FRAGMENT;
     TOP_ITEM_EACH (it, mk->o) {
         region = it->region;
-        if (it->is_omitted)
-            continue;
-        add_pragmas(mk, it->begin, region);
-        add_item(mk, it);
+        if (!it->is_omitted) {
+            add_pragmas(mk, it->begin, region);
+            add_item(mk, it);
+        }
+        unseen_add(&mk->unseen, it);
     }
     add_pragmas(mk, UINT32_MAX, region);
     end_headers(mk);
+    unseen_finish(&mk->unseen);
 }
 
 /* Whether a pragma of the project's own may show importers a body, as `clang attribute` can. */
@@ -397,6 +401,7 @@ const summary *summary_make(arena *a, const summary_input *input)
     mk.strings.arena = &scratch;
     mk.keys = keys_start(a, &m);
     mk.places = places_start(&scratch, &t, input);
+    mk.unseen = (unseen_maker){.arena = a, .s = mk.s, .o = &o, .places = mk.places};
     mk.throwing = options.ignores_throwing ? NULL : throwing_start(&m);
     add_string(&mk, S(""));
     add_items(&mk);

@@ -17,6 +17,7 @@ typedef struct summary_options {
     bool positions;      /* flags emit lines and columns: debug info, coverage, sanitizers */
     bool members_inline; /* a member defined in its class is inline even in a named module */
     bool bodies_visible; /* importers may inline the bodies of functions that are not inline */
+    bool contracts;      /* contract assertions are on, and record their positions */
     /* Each of these lets more be left out; false is always safe. */
     bool ignores_throwing;  /* a BMI never says what a body throws, or had defined */
     bool plain_type_names;  /* the names of lambdas and unnamed types hold no position */

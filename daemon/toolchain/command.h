@@ -81,8 +81,6 @@ typedef struct command {
     depfile_request depfile;
     bmi_names names;
     bool modules_flag; /* the caller turned GCC's modules on */
-    /* Units that may import this one emit positions: in debug info, and in the program. */
-    bool importers_debug, importers_instrument;
     bool listed;       /* it is from a compilation database, and says only how to compile */
     str listed_output; /* as that spells it; may be empty */
     int colour;        /* above 0 if the caller asked for colour, below 0 if for none */

@@ -128,16 +128,6 @@ bool toolchain_would_refuse(const toolchain *t, const command *c)
     return false;
 }
 
-bool toolchain_emits_positions(const toolchain *t, const setup *s)
-{
-    VEC_EACH (word, t->front_end) {
-        if (str_starts(*word, S("-fsanitize=")))
-            return true;
-    }
-    return t->debug_info || setup_has(s, ROLE_POSITIONS) || setup_has(s, ROLE_COVERAGE) ||
-           setup_has(s, ROLE_SPLIT_DWARF);
-}
-
 bool toolchain_preprocesses_plainly(const toolchain *t)
 {
     static const char *const altering[] = {"-P",

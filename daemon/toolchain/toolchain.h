@@ -130,8 +130,6 @@ bool toolchain_front_end_has_side_effect(const toolchain *t);
 strs toolchain_verbatim(arena *a, const toolchain *t, const command *c);
 /* Whether the compiler would refuse, or remark on, an option that our jobs leave out. */
 bool toolchain_would_refuse(const toolchain *t, const command *c);
-/* Whether lines and columns reach the compiler's output. */
-bool toolchain_emits_positions(const toolchain *t, const setup *s);
 /* Whether the output of -E has its macros expanded, and line markers of the usual form. */
 bool toolchain_preprocesses_plainly(const toolchain *t);
 /* Whether a member defined in its class is inline even when attached to a named module. */

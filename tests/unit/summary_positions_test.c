@@ -1,6 +1,8 @@
 /* When lines and columns count, and where a kept line has gone. */
 #include "tests/unit/summary_edit.h"
 
+#include "daemon/summary/sight.h"
+
 #define GROWS "int grows() {<<<|||\n>>>}\n"
 #define HERE "int here(int line = __builtin_LINE());\n"
 #define STANDARD                                                                                   \
@@ -114,6 +116,85 @@ TEST(clang_spells_positions_in_the_names_of_types)
     assert_edits(a, true, as_gcc, NULL, leaks);
 }
 
+TEST(a_generic_lambda_is_a_template)
+{
+    CHANGES(as_gcc, MODULE HERE GROWS "inline auto call = [](auto f) { return f(); };",
+            MODULE HERE GROWS "inline auto get() { return []<class T>(T f) { return f(); }; }");
+    KEEPS(as_gcc, MODULE HERE GROWS "inline auto call = [](int n) { return n; };");
+}
+
+TEST(a_contract_counts_where_contracts_are_on)
+{
+    const summary_options on = {.contracts = true, .plain_type_names = true};
+    const char *const *contracts =
+        LIST(MODULE GROWS "inline int f(int x) pre(x > 0) { return x; }",
+             MODULE GROWS "int f(int x) post(r : r > 0);",
+             MODULE GROWS "struct S { int f(int x) pre [[maybe_unused]] (x); };",
+             MODULE GROWS "template <class T> void f(T x) { contract_assert(x); }",
+             MODULE GROWS "inline auto l = [](int x) pre(x) {};",
+             MODULE GROWS "inline void f(int x) { [[assert audit: x]]; }");
+    assert_edits(a, false, on, NULL, contracts);
+    KEEPS(on, MODULE GROWS "inline int f(int pre) { return pre; } template <class T> T g(T);",
+          MODULE GROWS "void f(int x) { contract_assert(x); }");
+    KEEPS(as_gcc, MODULE "int pre(int);\n" GROWS "inline int f() { return pre(1); }");
+}
+
+/* The sights that can tell an edit which keeps the digest. */
+static unsigned sights_of_edit(arena *a, summary_options options, const char *edit)
+{
+    const summary *before = summarize(a, edit_side(a, edit, false), options, NULL);
+    const summary *after = summarize(a, edit_side(a, edit, true), options, NULL);
+    assert_true(digest_eq(summary_digest(before), summary_digest(after)));
+    unsigned sights = 0;
+    for (unsigned bit = 1; bit < SIGHT_ALL; bit *= 2) {
+        bool differs = !digest_eq(sight_digest(before, bit), sight_digest(after, bit));
+        str told = summary_difference(a, sight_apply(a, before, bit), sight_apply(a, after, bit));
+        assert_int_equal(told.len > 0, differs);
+        sights |= differs ? bit : 0;
+    }
+    assert_int_equal(sights & ~sight_unseen(before), 0);
+    return sights;
+}
+
+TEST(positions_that_do_not_count_are_noted_with_the_sights_that_show_them)
+{
+    enum { ANY = SIGHT_FLAGS | SIGHT_REFLECTION };
+    const struct {
+        const char *edit;
+        unsigned sights;
+    } cases[] = {
+        {MODULE "struct S {};\n" GROWS, 0},
+        {MODULE GROWS "struct S {};", ANY},
+        {MODULE "struct <<<||| >>>S {};", ANY},
+        {MODULE GROWS "template <class T> int f() { return T().n; }", ANY | SIGHT_CALLERS},
+        {MODULE GROWS "struct S { template <class T> void f(T t) { t(); } };", ANY | SIGHT_CALLERS},
+        {MODULE GROWS "inline void f() { g([] {}); }", ANY | SIGHT_TYPE_NAMES},
+        {MODULE GROWS "static int hidden() {}", SIGHT_REFLECTION},
+        {MODULE "struct S;\nmodule :private;\nstruct S { <<<int|||char>>> n; };", ANY},
+        {SYSTEM_FRAGMENT("<<<|||\n>>>struct InHeader {};"), ANY},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++)
+        assert_verdict(cases[i].edit, sights_of_edit(a, as_clang, cases[i].edit) == cases[i].sights,
+                       true);
+}
+
+TEST(sights_come_from_words_and_from_traits)
+{
+    assert_int_equal(sight_of_text(S("static_assert(x); int line;"), SIGHT_ALL), 0);
+    assert_int_equal(sight_of_text(S("static_assert(x);assert(y)"), SIGHT_ALL), SIGHT_TYPE_NAMES);
+    assert_int_equal(sight_of_text(S("std::source_location; ^^T"), SIGHT_CALLERS), SIGHT_CALLERS);
+    assert_int_equal(sight_of_traits(S("")), SIGHT_OF_CODE);
+    const summary *plain =
+        summarize(a, S(MODULE "int f() { return __builtin_LINE(); }"), as_clang, NULL);
+    assert_false(sight_of_traits(summary_traits(plain)) & SIGHT_CALLERS);
+    const summary *capturing = summarize(a, S("export module b;" HERE), as_clang, NULL);
+    const summary *above = summarize(a, S(MODULE "import b;"), as_clang, capturing);
+    assert_true(sight_of_traits(summary_traits(above)) & SIGHT_CALLERS);
+    const summary *reflecting =
+        summarize(a, S(MODULE "template <class T> auto r = ^^T;"), as_gcc, NULL);
+    assert_true(sight_of_traits(summary_traits(reflecting)) & SIGHT_REFLECTION);
+}
+
 TEST(a_kept_line_is_followed_to_where_it_now_is)
 {
     const char *text = MODULE "int early;\n" GROWS "struct S {\n<<<|||// note\n>>>int n; };";
@@ -139,6 +220,10 @@ int main(void)
         cmocka_unit_test(a_capture_is_known_through_imports),
         cmocka_unit_test(code_that_captures_nothing_may_move),
         cmocka_unit_test(clang_spells_positions_in_the_names_of_types),
+        cmocka_unit_test(a_generic_lambda_is_a_template),
+        cmocka_unit_test(a_contract_counts_where_contracts_are_on),
+        cmocka_unit_test(positions_that_do_not_count_are_noted_with_the_sights_that_show_them),
+        cmocka_unit_test(sights_come_from_words_and_from_traits),
         cmocka_unit_test(a_kept_line_is_followed_to_where_it_now_is),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

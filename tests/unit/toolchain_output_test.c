@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "daemon/toolchain/depfile.h"
 #include "daemon/toolchain/object.h"
+#include "daemon/toolchain/positions.h"
 #include "daemon/toolchain/stdlib.h"
 
 #include <stdlib.h>
@@ -97,9 +98,8 @@ TEST(positions_are_emitted_under_the_last_debug_flag_and_instrumentation)
                 continue;
             setup *s = setup_of(a, compilers[i].name, cases[n].flags);
             toolchain t = probe(a, s);
-            assert_string_equal(toolchain_emits_positions(&t, s) == cases[n].emits
-                                    ? cases[n].flags
-                                    : compilers[i].name,
+            bool emits = t.debug_info || toolchain_position_features(&t, s).instruments;
+            assert_string_equal(emits == cases[n].emits ? cases[n].flags : compilers[i].name,
                                 cases[n].flags);
         }
     }
