@@ -187,7 +187,7 @@ static comparison compare_interface(const walk *k)
     summarize(n);
     n->bmi = recalled;
     task_offload(compare, &c);
-    c.same &= !n->plan->exact;
+    c.same &= !node_is_exact(n);
     return c;
 }
 

@@ -5,7 +5,9 @@
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
 #include "daemon/plan/shared_units.h"
+#include "daemon/plan/trust.h"
 #include "daemon/project/project.h"
+#include "daemon/toolchain/habits.h"
 #include "daemon/watch/events.h"
 
 #include <inttypes.h>
@@ -59,6 +61,19 @@ static verdict check_settings(examination *x)
                        : str_format(x->arena, "%.*s has no bmi.ini, and needs none", SA(w->root)));
 }
 
+static verdict check_habits(examination *x, compiler *c, str name)
+{
+    const family *f = c->toolchain.family;
+    str lapse = trust_examine(c);
+    name = str_concat(x->arena, name, S(", which is newer than bmi knows, and it "));
+    if (!lapse.len)
+        return healthy(str_concat(x->arena, name, S("has the habits that skipping relies on")));
+    return (verdict){
+        HEALTH_WARNING,
+        str_format(x->arena, "%.*s%.*s, so nothing is skipped or spared", SA(name), SA(lapse)),
+        str_format(x->arena, "for faster builds, update bmi, or use %s %u", f->name, f->newest)};
+}
+
 static verdict check_compiler(examination *x)
 {
     static const plan_host host = {0};
@@ -82,7 +97,7 @@ static verdict check_compiler(examination *x)
             str_concat(x->arena, name, S(", but the flags choose a C++ with no modules")),
             S("put -std=c++20 or later in CXXFLAGS")};
     x->importer = n;
-    return healthy(name);
+    return toolchain_is_untested(t) ? check_habits(x, n->compiler, name) : healthy(name);
 }
 
 static void find_std_import(void *arg)

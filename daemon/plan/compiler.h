@@ -24,6 +24,10 @@ typedef struct compiler {
     pthread_mutex_t lock; /* guards `scan` */
     scan_context *scan;
     task_group probing;
+
+    /* For one that is newer than any tested; see trust.h. */
+    bool examined, trusted;
+    task_group examining;
 } compiler;
 
 /* Probes the compiler, once a request. It never fails, but see `problem`. A task. */

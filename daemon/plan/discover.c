@@ -6,6 +6,7 @@
 #include "daemon/plan/scanning.h"
 #include "daemon/plan/schedule.h"
 #include "daemon/plan/shared_units.h"
+#include "daemon/plan/trust.h"
 #include "daemon/toolchain/stdlib.h"
 
 void discover_problem(node *n, str place, str text)
@@ -243,6 +244,7 @@ void discover_units(plan *p, nodes units)
 
     VEC_EACH (n, fresh)
         (*n)->stage = STAGE_SETTLED;
+    trust_settle(fresh);
     scanning_index(p, fresh);
     arena_free(&scratch);
 }

@@ -10,7 +10,7 @@
 
 static bool may_drift(const node *n, const bmi_entry *own)
 {
-    return n->plan->drifts && !n->plan->exact && digest_is_set(own->floating) &&
+    return n->plan->drifts && !node_is_exact(n) && digest_is_set(own->floating) &&
            n->command.product == PRODUCT_OBJECT && !node_is_header_unit(n) && lookup_is_cached(n) &&
            !n->features.instruments;
 }

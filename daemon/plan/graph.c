@@ -1,6 +1,7 @@
 #include "daemon/plan/graph.h"
 
 #include "base/path.h"
+#include "daemon/toolchain/habits.h"
 
 #include <stdlib.h>
 
@@ -159,6 +160,13 @@ bool node_needs_bmi(const node *n)
 bool node_uses_modules(const node *n)
 {
     return n->unit.kind != UNIT_PLAIN || n->unit.imports.len || node_is_header_unit(n);
+}
+
+bool node_is_exact(const node *n)
+{
+    const compiler *c = n->compiler;
+    return n->plan->exact || (node_uses_modules(n) && !c->problem.len &&
+                              toolchain_is_untested(&c->toolchain) && !c->trusted);
 }
 
 str node_name(const node *n)

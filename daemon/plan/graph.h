@@ -173,6 +173,8 @@ nodes node_route(const node *n, const node *target, arena *a);
 
 bool node_is_header_unit(const node *n);
 bool node_uses_modules(const node *n);
+/* Whether nothing may be skipped or spared for it: by request, or for its compiler's sake. */
+bool node_is_exact(const node *n);
 /* Whether its compile writes a BMI. */
 bool node_makes_bmi(const node *n);
 /* Whether its result is of no use without the BMI. */

@@ -18,7 +18,7 @@ bool interface_is_wanted(const node *n)
 static bool can_summarize(const node *n)
 {
     /* The launcher compares summaries to check the flags that it guessed, even with --exact. */
-    if ((n->plan->exact && !n->plan->launched) ||
+    if ((node_is_exact(n) && !n->plan->launched) ||
         !toolchain_preprocesses_plainly(&n->compiler->toolchain))
         return false;
     /* The preprocessor runs without the flags that we cannot follow, and they may change a BMI. */
@@ -35,7 +35,7 @@ static bool can_summarize(const node *n)
 static bool is_keyed_by_summary(const interface *i)
 {
     const node *n = i->node;
-    return digest_is_set(i->summary.blob) && !n->plan->exact && !node_is_header_unit(n) &&
+    return digest_is_set(i->summary.blob) && !node_is_exact(n) && !node_is_header_unit(n) &&
            n->command.product != PRODUCT_FULL_BMI && lookup_is_cached(n);
 }
 

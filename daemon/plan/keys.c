@@ -94,7 +94,7 @@ summary_options key_summary_options(const node *n)
     const family *f = c->toolchain.family;
     return (summary_options){.positions = emits_positions(n),
                              .contracts = n->features.contracts,
-                             .members_inline = toolchain_members_inline(c->setup),
+                             .members_inline = toolchain_members_inline(&c->toolchain),
                              .ignores_throwing = !f->bmis_note_throwing,
                              .plain_type_names = !f->type_names_hold_lines,
                              .places_first_only = f->finds_first_declaration};
@@ -103,7 +103,7 @@ summary_options key_summary_options(const node *n)
 static void add_mode(hasher *h, const node *n)
 {
     bool loose = n->compiler->toolchain.debug_info && n->plan->work->settings.loose_lines;
-    hasher_add_u64(h, n->plan->exact ? 0 : SUMMARY_VERSION * 2U + loose);
+    hasher_add_u64(h, node_is_exact(n) ? 0 : SUMMARY_VERSION * 2U + loose);
 }
 
 static hasher start_text(const char *purpose, const node *n)

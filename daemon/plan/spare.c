@@ -13,8 +13,9 @@
 static bool needs_baseline(const node *n)
 {
     bool may_be_unimported = n->bmi_output.len && n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
-    return n->plan->spare && n->imports.len && (!node_needs_bmi(n) || may_be_unimported) &&
-           digest_is_set(n->facts) && n->command.language == LANGUAGE_CXX && lookup_is_cached(n);
+    return n->plan->spare && !node_is_exact(n) && n->imports.len &&
+           (!node_needs_bmi(n) || may_be_unimported) && digest_is_set(n->facts) &&
+           n->command.language == LANGUAGE_CXX && lookup_is_cached(n);
 }
 
 static void record(const node *n, nodes closure, store_scope scope)

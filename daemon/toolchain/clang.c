@@ -173,6 +173,7 @@ const family family_clang = {
     .name = "Clang",
     .bmi_suffix = ".pcm",
     .oldest = 19,
+    .newest = 23,
     .bmis_hold_paths = true,
     .editors_read_bmis = true,
     .checks_pch_times = true,

@@ -137,6 +137,7 @@ const family family_gcc = {
     .name = "GCC",
     .bmi_suffix = ".gcm",
     .oldest = 12,
+    .newest = 16,
     .needs_modules_flag = true,
     .mapper_names_bmis = true,
     .bmis_note_throwing = true,

@@ -144,13 +144,9 @@ bool toolchain_preprocesses_plainly(const toolchain *t)
     return true;
 }
 
-bool toolchain_members_inline(const setup *s)
+bool toolchain_members_inline(const toolchain *t)
 {
-    VEC_EACH (flag, s->flags) {
-        if (str_is(flag->name, "-fmodule-implicit-inline"))
-            return true;
-    }
-    return false;
+    return strs_has(t->front_end, S("-fmodule-implicit-inline"));
 }
 
 digest toolchain_wording(const toolchain *t, strs env)

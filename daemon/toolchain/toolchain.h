@@ -48,6 +48,7 @@ typedef struct family {
     const char *name;
     const char *bmi_suffix;
     unsigned oldest;            /* the first version whose modules we support */
+    unsigned newest;            /* the last that has been tested; see habits.h */
     bool needs_modules_flag;    /* modules are off unless asked for, whatever the standard */
     bool mapper_names_bmis;     /* BMIs are named in a mapping file, the output among them */
     bool bmis_hold_paths;       /* a BMI holds the absolute paths of sources and of header units */
@@ -133,7 +134,7 @@ bool toolchain_would_refuse(const toolchain *t, const command *c);
 /* Whether the output of -E has its macros expanded, and line markers of the usual form. */
 bool toolchain_preprocesses_plainly(const toolchain *t);
 /* Whether a member defined in its class is inline even when attached to a named module. */
-bool toolchain_members_inline(const setup *s);
+bool toolchain_members_inline(const toolchain *t);
 
 /* For every job. Behind a link or a script, ccache would not notice that a BMI has changed. */
 #define NO_OTHER_CACHE "CCACHE_DISABLE=1"
