@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/plan/listing.h"
+#include "daemon/plan/observers.h"
 #include "daemon/toolchain/stdlib.h"
 
 typedef struct writing {
@@ -139,7 +140,8 @@ static bool write_stamp(writing *x, str path)
     const node *n = x->node;
     const work *w = n->plan->work;
     return work_update(w, work_path(w, &x->arena, path),
-                       digest_hex(&x->arena, n->published ? n->closure : n->compile_key), x->err);
+                       digest_hex(&x->arena, n->published ? observers_stamp(n) : n->compile_key),
+                       x->err);
 }
 
 static str folder_for(const node *n)

@@ -154,7 +154,7 @@ static const char *find_lapse(trial *t)
     }
     objects debug = build(t, str_of(habits_module), true);
     if (!plain.importer.len || !debug.importer.len)
-        return "cannot import a BMI whose source is gone";
+        return "cannot build a small module, or import it once its source is gone";
     if (!preprocesses_readably(t))
         return "preprocesses a module into a form that bmi does not know";
     if (dwarf_last_line(debug.importer, S(MODULE_FILE)) < HABITS_FUNCTION_LINE)
