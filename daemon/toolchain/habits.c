@@ -1,6 +1,6 @@
 #include "daemon/toolchain/habits.h"
 
-const char habits_module[] = "export module a;\n"
+const char habits_module[] = "export module a;\n\n"
                              "export int later(int n);\n"
                              "export int plain(int n) { return n; }\n"
                              "export inline int twice(int n) { return 2 * n; }\n"

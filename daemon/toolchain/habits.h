@@ -21,7 +21,7 @@ enum { HABITS_VERSION = 1 };
 /* The module is called `a`. It exports an inline function that the importer uses. */
 extern const char habits_module[], habits_importer[];
 #define HABITS_FUNCTION "twice"
-enum { HABITS_FUNCTION_LINE = 4 };
+enum { HABITS_FUNCTION_LINE = 5 };
 
 /* Whether the compiler is newer than any that bmi has been tested with. */
 bool toolchain_is_untested(const toolchain *t);

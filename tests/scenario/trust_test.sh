@@ -36,7 +36,7 @@ each_a_newer_compiler_with_sound_habits_is_trusted() {
 }
 
 test_a_newer_compiler_that_records_positions_unasked_is_exact_and_says_so_once() {
-    newer -fsanitize=undefined
+    newer -fsanitize=signed-integer-overflow
     echo 'export inline int twice(int x) { return x + x; }' >>a.cppm
     write_main 'twice(Box().area() + 2147483646)'
     run bmi build
