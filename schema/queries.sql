@@ -62,9 +62,6 @@ ON CONFLICT DO UPDATE
 SET root = ?2, source = ?3, directory = ?4, line = ?5, entry = ?6, module = nullif(?7, ''),
     interface = ?8;
 
--- name: command_remove
-DELETE FROM command WHERE output = ?;
-
 -- name: command_for_output
 SELECT entry FROM command WHERE output = ? AND length(interface) > 0;
 
@@ -83,10 +80,13 @@ SELECT output IN (SELECT output FROM command) FROM (
 ) WHERE output IS NOT NULL;
 
 -- name: provider_for_output
-SELECT entry, module, interface FROM command WHERE output = ? AND module IS NOT NULL;
+SELECT entry, module, interface, source FROM command WHERE output = ? AND module IS NOT NULL;
 
--- name: provider_commands
-SELECT entry FROM command WHERE root = ? AND module IS NOT NULL;
+-- name: providers_in_folder
+SELECT entry FROM command
+WHERE source BETWEEN ?1 || '/' AND ?1 || '0' AND module IS NOT NULL
+    AND instr(substr(source, length(?1) + 2), '/') = 0
+ORDER BY source LIMIT 8;
 
 -- name: provider_sources
 SELECT source FROM command WHERE module IS NOT NULL AND (root = ? OR directory = ?);
@@ -95,27 +95,67 @@ SELECT source FROM command WHERE module IS NOT NULL AND (root = ? OR directory =
 DELETE FROM borrowing WHERE output = ?;
 
 -- name: borrowing_add
-INSERT OR REPLACE INTO borrowing VALUES (?, ?, ?, ?);
+INSERT OR REPLACE INTO borrowing VALUES (?, ?, ?, ?, ?, ?, ?);
+
+-- name: borrowing_confirm
+UPDATE borrowing SET command = ?4, guessed = 0 WHERE output = ?1 AND module = ?2 AND interface = ?3;
+
+-- name: borrowings_count
+SELECT count(*) FROM borrowing WHERE output = ?;
 
 -- name: borrowings_of_output
 SELECT module, command, interface FROM borrowing WHERE output = ?;
 
 -- name: borrowings_in_doubt
-SELECT entry, borrowing.command, borrowing.interface FROM borrowing JOIN command USING (output)
-WHERE borrowing.module = ? AND (root = ? OR directory = ?) AND borrowing.command != ?;
+SELECT entry, borrowing.command, borrowing.interface, guessed, provider
+FROM borrowing JOIN command USING (output)
+WHERE borrowing.module = ?1 AND (borrowing.source = ?2 OR root = ?3 OR directory = ?4)
+    AND (guessed OR borrowing.command != ?5 OR (?6 AND borrowing.interface != ?7));
+
+-- name: receipt_put
+INSERT OR REPLACE INTO receipt VALUES (?, ?, ?, ?, ?, ?, ?);
+
+-- name: receipt_remove
+DELETE FROM receipt WHERE output = ?;
+
+-- name: receipt_get
+SELECT entry FROM receipt WHERE output = ?;
+
+-- name: receipt_history
+SELECT replaced, time FROM receipt WHERE output = ?;
+
+-- name: receipt_of_directory
+SELECT 1 FROM receipt WHERE directory = ? LIMIT 1;
+
+-- name: receipt_stamps
+SELECT stamp FROM receipt WHERE directory = ?;
 
 -- name: outputs_with_modules
-SELECT output, directory FROM command
+SELECT output, command.directory, object, replaced FROM command LEFT JOIN receipt USING (output)
 WHERE module IS NOT NULL OR output IN (SELECT output FROM borrowing);
 
 -- name: library_members
-SELECT output FROM library_member WHERE library = ?;
+SELECT output, library_member.object, receipt.object, replaced
+FROM library_member LEFT JOIN receipt USING (output) WHERE library = ?;
 
 -- name: library_members_remove
 DELETE FROM library_member WHERE library = ?;
 
 -- name: library_member_add
-INSERT OR IGNORE INTO library_member SELECT ?, output FROM command WHERE output = ?;
+INSERT OR IGNORE INTO library_member
+SELECT ?1, output, object, ?3 FROM command LEFT JOIN receipt USING (output)
+WHERE output = ?2 AND (module IS NOT NULL OR output IN (SELECT output FROM borrowing));
+
+-- name: links_of
+SELECT library FROM library_member WHERE output = ? LIMIT 1;
+
+-- name: links_of_both
+SELECT library FROM library_member AS importer JOIN library_member AS provider USING (library)
+WHERE importer.output = ? AND importer.direct AND provider.output = ? LIMIT 1;
+
+-- name: links_without
+SELECT library FROM library_member WHERE output = ? AND object = ?
+    AND library NOT IN (SELECT library FROM library_member WHERE output = ?);
 
 -- name: link_partner_add
 INSERT OR REPLACE INTO link_partner VALUES (?, ?, ?);

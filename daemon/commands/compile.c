@@ -4,8 +4,9 @@
 #include "daemon/commands/commands.h"
 #include "daemon/config/text.h"
 #include "daemon/index/counters.h"
-#include "daemon/launch/borrowing.h"
 #include "daemon/launch/launcher.h"
+#include "daemon/launch/receipts.h"
+#include "daemon/launch/repair.h"
 #include "daemon/project/database.h"
 
 typedef struct launch {
@@ -135,14 +136,6 @@ static int finish_link(launch *l)
     return result.status;
 }
 
-static void check_link(void *arg)
-{
-    launch *l = arg;
-    l->linked = linked_find(l->work, &l->work->arena, &l->whole);
-    if (borrowing_check_link(l->work, l->linked, &l->err))
-        linked_note(l->work, &l->whole, l->linked);
-}
-
 /* A C++ driver takes a .c or a .h file for C++, and a wrapper such as mpicxx may be one. */
 static bool is_language_certain(const command *c)
 {
@@ -223,8 +216,13 @@ static int compile(launch *l)
         task_offload(split, l);
     for (size_t i = 0; i < l->compiles.len && w->settings.base_dir.len; i++)
         command_make_portable(&w->arena, &l->compiles.at[i], w->settings.base_dir);
-    int status = launcher_compile(w, l->compiles.at, l->compiles.len,
-                                  l->link.len ? &l->linked : NULL, &l->declined);
+    launching run = {.list = l->compiles.at,
+                     .count = l->compiles.len,
+                     .linked = l->link.len ? &l->linked : NULL};
+    int status = launcher_compile(w, &run);
+    l->declined = run.declined;
+    if (run.provided.len && !repair_importers(w, run.provided, &l->err))
+        status = work_fail(w, "%.*s", SA(l->err.message));
     if (!status && l->link.len)
         status = finish_link(l);
     if (l->temporaries.len)
@@ -238,7 +236,7 @@ static void count_declined(void *arg)
     work *w = l->work;
     counter_add_reason(w->services->db, COUNTER_UNCACHED, l->declined);
     if (l->whole.product == PRODUCT_OBJECT && l->whole.output.len)
-        borrowing_clear(w, work_path(w, &w->arena, l->whole.output));
+        receipt_remove(w, work_path(w, &w->arena, l->whole.output));
 }
 
 int command_compile(work *w)
@@ -247,16 +245,15 @@ int command_compile(work *w)
     w->changed = true;
     task_offload(parse_whole, &l);
     l.declined = classify(&l.whole);
-    if (l.whole.product == PRODUCT_PROGRAM && !l.whole.foreign)
-        task_offload(check_link, &l);
-    if (l.err.message.len)
-        return work_fail(w, "%.*s", SA(l.err.message));
     str first = l.declined ? S("") : work_path(w, &w->arena, l.whole.inputs.at[0].path);
     if (!l.declined && !work_open(w, path_dir(first), &l.err))
         return work_fail(w, "%.*s", SA(l.err.message));
     if (!l.declined)
         task_offload(check_outputs, &l);
     if (!spares_sources(&l))
+        return work_fail(w, "%.*s", SA(l.err.message));
+    if (l.whole.product == PRODUCT_PROGRAM && !l.whole.foreign &&
+        !repair_link(w, &l.whole, &l.linked, &l.err))
         return work_fail(w, "%.*s", SA(l.err.message));
     int status = l.declined ? EXIT_DONE : compile(&l);
     if (l.declined) {

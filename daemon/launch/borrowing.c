@@ -1,126 +1,82 @@
 #include "daemon/launch/borrowing.h"
 
-#include "base/file.h"
-#include "base/shell.h"
-#include "daemon/launch/likeness.h"
+#include <stdlib.h>
 
-enum { MOST_NAMED = 5 };
+enum { ROW_ENTRY, ROW_COMMAND, ROW_INTERFACE, ROW_GUESSED, ROW_PROVIDER };
 
-void borrowing_clear(const work *w, str output)
+static db_rows doubtful_borrowers(const work *w, arena *a, const provision *real)
 {
-    arena scratch = {0};
-    DB_RUN(w->services->db, &scratch, "borrowings_remove", DB_TEXT(output));
-    arena_free(&scratch);
+    digest id = known_digest(&real->entry);
+    return DB_RUN(w->services->db, a, "borrowings_in_doubt", DB_TEXT(real->module),
+                  DB_TEXT(known_source(a, &real->entry)), DB_TEXT(w->root),
+                  DB_TEXT(real->entry.cwd), DB_BLOB(digest_str(&id)), DB_NUMBER(real->unstored),
+                  DB_BLOB(digest_str(&real->interface)));
 }
 
-void borrowing_add(const work *w, str output, str module, const command_entry *provider,
-                   digest interface)
+bool borrowing_is_in_doubt(const work *w, const provision *real)
 {
     arena scratch = {0};
-    digest chosen = known_digest(provider);
-    DB_RUN(w->services->db, &scratch, "borrowing_add", DB_TEXT(output), DB_TEXT(module),
-           DB_BLOB(digest_str(&chosen)), DB_BLOB(digest_str(&interface)));
-    arena_free(&scratch);
-}
-
-/* Rows of the borrower's command, the digest of the chosen command, and the interface it gave. */
-static db_rows doubtful_borrowers(const work *w, arena *a, str module, const command_entry *real)
-{
-    digest id = known_digest(real);
-    return DB_RUN(w->services->db, a, "borrowings_in_doubt", DB_TEXT(module), DB_TEXT(w->root),
-                  DB_TEXT(real->cwd), DB_BLOB(digest_str(&id)));
-}
-
-bool borrowing_is_in_doubt(const work *w, str module, const command_entry *real)
-{
-    arena scratch = {0};
-    bool any = doubtful_borrowers(w, &scratch, module, real).len > 0;
+    bool any = doubtful_borrowers(w, &scratch, real).len > 0;
     arena_free(&scratch);
     return any;
 }
 
-static str list_some(arena *a, strs names)
+static int compare_loans(const void *x, const void *y)
 {
-    strs some = {names.at, names.len < MOST_NAMED ? names.len : MOST_NAMED, 0};
-    str text = strs_join(a, some, S(", "));
-    return some.len == names.len
-               ? text
-               : str_format(a, "%.*s and %zu more", SA(text), names.len - some.len);
+    const borrower *first = x, *second = y;
+    return first->loans != second->loans ? (first->loans < second->loans ? -1 : 1)
+                                         : str_compare(first->output, second->output);
 }
 
-/* The flags have changed for the whole build, so what is known of the other providers is stale
- * too. Forgetting it now saves a stop for each of them. */
-static void forget_siblings(const work *w, arena *a, const choice *real)
+static borrowers in_order(const work *w, arena *a, borrowers found)
 {
-    str rule = likeness_pattern(a, &real->entry).output;
-    db_rows rows = DB_RUN(w->services->db, a, "provider_commands", DB_TEXT(w->root));
-    VEC_EACH (row, rows) {
-        command_entry sibling;
-        if (known_decode(a, (*row)[0].text, &sibling) &&
-            strs_eq(sibling.words, real->earlier_words) &&
-            str_eq(likeness_pattern(a, &sibling).output, rule)) {
-            file_remove(sibling.output);
-            known_forget(w, &sibling);
-        }
+    VEC_EACH (b, found) {
+        db_rows rows = DB_RUN(w->services->db, a, "borrowings_count", DB_TEXT(b->output));
+        b->loans = rows.len ? rows.at[0][0].number : 0;
     }
+    if (found.len)
+        qsort(found.at, found.len, sizeof *found.at, compare_loans);
+    return found;
 }
 
-/* Whether the borrower's compile is likely still to come: it has the provider's old flags, or its
- * build is written for plain GCC and so puts providers first. If not, the link will tell. */
-static bool is_behind(const command_entry *borrower, const command_entry *earlier)
+static bool is_of_build(chooser *c, const choice *importer, const db_value *row,
+                        const provision *real)
 {
-    return strs_eq(borrower->words, earlier->words) || strs_has(borrower->words, S("-fmodules-ts"));
+    choice now;
+    return (row[ROW_GUESSED].number && str_eq(row[ROW_PROVIDER].text, real->entry.output)) ||
+           (choose_provider(c, importer, real->module, &now, NULL) &&
+            str_eq(now.entry.output, real->entry.output));
 }
 
-bool borrowing_check(chooser *c, const choice *real, str module, digest interface, error *err)
+borrowers borrowing_check(chooser *c, const provision *real)
 {
     const work *w = c->work;
     arena *a = c->arena;
-    command_entry earlier = real->entry;
-    earlier.words = real->earlier_words;
-    digest earlier_id = known_digest(&earlier);
-    strs removed = {0};
-    bool stop = false;
-    bool flags_moved_on = false;
-    db_rows rows = doubtful_borrowers(w, a, module, &real->entry);
+    digest id = known_digest(&real->entry);
+    borrowers found = {0};
+    db_rows rows = doubtful_borrowers(w, a, real);
     VEC_EACH (row, rows) {
-        choice borrower = {0};
-        choice now;
-        if (!known_decode(a, (*row)[0].text, &borrower.entry) ||
-            str_eq(borrower.entry.output, real->entry.output) ||
-            !choose_provider(c, &borrower, module, &now, NULL) ||
-            !str_eq(now.entry.output, real->entry.output))
+        choice importer = {0};
+        if (!known_decode(a, (*row)[ROW_ENTRY].text, &importer.entry) ||
+            str_eq(importer.entry.output, real->entry.output) ||
+            !is_of_build(c, &importer, *row, real))
             continue;
-        if (str_eq((*row)[2].text, digest_str(&interface))) {
-            borrowing_add(w, borrower.entry.output, module, &real->entry, interface);
+        if (str_eq((*row)[ROW_INTERFACE].text, digest_str(&real->interface))) {
+            DB_RUN(w->services->db, a, "borrowing_confirm", DB_TEXT(importer.entry.output),
+                   DB_TEXT(real->module), DB_BLOB(digest_str(&real->interface)),
+                   DB_BLOB(digest_str(&id)));
             continue;
         }
-        /* Its row stays, for a library may still hold the object. */
-        if (!file_remove(borrower.entry.output))
-            continue;
-        strs_push(a, &removed, work_show(w, borrower.entry.output));
-        bool of_earlier = str_eq((*row)[1].text, digest_str(&earlier_id));
-        bool ahead = of_earlier && strs_eq(borrower.entry.words, real->entry.words);
-        stop |= !of_earlier || ahead || !is_behind(&borrower.entry, &earlier);
-        flags_moved_on |= ahead;
+        VEC_PUSH(a, &found,
+                 (borrower){.output = importer.entry.output,
+                            .provider = *real,
+                            .guessed = (*row)[ROW_GUESSED].number != 0,
+                            .same_command = str_eq((*row)[ROW_COMMAND].text, digest_str(&id)),
+                            .same_compiler =
+                                str_eq(importer.entry.words.at[0], real->entry.words.at[0])});
     }
-    if (stop && flags_moved_on)
-        forget_siblings(w, a, real);
-    if (removed.len)
-        fail(err,
-             "module '%.*s' has another interface with its real flags (%.*s) than with those that "
-             "were assumed for its importers. Removed %.*s, which had been compiled against that%s",
-             SA(module), SA(shell_join(a, real->entry.words)), SA(list_some(a, removed)),
-             stop ? ". The flags are known now: run the build again (with -k, if other "
-                    "modules have flags of their own too)"
-                  : "");
-    return !stop;
+    return in_order(w, a, found);
 }
-
-typedef struct linked_provider {
-    str output, interface;
-    digest command;
-} linked_provider;
 
 static str key_within(arena *a, str library, str module)
 {
@@ -133,76 +89,59 @@ static map providers_among(const work *w, arena *a, linked_objects objects)
     map providers = {.arena = a};
     VEC_EACH (object, objects) {
         db_rows rows = DB_RUN(w->services->db, a, "provider_for_output", DB_TEXT(object->path));
-        command_entry entry;
-        if (!rows.len || !known_decode(a, rows.at[0][0].text, &entry))
+        provision found = {0};
+        if (!rows.len || !known_decode(a, rows.at[0][0].text, &found.entry))
             continue;
-        linked_provider *provider = NEW(a, linked_provider);
-        *provider = (linked_provider){object->path, rows.at[0][2].text, known_digest(&entry)};
+        found.module = rows.at[0][1].text;
+        digest_from_str(rows.at[0][2].text, &found.interface);
+        provision *provider = arena_copy(a, &found, sizeof found);
         /* The linker takes the first, and a library's only if no object provides the module. */
-        if (!object->library.len || !map_get(&providers, rows.at[0][1].text))
-            map_put(&providers, rows.at[0][1].text, provider);
-        map_put(&providers, key_within(a, object->library, rows.at[0][1].text), provider);
+        if (!object->library.len || !map_get(&providers, found.module))
+            map_put(&providers, found.module, provider);
+        map_put(&providers, key_within(a, object->library, found.module), provider);
     }
     return providers;
 }
 
-/* Where it is the provider's object that is behind its source, removing importers cures nothing. */
-static bool is_left_behind(const work *w, str object, const linked_provider *provider)
+/* `row` is of borrowings_of_output. The mapper does not always know a provider's interface. */
+static bool differs(const db_value *row, const provision *provider)
 {
-    digest none = {0};
-    file_info own = files_stat(w->services->files, object);
-    return !str_eq(provider->interface, digest_str(&none)) && own.kind == FILE_REGULAR &&
-           own.mtime_ns < files_stat(w->services->files, provider->output).mtime_ns;
+    if (digest_is_set(provider->interface))
+        return !str_eq(row[2].text, digest_str(&provider->interface));
+    digest id = known_digest(&provider->entry);
+    return !str_eq(row[1].text, digest_str(&id));
 }
 
-static str describe(const work *w, arena *a, const linked_object *object)
+borrowers borrowing_check_link(const work *w, arena *a, linked_objects objects)
 {
-    str name = work_show(w, object->path);
-    return object->library.len
-               ? str_format(a, "%.*s (in %.*s)", SA(name), SA(work_show(w, object->library)))
-               : name;
-}
-
-bool borrowing_check_link(const work *w, linked_objects objects, error *err)
-{
-    arena *a = err->arena;
-    db *index = w->services->db;
     map providers = providers_among(w, a, objects);
-    strs removed = {0};
-    str culprit = {0};
-    bool flags_differ = false;
+    borrowers found = {0};
     for (size_t i = 0; i < objects.len && providers.len; i++) {
-        str object = objects.at[i].path;
-        db_rows rows = DB_RUN(index, a, "borrowings_of_output", DB_TEXT(object));
-        bool wrong = false;
+        const linked_object *object = &objects.at[i];
+        db_rows rows = DB_RUN(w->services->db, a, "borrowings_of_output", DB_TEXT(object->path));
         VEC_EACH (row, rows) {
-            const linked_provider *provider =
-                map_get(&providers, key_within(a, objects.at[i].library, (*row)[0].text));
+            const provision *provider =
+                map_get(&providers, key_within(a, object->library, (*row)[0].text));
             provider = provider ? provider : map_get(&providers, (*row)[0].text);
-            if (!provider || str_eq((*row)[2].text, provider->interface))
+            if (!provider || !differs(*row, provider))
                 continue;
-            if (!str_eq((*row)[1].text, digest_str(&provider->command))) {
-                DB_RUN(index, a, "link_partner_add", DB_TEXT(object), DB_TEXT((*row)[0].text),
-                       DB_TEXT(provider->output));
-                flags_differ = true;
-            } else if (!is_left_behind(w, object, provider)) {
-                continue;
-            }
-            wrong = true;
-            culprit = provider->output;
+            digest id = known_digest(&provider->entry);
+            VEC_PUSH(a, &found,
+                     (borrower){.output = object->path,
+                                .provider = *provider,
+                                .same_command = str_eq((*row)[1].text, digest_str(&id))});
         }
-        if (!wrong)
-            continue;
-        file_remove(object);
-        strs_push(a, &removed, describe(w, a, &objects.at[i]));
-        if (!objects.at[i].library.len)
-            borrowing_clear(w, object);
     }
-    return !removed.len ||
-           fail(err,
-                "%.*s has another interface than the one that its importers were compiled against. "
-                "Removed %.*s. %s: run the build again",
-                SA(work_show(w, culprit)), SA(list_some(a, removed)),
-                flags_differ ? "The flags are known now"
-                             : "With -MMD or bmi.mk, make would follow imports by itself. For now");
+    return in_order(w, a, found);
+}
+
+bool borrowing_is_wrong(const work *w, const borrower *b)
+{
+    arena scratch = {0};
+    bool wrong = false;
+    db_rows rows = DB_RUN(w->services->db, &scratch, "borrowings_of_output", DB_TEXT(b->output));
+    VEC_EACH (row, rows)
+        wrong |= str_eq((*row)[0].text, b->provider.module) && differs(*row, &b->provider);
+    arena_free(&scratch);
+    return wrong;
 }

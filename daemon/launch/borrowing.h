@@ -1,23 +1,40 @@
-/* Keeping guesses honest. An object that was compiled against a BMI of our choosing has borrowed
- * it. The choice is checked when the provider's real command comes, and again at the link; if the
- * interface then differs, the borrower's object is removed. Everything here may block. */
+/* An object that was compiled against a BMI of our choosing has borrowed it, as its receipt says.
+ * This finds the objects whose provider turns out to have another interface; repair.h deals with
+ * them. Everything here may block. */
 #ifndef DAEMON_LAUNCH_BORROWING_H
 #define DAEMON_LAUNCH_BORROWING_H
 
 #include "daemon/launch/choose.h"
 
-/* Starts the list of what the output has borrowed anew, and adds to it. */
-void borrowing_clear(const work *w, str output);
-void borrowing_add(const work *w, str output, str module, const command_entry *provider,
-                   digest interface);
+/* What a provider's real command gave. */
+typedef struct provision {
+    command_entry entry;
+    str module;
+    digest interface;
+    bool unstored;       /* the same command and text may give another interface */
+    int64_t source_time; /* when its source was edited */
+    int64_t inputs_time; /* or any file that its importers' depfiles list for it */
+} provision;
+typedef VEC(provision) provisions;
 
-/* Whether any output has borrowed the module with a command other than this one. */
-bool borrowing_is_in_doubt(const work *w, str module, const command_entry *real);
-/* Checks the borrowers of the module against its real command, which known_put has stored. False,
- * with a message, if the build must stop. A message with true is a note. */
-bool borrowing_check(chooser *c, const choice *real, str module, digest interface, error *err);
-/* The same for the objects of a link. This also finds one that make has left behind an edit of its
- * imports. */
-bool borrowing_check_link(const work *w, linked_objects objects, error *err);
+typedef struct borrower {
+    str output;
+    provision provider; /* at a link, without the last three fields */
+    bool guessed;       /* the provider's command was yet to come when it was compiled */
+    bool same_command;  /* it chose the provider's present command */
+    bool same_compiler;
+    int64_t loans; /* how many it has, which is more than any of its providers has */
+} borrower;
+typedef VEC(borrower) borrowers;
+
+/* Whether any output has borrowed the module with a command that is not known to be this one. */
+bool borrowing_is_in_doubt(const work *w, const provision *real);
+/* Those that have another interface than the provider's, providers first. The others are noted as
+ * right. A mere edit of the provider is left to the build system, and to the link. */
+borrowers borrowing_check(chooser *c, const provision *real);
+/* The same for the objects of a link, edits included. An object comes once for each module. */
+borrowers borrowing_check_link(const work *w, arena *a, linked_objects objects);
+/* Whether it still has another interface. */
+bool borrowing_is_wrong(const work *w, const borrower *b);
 
 #endif

@@ -3,12 +3,22 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/launch/likeness.h"
+#include "daemon/launch/parent_make.h"
+#include "daemon/launch/receipts.h"
 #include "daemon/project/database.h"
 #include "daemon/project/membership.h"
 #include "daemon/toolchain/stdlib.h"
 #include "daemon/watch/tree.h"
 
-enum { SEARCH_TREE, SEARCH_COMMANDS, SEARCH_IGNORED, SEARCH_BESIDE, SEARCH_ABOVE, SEARCH_COUNT };
+enum {
+    SEARCH_TREE,
+    SEARCH_COMMANDS,
+    SEARCH_IGNORED,
+    SEARCH_BESIDE,
+    SEARCH_ABOVE,
+    SEARCH_PACKAGE,
+    SEARCH_COUNT
+};
 
 static void add_source(chooser *c, str path)
 {
@@ -53,12 +63,23 @@ static const command_entries *database(chooser *c)
     return &c->database;
 }
 
+static bool has_file(const chooser *c, str dir, str names)
+{
+    for (str name; str_next(&names, ' ', &name);) {
+        if (files_stat(c->work->services->files, path_join(c->arena, dir, name)).kind ==
+            FILE_REGULAR)
+            return true;
+    }
+    return false;
+}
+
+#define MAKEFILES S("Makefile makefile GNUmakefile")
+enum { MOST_CLIMBED = 4 };
+
 /* Where nothing marks the root, a sub-make takes its own folder for it. This gives the highest
  * folder close above that has a Makefile, or the empty string. */
 static str top_of_make(const chooser *c)
 {
-    static const char *const names[] = {"Makefile", "makefile", "GNUmakefile"};
-    enum { MOST_CLIMBED = 4 };
     const work *w = c->work;
     uint64_t level;
     str top = S("");
@@ -67,12 +88,28 @@ static str top_of_make(const chooser *c)
         return top;
     str dir = path_dir(w->root);
     for (unsigned i = 0; i < MOST_CLIMBED && dir.len > 1 && level > 1; i++, dir = path_dir(dir)) {
-        for (size_t k = 0; k < COUNT_OF(names) && !str_eq(top, dir); k++) {
-            str path = path_join(c->arena, dir, str_of(names[k]));
-            if (files_stat(w->services->files, path).kind == FILE_REGULAR)
-                top = dir;
+        if (has_file(c, dir, MAKEFILES)) {
+            top = dir;
+            level--;
         }
-        level -= str_eq(top, dir);
+    }
+    return top;
+}
+
+/* A build out of the tree then takes the build folder for the root. This gives the nearest folder
+ * above the source with a configure script, else the highest with a Makefile, or the empty string.
+ */
+static str top_of_package(const chooser *c, str dir)
+{
+    const work *w = c->work;
+    bool outside = !path_is_under(dir, w->root);
+    str top = S("");
+    for (unsigned i = 0; str_eq(w->root, w->request->cwd) && i <= MOST_CLIMBED && dir.len > 1;
+         i++, dir = path_dir(dir)) {
+        if (has_file(c, dir, S("configure")))
+            return dir;
+        if (outside && has_file(c, dir, MAKEFILES))
+            top = dir;
     }
     return top;
 }
@@ -85,7 +122,8 @@ static void search_further(chooser *c, const command_entry *importer)
     strs exclude = w->settings.exclude;
     str beside = path_dir(known_source(a, importer));
     db_rows rows;
-    switch (c->searches++) {
+    unsigned step = c->searches++;
+    switch (step) {
     case SEARCH_TREE:
         add_sources(c, w->root, tree_sources(f, a, w->root, exclude, w->settings.build_dir));
         break;
@@ -94,6 +132,12 @@ static void search_further(chooser *c, const command_entry *importer)
                       DB_TEXT(w->request->cwd));
         VEC_EACH (row, rows)
             add_source(c, (*row)[0].text);
+        for (size_t i = 0; c->linked && i < c->linked->len; i++) {
+            rows =
+                DB_RUN(w->services->db, a, "provider_for_output", DB_TEXT(c->linked->at[i].path));
+            if (rows.len)
+                add_source(c, rows.at[0][3].text);
+        }
         break;
     case SEARCH_IGNORED:
         add_sources(c, w->root, tree_all_sources(f, a, w->root, exclude));
@@ -101,7 +145,8 @@ static void search_further(chooser *c, const command_entry *importer)
             add_source(c, known_source(a, entry));
         break;
     case SEARCH_ABOVE:
-        beside = top_of_make(c);
+    case SEARCH_PACKAGE:
+        beside = step == SEARCH_ABOVE ? top_of_make(c) : top_of_package(c, beside);
         if (beside.len)
             add_sources(c, beside, tree_all_sources(f, a, beside, (strs){0}));
         break;
@@ -129,8 +174,8 @@ static str spell_like(arena *a, const command_entry *importer, str source)
     if (path_is_absolute(importer->source))
         return source;
     str spelt = path_relative(a, importer->cwd, source);
-    bool dotted = str_starts(importer->source, S("./")) || str_starts(spelt, S("-"));
-    return dotted && !str_starts(spelt, S("../")) ? str_concat(a, S("./"), spelt) : spelt;
+    bool dotted = str_starts(importer->source, S("./")) && !str_starts(spelt, S("../"));
+    return dotted ? str_concat(a, S("./"), spelt) : path_as_operand(a, spelt);
 }
 
 choice choose_guess(chooser *c, const choice *importer, str source)
@@ -154,16 +199,21 @@ static bool output_exists(const chooser *c, const command_entry *entry)
     return files_stat(c->work->services->files, entry->output).kind == FILE_REGULAR;
 }
 
-static bool was_linked_with(const chooser *c, const command_entry *importer,
-                            const command_entry *provider)
+static bool is_in_link(const chooser *c, const command_entry *provider)
 {
     for (size_t i = 0; c->linked && i < c->linked->len; i++) {
         if (str_eq(c->linked->at[i].path, provider->output))
             return true;
     }
-    return DB_RUN(c->work->services->db, c->arena, "link_partner", DB_TEXT(importer->output),
-                  DB_TEXT(provider->output))
-               .len > 0;
+    return false;
+}
+
+static bool was_linked_with(const chooser *c, const command_entry *importer,
+                            const command_entry *provider)
+{
+    return is_in_link(c, provider) || DB_RUN(c->work->services->db, c->arena, "link_partner",
+                                             DB_TEXT(importer->output), DB_TEXT(provider->output))
+                                              .len > 0;
 }
 
 static bool is_in_database(chooser *c, const command_entry *entry)
@@ -175,35 +225,63 @@ static bool is_in_database(chooser *c, const command_entry *entry)
     return false;
 }
 
-/* How surely the provider's command is of the importer's build; 0 if it is not. */
+/* The command by which the provider's rule has compiled the importer's source too. That rule then
+ * belongs to another build, as debug/%.o does for release/main.o. */
+static bool find_twin(chooser *c, const command_entry *importer, const command_entry *provider,
+                      command_entry *twin)
+{
+    arena *a = c->arena;
+    str rule = likeness_pattern(a, provider).output;
+    command_entries all = known_for_source(c->work, a, known_source(a, importer));
+    VEC_EACH (entry, all) {
+        if (!str_eq(entry->output, importer->output) &&
+            str_eq(likeness_pattern(a, entry).output, rule)) {
+            *twin = *entry;
+            return true;
+        }
+    }
+    return false;
+}
+
+enum { SAME_RULE = 1 << 20, WAS_LINKED = 1 << 21, LINKED = 1 << 22 };
+
+/* How surely the provider's command is of the importer's build; 0 if it is not. In doubt it is
+ * taken to be, because only then does a real command follow to correct the choice. */
 static size_t kinship(chooser *c, const command_entry *importer, const command_entry *provider)
 {
-    enum { SAME_RULE = 1 << 20, LINKED = 1 << 21 };
     arena *a = c->arena;
     size_t nearness = 1 + 2 * path_common_depth(importer->output, provider->output) +
                       strs_eq(importer->words, provider->words);
+    if (is_in_link(c, provider))
+        return LINKED + nearness;
+    if (!likeness_same_dialect(a, importer, provider, c->failed_at > 0))
+        return 0;
+    if (was_linked_with(c, importer, provider))
+        return WAS_LINKED + nearness;
+    if (!likeness_same_build_tree(a, importer, provider))
+        return 0;
     pattern own = likeness_pattern(a, importer);
     pattern other = likeness_pattern(a, provider);
-    if (was_linked_with(c, importer, provider))
-        return LINKED + nearness;
-    if (!likeness_same_dialect(a, importer, provider))
-        return 0;
     if (str_eq(own.output, other.output))
         return SAME_RULE + nearness;
-    bool twin_rule = str_eq(own.source_dir, other.source_dir) || !output_exists(c, provider);
-    if (!twin_rule || !likeness_other_configuration(a, importer, provider))
+    command_entry twin;
+    bool other_variables = str_eq(own.source_dir, other.source_dir) &&
+                           !str_eq(path_dir(own.output), path_dir(other.output)) &&
+                           !str_eq(importer->make_variables, provider->make_variables);
+    if (!other_variables && !find_twin(c, importer, provider, &twin))
         return 2 * nearness;
     /* The targets of one build may differ as much as two builds do. */
     return is_in_database(c, importer) && is_in_database(c, provider) ? 2 * nearness - 1 : 0;
 }
 
+/* An empty `source` stands for any. */
 static size_t best_of(chooser *c, const command_entry *importer, str source,
                       command_entries entries, command_entry *best)
 {
     size_t most = 0;
     VEC_EACH (entry, entries) {
-        size_t score =
-            str_eq(known_source(c->arena, entry), source) ? kinship(c, importer, entry) : 0;
+        bool fits = !source.len || str_eq(known_source(c->arena, entry), source);
+        size_t score = fits ? kinship(c, importer, entry) : 0;
         if (score > most) {
             most = score;
             *best = *entry;
@@ -212,35 +290,90 @@ static size_t best_of(chooser *c, const command_entry *importer, str source,
     return most;
 }
 
-/* make -B. Its one-letter options are the first word of MAKEFLAGS. */
-static bool remakes_all(const work *w)
+static command_entries foretold(chooser *c)
 {
-    str flags = env_get(w->request->env, "MAKEFLAGS");
-    str letters = str_head(flags, str_find(flags, S(" ")));
-    return str_has(letters, S("B")) && !str_starts(letters, S("-")) && !str_has(letters, S("="));
+    if (!c->foretold_read)
+        c->foretold = parent_make_recall(c->work, c->arena);
+    c->foretold_read = true;
+    return c->foretold;
+}
+
+/* For a provider with no command in the importer's build. */
+static choice guess_flags(chooser *c, const choice *importer, str source, command_entries others)
+{
+    arena *a = c->arena;
+    const command_entry *own = &importer->entry;
+    choice guess = choose_guess(c, importer, source);
+    if (c->failed_at)
+        return guess;
+    /* The flags that it has of its own in one configuration, it is likely to have in the next. */
+    command_entry model;
+    VEC_EACH (other, others) {
+        if (str_eq(other->cwd, own->cwd) && find_twin(c, own, other, &model)) {
+            guess.entry.words = likeness_follow(a, other->words, model.words, own->words);
+            return guess;
+        }
+    }
+    /* A library's sources have more in common with one another than with those that use it. */
+    if (!str_eq(path_dir(source), path_dir(known_source(a, own))) &&
+        best_of(c, own, S(""), known_in_folder(c->work, a, path_dir(source)), &model))
+        return choose_guess(c, &(choice){.entry = model}, source);
+    return guess;
+}
+
+/* Whether make is sure to run the provider's command again, which will check what is chosen. */
+static bool is_due(const chooser *c, const command_entry *importer, const command_entry *provider)
+{
+    return !output_exists(c, provider) || parent_make_remakes_all(c->work) ||
+           !str_eq(importer->words.at[0], provider->words.at[0]);
 }
 
 /* Returns the kinship of the command that it found. */
-static size_t choose_flags(chooser *c, const choice *importer, str source, choice *chosen)
+static size_t find_flags(chooser *c, const choice *importer, str source, choice *chosen)
 {
+    arena *a = c->arena;
     const command_entry *own = &importer->entry;
+    c->loaded.arena = a;
+    receipts_load(c->work, path_dir(source), false, &c->loaded);
+    receipts_load(c->work, path_dir(choose_guess(c, importer, source).entry.output), false,
+                  &c->loaded);
+    command_entries known = known_for_source(c->work, a, source);
     *chosen = (choice){0};
-    size_t score =
-        best_of(c, own, source, known_for_source(c->work, c->arena, source), &chosen->entry);
-    if (score && output_exists(c, &chosen->entry) && !remakes_all(c->work))
-        return score;
-    /* With its object gone, its real command is sure to come, and to check what is chosen here. */
-    chosen->guessed = true;
-    if (score && importer->earlier_words.len) {
+    size_t score = best_of(c, own, source, known, &chosen->entry);
+    /* After a failure, only an object that has been made since is above suspicion. */
+    bool suspect = c->failed_at && score < LINKED &&
+                   (!score || files_stat(c->work->services->files, chosen->entry.output).mtime_ns <
+                                  c->failed_at);
+    size_t told = (suspect && c->make_answered) || !score
+                      ? best_of(c, own, source, foretold(c), &chosen->entry)
+                      : 0;
+    bool moved_on = importer->earlier_words.len && !strs_eq(importer->earlier_words, own->words);
+    chosen->guessed = told || !score || is_due(c, own, &chosen->entry) ||
+                      (suspect && moved_on && !c->make_answered);
+    if (told)
+        return told;
+    if (score && score < LINKED && chosen->guessed && importer->earlier_words.len) {
         chosen->earlier_words = chosen->entry.words;
-        if (!strs_eq(importer->earlier_words, own->words))
+        if (moved_on)
             chosen->entry.words =
-                likeness_follow(c->arena, chosen->entry.words, importer->earlier_words, own->words);
+                likeness_follow(a, chosen->entry.words, importer->earlier_words, own->words);
     }
     if (!score)
         score = best_of(c, own, source, *database(c), &chosen->entry);
     if (!score)
-        *chosen = choose_guess(c, importer, source);
+        *chosen = guess_flags(c, importer, source, known);
+    return score;
+}
+
+/* A compiler reads only its own BMIs. */
+static size_t choose_flags(chooser *c, const choice *importer, str source, choice *chosen)
+{
+    size_t score = find_flags(c, importer, source, chosen);
+    strs *words = &chosen->entry.words;
+    if (!str_eq(words->at[0], importer->entry.words.at[0])) {
+        *words = strs_copy(c->arena, *words);
+        words->at[0] = importer->entry.words.at[0];
+    }
     return score;
 }
 
@@ -307,4 +440,23 @@ bool choose_provider(chooser *c, const choice *importer, str module, choice *cho
                 "is meant, or exclude the other in bmi.ini [module.unit]",
                 SA(module), SA(work_show(c->work, sources.at[best])),
                 SA(work_show(c->work, sources.at[rival])));
+}
+
+static void search_tree(void *arg)
+{
+    chooser *c = arg;
+    while (c->searches < SEARCH_IGNORED)
+        search_further(c, &(command_entry){.cwd = c->work->request->cwd});
+}
+
+void choose_ask_make(chooser *c, str driver)
+{
+    task_offload(search_tree, c);
+    map names = {.arena = c->arena};
+    MAP_EACH (entry, &c->providers) {
+        VEC_EACH (source, *(strs *)entry->value)
+            map_add(&names, path_base(*source));
+    }
+    c->make_answered = parent_make_ask(c->work, driver, &names);
+    c->foretold_read = false;
 }

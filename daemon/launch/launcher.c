@@ -1,12 +1,12 @@
 #include "daemon/launch/launcher.h"
 
 #include "base/shell.h"
-#include "daemon/launch/borrowing.h"
 #include "daemon/launch/bypass.h"
 #include "daemon/launch/depfiles.h"
 #include "daemon/launch/known.h"
 #include "daemon/launch/managed.h"
 #include "daemon/launch/named.h"
+#include "daemon/launch/receipts.h"
 #include "daemon/launch/repository.h"
 #include "daemon/plan/discover.h"
 #include "daemon/plan/held.h"
@@ -15,7 +15,7 @@
 #include "daemon/plan/schedule.h"
 
 /* How often real commands or edits may overtake a compile before its result stands. */
-enum { MOST_ROUNDS = 8 };
+enum { MOST_ROUNDS = 32 };
 
 /* Why the plain compiler would serve the node as well, or NULL. */
 static const char *reason_to_decline(const node *n)
@@ -43,11 +43,11 @@ static const char *reason_to_decline(const node *n)
     return NULL;
 }
 
-static int conclude(node *n)
+static int conclude(node *n, bool reports)
 {
     work *w = n->plan->work;
     error err = {.arena = &w->arena};
-    if (n->outcome != OUTCOME_BLOCKED && !work_will_repeat(w))
+    if (reports && n->outcome != OUTCOME_BLOCKED && !work_will_repeat(w))
         report_node(n);
     bool listed = depfiles_write(n, &err);
     if (!outcome_is_good(n->outcome))
@@ -63,7 +63,7 @@ static void note_command(void *arg)
     if (!entry.output.len || n->command.temporary)
         return;
     known_note(n->plan->work, &entry);
-    borrowing_clear(n->plan->work, entry.output);
+    receipt_remove(n->plan->work, entry.output);
 }
 
 static int compile_named(work *w, const command *c, const char **declined)
@@ -82,7 +82,7 @@ static int compile_named(work *w, const command *c, const char **declined)
     if (!n)
         return work_fail(w, "%.*s", SA(err.message));
     *declined = n->misjudged ? "unsupported option" : NULL;
-    return *declined ? EXIT_FAILED : conclude(n);
+    return *declined ? EXIT_FAILED : conclude(n, true);
 }
 
 typedef struct inspection {
@@ -164,19 +164,6 @@ static const char *plan_managed(managed *m, const command *list, size_t count, n
     return x.prebuilt ? "BMI missing or unknown" : NULL;
 }
 
-static int confirm(managed *m, node *n)
-{
-    work *w = m->plan->work;
-    error err = {.arena = &w->arena};
-    if (!unit_provides(&n->unit) ||
-        managed_confirm(m, managed_choice(m, n), n->unit.name, n->bmi.interface, &err)) {
-        if (err.message.len)
-            work_warn(w, "%.*s", SA(err.message));
-        return EXIT_DONE;
-    }
-    return work_fail(w, "%.*s", SA(err.message));
-}
-
 typedef struct adoption {
     work *work;
     command command;
@@ -208,48 +195,83 @@ static void link_imports(void *arg)
     repository_link_imports(arg);
 }
 
-int launcher_compile(work *w, const command *list, size_t count, const linked_objects *linked,
-                     const char **declined)
+static int conclude_managed(managed *m, nodes units, launching *l)
 {
-    if (list[0].names.given || list[0].language == LANGUAGE_BMI)
-        return compile_named(w, &list[0], declined);
-    const command *adopted = with_repository(w, &list[0]);
-    if (adopted && count == 1 && !linked)
-        return compile_named(w, adopted, declined);
+    work *w = m->plan->work;
+    int status = EXIT_DONE;
+    if (!l->silent && !work_will_repeat(w))
+        managed_report(m);
+    VEC_EACH (each, units) {
+        node *n = *each;
+        if (repository_is_used(n) && n->has_bmi && n->imports.len)
+            task_offload(link_imports, n);
+        int own = conclude(n, !l->silent && !(l->again && outcome_is_good(n->outcome)));
+        status = status ? status : own;
+        provision given = own ? (provision){0} : managed_provision(m, n);
+        if (given.module.len)
+            VEC_PUSH(&w->arena, &l->provided, given);
+    }
+    return status;
+}
+
+static int compile_managed(work *w, launching *l)
+{
+    managed *m = NULL;
+    for (unsigned round = 1;; round++) {
+        m = managed_new(w, m);
+        m->chooser.linked = l->linked;
+        nodes units = {0};
+        if ((l->declined = plan_managed(m, l->list, l->count, &units)))
+            return EXIT_FAILED;
+        bool built = schedule_run(m->plan, units);
+        if (l->count == 1 && units.at[0]->misjudged) {
+            l->declined = "unsupported option";
+            return EXIT_FAILED;
+        }
+        bool holds = built || !managed_reconsider(m);
+        VEC_EACH (n, units) {
+            if (!outcome_is_good((*n)->outcome))
+                continue;
+            holds &= managed_record(m, *n, l->replaces);
+            if (l->again)
+                l->replaces = (*n)->result.output;
+        }
+        if (holds || round == MOST_ROUNDS)
+            return conclude_managed(m, units, l);
+        map_free(&w->facts_checked);
+    }
+}
+
+void launcher_take_output(work *w, str output, lease *turn)
+{
+    lease_take(&w->services->leases, digest_of(output), w->session, turn);
+}
+
+int launcher_compile(work *w, launching *l)
+{
+    const command *first = &l->list[0];
+    if (first->names.given || first->language == LANGUAGE_BMI)
+        return compile_named(w, first, &l->declined);
+    const command *adopted = with_repository(w, first);
+    if (adopted && l->count == 1 && !l->linked)
+        return compile_named(w, adopted, &l->declined);
     if (adopted) {
-        *declined = "several sources";
+        l->declined = "several sources";
         return EXIT_FAILED;
     }
-    for (unsigned round = 1;; round++) {
-        managed *m = managed_new(w);
-        m->chooser.linked = linked;
-        nodes units = {0};
-        if ((*declined = plan_managed(m, list, count, &units)))
-            return EXIT_FAILED;
-        lease running;
-        held_begin(w, &running);
-        bool built = schedule_run(m->plan, units);
-        lease_release(&running);
-        if (count == 1 && units.at[0]->misjudged) {
-            *declined = "unsupported option";
-            return EXIT_FAILED;
-        }
-        int status = EXIT_DONE;
-        bool holds = true;
-        for (size_t i = 0; built && i < units.len; i++) {
-            status |= confirm(m, units.at[i]);
-            holds &= managed_record(m, units.at[i]);
-        }
-        if (!holds && !status && round < MOST_ROUNDS) {
-            map_free(&w->facts_checked);
-            continue;
-        }
-        VEC_EACH (n, units) {
-            if (repository_is_used(*n) && (*n)->has_bmi && (*n)->imports.len)
-                task_offload(link_imports, *n);
-            int own = conclude(*n);
-            status = status ? status : own;
-        }
-        return status;
+    /* Every request takes its outputs in the same order. */
+    strs outputs = {0};
+    for (size_t i = 0; i < l->count && !l->again; i++) {
+        if (l->list[i].output.len && !l->list[i].temporary)
+            strs_push(&w->arena, &outputs, work_path(w, &w->arena, l->list[i].output));
     }
+    strs_sort_unique(&outputs);
+    lease *leases_held = NEW_ARRAY(&w->arena, lease, outputs.len + 1);
+    for (size_t i = 0; i < outputs.len; i++)
+        launcher_take_output(w, outputs.at[i], &leases_held[i]);
+    held_begin(w, &leases_held[outputs.len]);
+    int status = compile_managed(w, l);
+    for (size_t i = 0; i <= outputs.len; i++)
+        lease_release(&leases_held[i]);
+    return status;
 }

@@ -36,18 +36,6 @@ static str spelling(arena *a, const option *flag)
     return str_concat(a, flag->name, flag->value);
 }
 
-static strs select_flags(arena *a, strs words, bool (*wanted)(const option *flag))
-{
-    strs chosen = {0};
-    options flags = flags_of(a, words);
-    VEC_EACH (flag, flags) {
-        if (wanted(flag))
-            strs_push(a, &chosen, spelling(a, flag));
-    }
-    strs_sort_unique(&chosen);
-    return chosen;
-}
-
 static bool sets_dialect(const option *flag)
 {
     static const char *const starts[] = {"-std=", "-stdlib=",     "-fno-exceptions", "-fno-rtti",
@@ -59,42 +47,55 @@ static bool sets_dialect(const option *flag)
     return false;
 }
 
-bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y)
+/* Of several -std options, the last counts. */
+static strs dialect_of(arena *a, strs words, bool strictly)
 {
-    return str_eq(path_base(x->words.at[0]), path_base(y->words.at[0])) &&
-           strs_eq(select_flags(a, x->words, sets_dialect),
-                   select_flags(a, y->words, sets_dialect));
-}
-
-static bool sets_configuration(const option *flag)
-{
-    return flag->role == ROLE_OPTIMIZE || flag->role == ROLE_DEBUG ||
-           flag->role == ROLE_POSITIONS || flag->role == ROLE_COVERAGE ||
-           (flag->role == ROLE_MACRO && str_has(flag->value, S("DEBUG")));
-}
-
-static bool is_macro(const option *flag)
-{
-    return flag->role == ROLE_MACRO;
-}
-
-static bool has_more(strs x, strs y)
-{
-    VEC_EACH (word, x) {
-        if (!strs_has(y, *word))
-            return true;
+    strs chosen = {0};
+    str standard = S("");
+    options flags = flags_of(a, words);
+    VEC_EACH (flag, flags) {
+        if (str_starts(flag->name, S("-std=")))
+            standard = spelling(a, flag);
+        else if (sets_dialect(flag))
+            strs_push(a, &chosen, spelling(a, flag));
     }
-    return false;
+    standard = str_replace(a, str_replace(a, standard, S("2a"), S("20")), S("2b"), S("23"));
+    strs_push(a, &chosen, strictly ? standard : str_replace(a, standard, S("gnu"), S("c")));
+    strs_sort_unique(&chosen);
+    return chosen;
 }
 
-bool likeness_other_configuration(arena *a, const command_entry *x, const command_entry *y)
+bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y, bool strictly)
 {
-    strs first = select_flags(a, x->words, is_macro);
-    strs second = select_flags(a, y->words, is_macro);
-    return !strs_eq(select_flags(a, x->words, sets_configuration),
-                    select_flags(a, y->words, sets_configuration)) ||
-           (has_more(first, second) && has_more(second, first)) ||
-           !str_eq(x->make_variables, y->make_variables);
+    return strs_eq(dialect_of(a, x->words, strictly), dialect_of(a, y->words, strictly));
+}
+
+/* The working directory, less the names at its end that the source's path has too. The folders of
+ * a recursive build repeat those of its sources, so this is the top of a build out of the tree, and
+ * "/" for a build in it. */
+static str top_of_build(arena *a, const command_entry *entry)
+{
+    str source = path_resolve(a, entry->cwd, entry->source);
+    str top = entry->cwd;
+    if (path_is_under(source, top))
+        return S("/");
+    while (top.len > 1 && str_has(source, str_format(a, "/%.*s/", SA(path_base(top)))))
+        top = path_dir(top);
+    return top;
+}
+
+bool likeness_same_build_tree(arena *a, const command_entry *importer,
+                              const command_entry *provider)
+{
+    str top = top_of_build(a, importer);
+    if (str_eq(importer->cwd, provider->cwd) || str_eq(top, top_of_build(a, provider)))
+        return true;
+    /* A library may have a build folder of its own, among its sources. */
+    str source = path_resolve(a, provider->cwd, provider->source);
+    bool mirrors = top.len > 1 && !str_eq(top, importer->cwd);
+    return !mirrors &&
+           path_common_depth(provider->cwd, source) >
+               path_common_depth(path_resolve(a, importer->cwd, importer->source), source);
 }
 
 static map spellings_of(arena *a, options flags)
@@ -114,15 +115,23 @@ strs likeness_follow(arena *a, strs words, strs before, strs after)
     map had = spellings_of(a, flags_of(a, before));
     map has = spellings_of(a, now);
     map owned = spellings_of(a, own);
+    map passed = {.arena = a};
     strs followed = {0};
     strs_push(a, &followed, after.at[0]);
-    VEC_EACH (flag, own) {
-        if (map_get(&has, spelling(a, flag)) || !map_get(&had, spelling(a, flag)))
-            strs_append(a, &followed, flag->words);
-    }
-    VEC_EACH (flag, now) {
-        if (!map_get(&had, spelling(a, flag)) && !map_get(&owned, spelling(a, flag)))
-            strs_append(a, &followed, flag->words);
+    /* A new flag goes where it is in `after`, so that the real command is likely to be a hit. */
+    size_t next = 0;
+    for (size_t i = 0; i <= own.len; i++) {
+        for (; next < now.len; next++) {
+            str flag = spelling(a, &now.at[next]);
+            if (!map_get(&had, flag) && !map_get(&owned, flag))
+                strs_append(a, &followed, now.at[next].words);
+            else if (map_get(&owned, flag) && !map_get(&passed, flag))
+                break;
+        }
+        str flag = i < own.len ? spelling(a, &own.at[i]) : S("");
+        map_add(&passed, flag);
+        if (flag.len && (map_get(&has, flag) || !map_get(&had, flag)))
+            strs_append(a, &followed, own.at[i].words);
     }
     if (strs_has(after, S("-fmodules-ts")))
         strs_push(a, &followed, S("-fmodules-ts"));

@@ -12,10 +12,12 @@ typedef struct pattern {
 } pattern;
 
 pattern likeness_pattern(arena *a, const command_entry *entry);
-/* Whether one compiler could read the other's BMIs. */
-bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y);
-/* Whether they differ as a debug build does from a release build. */
-bool likeness_other_configuration(arena *a, const command_entry *x, const command_entry *y);
+/* Whether the flags let one read the other's BMIs. GNU extensions count only `strictly`, since
+ * compilers differ on that. */
+bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y, bool strictly);
+/* Whether their working directories are parts of one build, and not two builds of one tree. */
+bool likeness_same_build_tree(arena *a, const command_entry *importer,
+                              const command_entry *provider);
 /* `words`, changed in the way that `before` changed to `after`. */
 strs likeness_follow(arena *a, strs words, strs before, strs after);
 

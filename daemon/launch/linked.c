@@ -2,19 +2,21 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/launch/receipts.h"
 #include "daemon/toolchain/archive.h"
 
 typedef struct search {
     const work *work;
     arena *arena;
     bool indexed;
-    map outputs; /* `db_rows *` of an output and its command's folder, by the output's base name */
-    map seen;
+    map outputs; /* `db_rows *` of outputs_with_modules, by the output's base name */
+    map seen, loaded;
     linked_objects found;
 } search;
 
 static void index_outputs(search *s)
 {
+    s->outputs = (map){.arena = s->arena};
     db_rows rows = db_run(s->work->services->db, s->arena, "outputs_with_modules", NULL, 0);
     VEC_EACH (row, rows) {
         str name = path_base((*row)[0].text);
@@ -28,33 +30,32 @@ static void index_outputs(search *s)
     s->indexed = true;
 }
 
-static bool holds(const search *s, str path, str bytes)
+/* An archive keeps only base names. A member is the output that has or had its bytes; failing that,
+ * one of the archive's own build that has been removed. The nearest of several is taken. */
+static linked_object origin_of(const search *s, str archive, const archive_member *member)
 {
+    enum { HAD_BYTES = 1 << 20, HAS_BYTES = 1 << 21 };
     files *f = s->work->services->files;
-    digest content;
-    return files_stat(f, path).size == bytes.len && files_digest(f, path, &content) &&
-           digest_eq(content, digest_of(bytes));
-}
-
-/* An archive keeps only base names. A member is the output that has its bytes; failing that, one
- * of the archive's own build that has been removed. The nearest of several is taken. */
-static str origin_of(const search *s, str archive, const archive_member *member)
-{
-    enum { SAME_BYTES = 1 << 20 };
     const db_rows *namesakes = map_get(&s->outputs, member->name);
-    str best = S("");
+    linked_object best = {.library = archive};
+    digest content = namesakes ? digest_of(member->bytes) : (digest){0};
     size_t most = 0;
     for (size_t i = 0; namesakes && i < namesakes->len; i++) {
-        str output = namesakes->at[i][0].text;
+        const db_value *row = namesakes->at[i];
+        str output = row[0].text;
         size_t score = 1 + path_common_depth(output, archive);
-        if (holds(s, output, member->bytes))
-            score += SAME_BYTES;
-        else if (files_stat(s->work->services->files, output).kind != FILE_ABSENT ||
-                 !path_is_under(archive, namesakes->at[i][1].text))
+        digest present;
+        bool there = files_digest(f, output, &present);
+        if (there ? digest_eq(present, content) : str_eq(row[2].text, digest_str(&content)))
+            score += HAS_BYTES;
+        else if (receipt_has_replaced(row[3].text, content))
+            score += HAD_BYTES;
+        else if (there || row[2].text.len || !path_is_under(archive, row[1].text))
             continue;
         if (score > most) {
             most = score;
-            best = output;
+            best.path = output;
+            best.replaced = (score & HAD_BYTES) != 0;
         }
     }
     return best;
@@ -70,10 +71,14 @@ static void add_archive(search *s, str archive)
         file_read(&scratch, archive, &bytes, NULL);
     archive_members members = archive_read(&scratch, bytes);
     VEC_EACH (member, members) {
-        str path = member->bytes.ptr ? origin_of(s, archive, member)
-                                     : path_resolve(&scratch, path_dir(archive), member->name);
-        if (path.len)
-            VEC_PUSH(s->arena, &s->found, (linked_object){str_copy(s->arena, path), archive});
+        linked_object object = {.library = archive};
+        if (member->bytes.ptr)
+            object = origin_of(s, archive, member);
+        else
+            object.path =
+                str_copy(s->arena, path_resolve(&scratch, path_dir(archive), member->name));
+        if (object.path.len)
+            VEC_PUSH(s->arena, &s->found, object);
     }
     arena_free(&scratch);
 }
@@ -86,20 +91,35 @@ static str real_name(const work *w, arena *a, str path)
     return real.len ? real : path_join(a, dir, path_base(path));
 }
 
+/* `row` is of library_members. A copy of an object that the build has since made anew is unknown.
+ */
+static void add_member(search *s, str library, const db_value *row)
+{
+    linked_object object = {.path = row[0].text, .library = library};
+    digest content;
+    bool current = !digest_from_str(row[1].text, &content) || !digest_is_set(content) ||
+                   str_eq(row[1].text, row[2].text);
+    object.replaced = !current && receipt_has_replaced(row[3].text, content);
+    if (current || object.replaced)
+        VEC_PUSH(s->arena, &s->found, object);
+}
+
 static void add_file(search *s, str path)
 {
     const work *w = s->work;
     if (!map_add(&s->seen, path))
         return;
+    /* An archive's objects may be from a folder that has only now been read. */
+    s->indexed &= !receipts_load(w, path_dir(path), true, &s->loaded);
     if (str_ends(path, S(".a"))) {
         add_archive(s, path);
         return;
     }
-    VEC_PUSH(s->arena, &s->found, (linked_object){path, S("")});
+    VEC_PUSH(s->arena, &s->found, (linked_object){.path = path});
     db_rows rows =
         DB_RUN(w->services->db, s->arena, "library_members", DB_TEXT(real_name(w, s->arena, path)));
     VEC_EACH (row, rows)
-        VEC_PUSH(s->arena, &s->found, (linked_object){(*row)[0].text, path});
+        add_member(s, path, *row);
 }
 
 /* The libraries of the system's own folders are none of ours. */
@@ -122,7 +142,8 @@ static void add_library(search *s, strs dirs, str name)
 
 linked_objects linked_find(const work *w, arena *a, const command *link)
 {
-    search s = {.work = w, .arena = a, .outputs = {.arena = a}, .seen = {.arena = a}};
+    search s = {.work = w, .arena = a, .seen = {.arena = a}, .loaded = {.arena = a}};
+    receipts_load(w, w->request->cwd, true, &s.loaded);
     VEC_EACH (input, link->inputs) {
         if (input->language == LANGUAGE_UNKNOWN)
             add_file(&s, work_path(w, a, input->path));
@@ -146,14 +167,14 @@ linked_objects linked_find(const work *w, arena *a, const command *link)
 
 void linked_note(const work *w, const command *link, linked_objects objects)
 {
-    if (!link->output.len || !(strs_has(link->args, S("-shared")) || strs_has(link->args, S("-r"))))
+    if (!link->output.len)
         return;
     arena scratch = {0};
     str library = real_name(w, &scratch, work_path(w, &scratch, link->output));
     DB_RUN(w->services->db, &scratch, "library_members_remove", DB_TEXT(library));
     VEC_EACH (object, objects) {
         DB_RUN(w->services->db, &scratch, "library_member_add", DB_TEXT(library),
-               DB_TEXT(object->path));
+               DB_TEXT(object->path), DB_NUMBER(!object->library.len));
     }
     arena_free(&scratch);
 }

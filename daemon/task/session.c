@@ -24,6 +24,7 @@ struct session {
     request request;
     channel *channel; /* NULL once the client has left */
     strs hand_back;
+    strs changes; /* to the environment of every job */
 
     run *started;               /* with the client, in no order */
     run *queued, **queued_tail; /* without a slot yet, oldest first */
@@ -194,7 +195,12 @@ bool session_run(session *s, arena *a, const job *j, job_result *result)
     *result = (job_result){0};
     if (!s->channel)
         return false;
-    run r = {.job = j, .id = ++s->last_id, .result = result};
+    job changed = *j;
+    if (s->changes.len) {
+        changed.env = strs_copy(a, s->changes);
+        strs_append(a, &changed.env, j->env);
+    }
+    run r = {.job = &changed, .id = ++s->last_id, .result = result};
     *s->queued_tail = &r;
     s->queued_tail = &r.next;
     start_queued(s);
@@ -202,6 +208,11 @@ bool session_run(session *s, arena *a, const job *j, job_result *result)
         task_wait(&r.caller);
     arena_adopt(a, &r.arena);
     return r.done;
+}
+
+void session_change_environment(session *s, strs changes)
+{
+    s->changes = changes;
 }
 
 uint32_t session_free_slots(const session *s)

@@ -19,6 +19,8 @@ bool session_idle(session *s, task_queue *queue);
 /* Has the client run a job, and waits for it. Any number of tasks may call this at once; jobs
  * start in the order of the calls, within the request's slots. False if the client has left. */
 bool session_run(session *s, arena *a, const job *j, job_result *result);
+/* The jobs of later calls make these changes before their own. The list must outlive its use. */
+void session_change_environment(session *s, strs changes);
 /* How many more jobs would start at once. */
 uint32_t session_free_slots(const session *s);
 

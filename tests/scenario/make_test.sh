@@ -1,4 +1,4 @@
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2016
 # The launcher under GNU make, with Makefiles that say nothing of imports.
 
 write_tree() {
@@ -21,6 +21,17 @@ EOF
 
 make_all() { make "CXX=bmi $CXX" "$@"; }
 
+# own_flags STEM FLAGS: gives one object flags of its own.
+own_flags() { echo "\$(OUT)/$1.o: EXTRA = $2" >>Makefile; }
+
+# The link no longer goes through bmi.
+link_plainly() { edit Makefile '$(CXX) $^' "$CXX \$^"; }
+
+delete_cache() {
+    run bmi stop
+    rm -r "$BMI_DIR"
+}
+
 each_pattern_rules_work_at_any_width_and_compile_each_unit_once() {
     write_tree
     spy
@@ -41,27 +52,238 @@ each_pattern_rules_work_at_any_width_and_compile_each_unit_once() {
     run make_all -q
 }
 
-each_a_wrong_guess_stops_the_build_and_the_next_is_right() {
+each_a_wrong_guess_is_put_right_in_the_first_build() {
     write_tree
-    # shellcheck disable=SC2016
-    echo '$(OUT)/b.o: EXTRA = -DB=5' >>Makefile
-    exits 2 make_all
-    says "module 'b' has another interface with its real flags"
-    says 'run the build again'
+    link_plainly
+    own_flags b -DB=5
     run make_all
     prints 15 out/program
+    run make_all -q
     # What was learnt outlives the cache.
-    run bmi stop
-    rm -r "$BMI_DIR"
-    touch main.cpp a.cppm
+    delete_cache
+    touch main.cpp
     run make_all
     prints 15 out/program
 }
 
+test_wrong_guesses_for_several_providers_are_put_right_at_any_width() {
+    write_tree
+    link_plainly
+    edit a.cppm 'return g()' 'return A + g()'
+    echo 'EXTRA = -DA=0' >>Makefile
+    own_flags a -DA=100
+    own_flags b -DB=5
+    run make_all -j 3
+    prints 115 out/program
+}
+
+test_a_guess_is_checked_after_the_cache_is_deleted() {
+    write_tree
+    link_plainly
+    own_flags b -DB=5
+    run make_all out/main.o
+    delete_cache
+    run make_all
+    prints 15 out/program
+}
+
+test_an_importer_is_compiled_again_with_its_own_environment_depfile_and_name() {
+    write_tree
+    write include/m.h '#define M 100'
+    write own.h '#define B 5'
+    edit main.cpp 'import a;' $'#include <m.h>\nimport a;'
+    edit main.cpp 'f() + h()' 'f() + M'
+    edit b.cppm '#include "b.h"' $'#ifdef OWN\n#include "own.h"\n#endif\n#include "b.h"'
+    write Makefile <<'EOF'
+program: main.o a.o b.o ; g++ $^ -o $@
+main.o: main.cpp
+	CPATH=include $(CXX) -std=c++20 -MMD -MT $@ -MF main.Td -c $< -o $@.new
+	mv main.Td main.d && mv $@.new $@
+b.o: EXTRA = -DOWN
+%.o: %.cppm ; $(CXX) -std=c++20 $(EXTRA) -c $< -o $@
+EOF
+    run make_all
+    prints 105 ./program
+    grep -q own.h main.d || fail 'the depfile is the old one'
+    same "$(echo main.*)" 'main.cpp main.d main.o'
+}
+
+test_an_object_that_is_compiled_again_hides_no_new_flags_from_make() {
+    write_tree
+    link_plainly
+    edit main.cpp 'f() + h()' 'f() + M'
+    printf '%s\n' '$(OBJECTS): Makefile' 'EXTRA = -DM=100' >>Makefile
+    run make_all
+    touch -d '2 minutes ago' ./*.*
+    touch -d '1 minute ago' out/*.o
+    echo 'EXTRA = -DM=200 -DB=5' >>Makefile
+    run make_all out/b.o
+    run make_all
+    prints 205 out/program
+}
+
+test_an_importer_that_fails_with_the_real_interface_fails_the_build() {
+    write_tree
+    own_flags b -DB=5
+    edit b.cppm 'inline int' 'inline constexpr int'
+    write main.cpp 'import b;' 'static_assert(g() == 1);' 'int main() {}'
+    exits 2 make_all
+    says 'static assertion failed'
+    says 'out/main.o could not be compiled'
+    [ ! -e out/main.o ] || fail 'the wrong object is left'
+}
+
+test_a_wrong_object_that_has_been_consumed_stops_the_build_once() {
+    write_tree
+    write user.cpp 'import a;' 'int user() { return f(); }'
+    write main.cpp 'int user();' 'int main() { return user(); }'
+    edit a.cppm 'return g()' 'return A + g()'
+    write Makefile <<'EOF'
+FLAGS = -DA=0
+program: $(LIBRARY) main.o a.o b.o ; g++ main.o ./$(LIBRARY) a.o b.o -o $@
+libuser.a: user.o ; ar rc $@ $^
+libuser.so: user.o ; $(CXX) -shared $^ -o $@
+libplain.so: user.o ; g++ -shared $^ -o $@
+a.o: FLAGS = -DA=100
+b.o: FLAGS = -DB=5
+%.o: %.cpp ; $(CXX) -std=c++20 -fPIC $(FLAGS) -c $<
+%.o: %.cppm ; $(CXX) -std=c++20 -fPIC $(FLAGS) -c $<
+EOF
+    local library
+    for library in libuser.a libuser.so libplain.so; do
+        mkdir "in-$library"
+        cp ./*.cpp* b.h Makefile "in-$library"
+        exits 2 make_all -C "in-$library" "LIBRARY=$library"
+        says "already been consumed: user.o (in $library)"
+        run make_all -C "in-$library" "LIBRARY=$library"
+        (cd "in-$library" && exits 105 ./program)
+    done
+}
+
+test_make_is_asked_for_flags_without_which_a_compile_fails_and_runs_no_recipe() {
+    write_tree
+    mkdir private
+    mv b.h private
+    edit a.cppm 'export int h() { return 10; }' $'#ifdef H\nexport int h() { return H; }\n#endif'
+    own_flags b '$(shell echo -Iprivate)'
+    own_flags a '-DH=`echo 20`'
+    printf '%s\n' 'all: first $(OUT)/program' 'first: ; +echo once >>log' >>Makefile
+    mv Makefile other.mk
+    cd ..
+    run make_all -sC tree -f other.mk all
+    never_says error
+    prints 21 tree/out/program
+    same "$(cat tree/log)" once
+}
+
+test_a_provider_that_is_at_fault_is_reported_once() {
+    write_tree
+    echo 'int wrong = undeclared;' >>b.cppm
+    exits 2 make_all
+    same "$(output | grep -c 'error.*undeclared')" 1
+}
+
+test_new_flags_that_an_importer_needs_of_its_provider_take_one_build() {
+    write_tree
+    echo '$(OBJECTS): Makefile' >>Makefile
+    printf '%s\n' '#ifdef NEW' 'export inline int fresh() { return 7; }' '#endif' >>a.cppm
+    run make_all
+    write_main 'fresh()'
+    touch -d '1 minute ago' out/*.o
+    echo 'EXTRA = -DNEW' >>Makefile
+    run make_all
+    prints 7 out/program
+}
+
+test_imports_are_built_by_the_importers_compiler() {
+    write_tree
+    run make_all
+    local other=$SCRATCH/other/g++
+    write "$other" '#!/bin/sh' 'exec clang++-19 "$@"'
+    chmod +x "$other"
+    touch -d '1 minute ago' out/*.o
+    CXX=$other run make_all
+    prints 11 out/program
+}
+
+each_an_importer_with_gnu_extensions_gets_what_its_compiler_allows() {
+    write_tree
+    run bmi "$CXX" -std=c++20 -DB=5 -c b.cppm
+    write_main 'g()' b
+    run bmi "$CXX" -std=gnu++20 -c main.cpp
+    if is_clang; then
+        exits 1 bmi "$CXX" main.o b.o -o program
+        says 'main.o could not be compiled'
+    else
+        run "$CXX" main.o b.o -o program
+        prints 5 ./program
+    fi
+}
+
+test_no_import_is_built_with_another_build_folders_command() {
+    write_tree
+    edit b.cppm '"b.h"' '<config.h>'
+    link_plainly
+    echo 'VPATH = ..' >>Makefile
+    touch bmi.ini
+    spy
+    local n
+    for n in 1 2; do
+        write "build$n/config.h" "#define B $n"
+        run make_all -C "build$n" -f ../Makefile EXTRA=-I.
+        prints "1$n" "build$n/out/program"
+        compiled a.cppm b.cppm main.cpp
+    done
+}
+
+test_a_second_configuration_takes_a_providers_own_flags_from_the_first() {
+    write_tree
+    echo '$(OUT)/b.o: CXXFLAGS += -DB=5' >>Makefile
+    spy
+    run make_all OUT=debug EXTRA=-g
+    forget_compiles
+    run make_all OUT=release EXTRA=-O1
+    prints 15 release/program
+    compiled a.cppm b.cppm main.cpp
+}
+
+test_autotools_builds_right_at_once_in_and_out_of_tree() {
+    need autoreconf automake libtoolize
+    write_tree
+    rm Makefile
+    mkdir src lib
+    mv a.cppm lib/a.cc
+    mv b.cppm lib/b.cc
+    mv b.h lib
+    mv main.cpp src
+    edit lib/b.cc '#include "b.h"' $'#include <config.h>\n#include "b.h"'
+    edit lib/a.cc 'return 10' 'return NEEDED'
+    write configure.ac 'AC_INIT([tree], [1])' 'AM_INIT_AUTOMAKE([foreign subdir-objects])' \
+        'AC_CONFIG_HEADERS([config.h])' AC_PROG_CXX LT_INIT \
+        'AC_DEFINE_UNQUOTED([B], [$B], [A number.])' 'AC_CONFIG_FILES([Makefile])' AC_OUTPUT
+    write Makefile.am 'AM_CXXFLAGS = -std=c++20' 'bin_PROGRAMS = program' \
+        'program_SOURCES = src/main.cpp' 'program_LDADD = libab.la' 'lib_LTLIBRARIES = libab.la' \
+        'libab_la_SOURCES = lib/a.cc lib/b.cc' 'libab_la_CPPFLAGS = -DNEEDED=10'
+    run autoreconf -i
+    mkdir out
+    cd out || exit
+    run ../configure CXX='bmi g++' CC=gcc B=2 --cache-file="$SCRATCH/answers"
+    run make -j 2
+    prints 12 ./program
+    cd ..
+    run ./configure CXX='bmi g++' CC=gcc B=3 --cache-file="$SCRATCH/answers"
+    run make
+    prints 13 ./program
+    run make
+    never_says 'bmi g++'
+    edit lib/a.cc 'return g()' 'return 2 * g()'
+    run make
+    prints 16 ./program
+}
+
 test_a_guess_that_gives_the_same_interface_goes_through() {
     write_tree
-    # shellcheck disable=SC2016
-    echo '$(OUT)/b.o: EXTRA = -O2 -DUNUSED' >>Makefile
+    own_flags b '-O2 -DUNUSED'
     run make_all
     prints 11 out/program
     edit b.h 'B 1' 'B 2'
@@ -71,8 +293,7 @@ test_a_guess_that_gives_the_same_interface_goes_through() {
 
 test_a_database_gives_a_providers_flags_before_its_first_compile() {
     write_tree
-    # shellcheck disable=SC2016
-    echo '$(OUT)/b.o: EXTRA = -DB=5' >>Makefile
+    own_flags b '-DB=5'
     write compile_commands.json "[{\"directory\": \"$PWD\", \"file\": \"b.cppm\"," \
         '"command": "g++ -std=c++20 -DB=5 -c b.cppm -o out/b.o"}]'
     run make_all
@@ -97,17 +318,15 @@ each_debug_and_release_builds_run_at_once() {
     prints 13 release/program
 }
 
-test_the_link_catches_a_provider_that_was_taken_for_another_builds() {
+test_a_provider_with_another_rule_and_other_flags_is_of_the_same_build() {
     write a.cppm 'export module a;' 'export inline int f() { return N; }'
     write_main 'f()'
     write Makefile <<'EOF'
-program: lib/a.o app/main.o ; $(CXX) $^ -o $@
+program: lib/a.o app/main.o ; g++ $^ -o $@
 lib/%.o: %.cppm ; $(CXX) -std=c++20 -O2 -DN=1 -c $< -o $@
 app/%.o: %.cpp ; $(CXX) -std=c++20 -DN=2 -c $< -o $@
 EOF
     mkdir lib app
-    exits 2 make_all
-    says 'lib/a.o has another interface'
     run make_all
     prints 1 ./program
 }
@@ -176,16 +395,6 @@ test_make_told_to_remake_all_takes_new_flags_in_one_build() {
     prints 13 out/program
 }
 
-test_one_build_that_keeps_going_learns_the_flags_of_all_providers() {
-    write_tree
-    edit a.cppm 'return g()' 'return A + g()'
-    # shellcheck disable=SC2016
-    printf '%s\n' 'EXTRA = -DA=0' '$(OUT)/a.o: EXTRA = -DA=100' '$(OUT)/b.o: EXTRA = -DB=5' >>Makefile
-    exits 2 make_all -k
-    run make_all
-    prints 115 out/program
-}
-
 test_the_link_looks_into_static_thin_and_shared_libraries() {
     write a_long_name_for_ar.cppm 'export module a;' 'export inline int f() { return N; }'
     write_main 'f()'
@@ -200,8 +409,8 @@ EOF
     local step
     for step in rcs:a rcsT:a shared:so; do
         mkdir -p "${step%:*}"/{app,lib}
-        exits 2 make_all "D=${step%:*}" "KIND=${step#*:}"
-        says "${step%:*}/lib/a_long_name_for_ar.o has another interface"
+        # With other variables, the provider passes for another build's until the link.
+        run make_all "D=${step%:*}" "${step%:*}/liba.${step#*:}"
         run make_all "D=${step%:*}" "KIND=${step#*:}"
         prints 1 "${step%:*}/program"
     done
@@ -220,7 +429,7 @@ test_the_link_finds_a_stale_importer_inside_a_library() {
     prints 15 ./program
 }
 
-test_the_link_catches_an_importer_that_make_left_behind() {
+test_the_link_compiles_an_importer_that_make_left_behind() {
     write_tree
     edit Makefile -MMD ''
     run make_all
@@ -228,8 +437,6 @@ test_the_link_catches_an_importer_that_make_left_behind() {
     run make_all
     prints 21 out/program
     edit a.cppm 'return g()' 'return g() + 1'
-    exits 2 make_all
-    says 'With -MMD or bmi.mk'
     run make_all
     prints 22 out/program
 }
