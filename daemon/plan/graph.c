@@ -1,6 +1,7 @@
 #include "daemon/plan/graph.h"
 
 #include "base/path.h"
+#include "daemon/plan/searched.h"
 #include "daemon/toolchain/habits.h"
 
 #include <stdlib.h>
@@ -49,7 +50,8 @@ node *plan_add(plan *p, const command *c)
     if (!found->problem.len)
         n->features =
             same ? last->features : toolchain_position_features(&found->toolchain, c->setup);
-    n->path = path_resolve(&p->arena, c->setup->cwd, c->source);
+    searched_locate(n);
+    n->path = path_resolve(&p->arena, c->setup->cwd, n->command.source);
     return n;
 }
 

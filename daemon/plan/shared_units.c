@@ -136,7 +136,7 @@ node *shared_std_module(node *importer, str name, error *err)
     plan *p = importer->plan;
     arena *a = &importer->arena;
     compiler *c = importer->compiler;
-    str key = str_concat(&p->arena, digest_str(&c->dialect), name);
+    str key = str_concat(&p->arena, p->launched ? S("") : digest_str(&c->dialect), name);
     node *n = map_get(&p->shared, key);
     if (n)
         return n;

@@ -348,6 +348,8 @@ void command_parse(arena *a, strs args, str cwd, strs env, const command_reader 
     if (c->inputs.len == 1) {
         c->source = c->inputs.at[0].path;
         c->language = c->inputs.at[0].language;
+        if (setup_source_search(c->setup) != SEARCH_NOWHERE)
+            c->header_name = c->source;
         fill_defaults(&p);
     }
     if (discards && c->inputs.len == 1)
@@ -376,6 +378,17 @@ bool setup_parse(arena *a, strs words, str cwd, setup *s, error *err)
                         SA(o.words.at[0]));
     }
     return true;
+}
+
+source_search setup_source_search(const setup *s)
+{
+    source_search search = SEARCH_NOWHERE;
+    VEC_EACH (flag, s->flags) {
+        if (str_is(flag->name, "-fsearch-include-path"))
+            search =
+                str_is(flag->value, "=system") ? SEARCH_AS_SYSTEM_HEADER : SEARCH_AS_USER_HEADER;
+    }
+    return search;
 }
 
 bool setup_has(const setup *s, option_role role)

@@ -72,7 +72,7 @@ typedef struct command_input {
 typedef struct command {
     const setup *setup;
     str source;
-    str header_name;
+    str header_name; /* if not empty, what the compiler is given, and finds the source by */
     language language;
     product product;
     str output;     /* empty where the caller wants none */
@@ -107,6 +107,13 @@ void command_parse(arena *a, strs args, str cwd, strs env, const command_reader 
 
 /* Fills a setup from the words of CXX and the flags. False if a flag has no place there. */
 bool setup_parse(arena *a, strs words, str cwd, setup *s, error *err);
+/* Where the compiler looks for its source, besides the path as it is given. */
+typedef enum source_search {
+    SEARCH_NOWHERE,
+    SEARCH_AS_USER_HEADER,
+    SEARCH_AS_SYSTEM_HEADER,
+} source_search;
+source_search setup_source_search(const setup *s);
 bool setup_has(const setup *s, option_role role);
 /* The words of the flags whose role's bit is not in `without`. */
 strs setup_words(arena *a, const setup *s, uint32_t without);

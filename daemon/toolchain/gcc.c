@@ -54,7 +54,7 @@ static void add_unit(arena *a, const invocation *run, job *j)
         strs_push(a, &j->args, run->output);
     }
     shell_split(a, str_of(language_options(run)), &j->args);
-    bool by_name = c->language == LANGUAGE_SYSTEM_HEADER_UNIT && !run->preprocess;
+    bool by_name = c->header_name.len && !(run->preprocess && language_is_header_unit(c->language));
     strs_push(a, &j->args, by_name ? c->header_name : c->source);
 }
 

@@ -80,7 +80,6 @@ static const option_row table[] = {
     {"-emit-ast", ALONE, ROLE_FOREIGN},
     {"-fdeps-file=", JOINED, ROLE_FOREIGN},
     {"-fmodule-header", JOINED, ROLE_FOREIGN},
-    {"-fsearch-include-path", JOINED, ROLE_FOREIGN},
     {"-fpreprocessed", ALONE, ROLE_FOREIGN},
     {"-working-directory", JOINED, ROLE_FOREIGN},
 
@@ -101,6 +100,7 @@ static const option_row table[] = {
     {"-u", SEPARATE, ROLE_LINK_ONLY},
     {"-e", SEPARATE, ROLE_LINK_ONLY},
 
+    {"-fsearch-include-path", JOINED, ROLE_OTHER},
     {"-Wp,-D", JOINED, ROLE_OTHER},
     {"-Wp,-U", JOINED, ROLE_OTHER},
     {"-Wp,", JOINED, ROLE_SIDE_EFFECT},

@@ -214,6 +214,10 @@ digest toolchain_dialect(const toolchain *t)
     str rest = t->predefined;
     for (str line; str_next(&rest, '\n', &line);) {
         str_skip(&line, S("#define "));
+        /* Our jobs turn modules on, and GCC mixes its dialect's BMIs with the standard's. */
+        if (str_starts(line, S("__cpp_modules ")) ||
+            (t->family == &family_gcc && str_starts(line, S("__STRICT_ANSI__"))))
+            continue;
         for (size_t i = 0; i < COUNT_OF(macros); i++) {
             if (str_starts(line, str_of(macros[i])))
                 hasher_add(&h, line);

@@ -93,7 +93,7 @@ bool stdlib_setup(arena *a, const toolchain *t, const setup *s, const stdlib_mod
         bool of_the_tree = own_macro || (flag->role == ROLE_USER_DIR && !own_library);
         if (of_the_tree || flag->role == ROLE_WARNING || flag->role == ROLE_FORCED_INCLUDE ||
             flag->role == ROLE_PREFIX_MAP || flag->role == ROLE_SIDE_EFFECT ||
-            str_is(flag->name, "-include-pch"))
+            str_is(flag->name, "-include-pch") || str_is(flag->name, "-fsearch-include-path"))
             continue;
         strs_append(a, &words, flag->words);
         if (flag->role >= ROLE_USER_DIR && flag->role <= ROLE_INPUT_FILE)

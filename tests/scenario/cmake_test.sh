@@ -192,3 +192,24 @@ test_a_database_may_leave_the_path_of_a_module_map_unquoted() {
         rm 's d/a.o'
     done
 }
+
+gcc16_import_std_is_cached_with_its_bmi_only_copies() {
+    use_new_tools
+    write_importers_of_std
+    write CMakeLists.txt <<'EOF'
+cmake_minimum_required(VERSION 4.4)
+set(CMAKE_EXPERIMENTAL_CXX_IMPORT_STD f35a9ac6-8463-4d38-8eec-5d6008153e7d)
+project(example CXX)
+set(CMAKE_CXX_STANDARD 23)
+set(CMAKE_CXX_MODULE_STD ON)
+set(CMAKE_CXX_COMPILER_LAUNCHER env X=1)
+add_library(a)
+target_sources(a PUBLIC FILE_SET CXX_MODULES FILES a.cppm)
+target_compile_features(a PUBLIC cxx_std_23)
+add_executable(program main.cpp)
+target_link_libraries(program a)
+target_compile_options(program PRIVATE -O1)
+EOF
+    spy
+    builds_std_once out/program out main.cpp a.cppm a.cppm std.cc std.cc std.compat.cc
+}

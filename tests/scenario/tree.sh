@@ -38,3 +38,24 @@ goes_through_edits() {
     compiled
     prints 222 "$1"
 }
+
+write_importers_of_std() {
+    write a.cppm 'export module a;' 'import std;' 'export std::string name() { return "a"; }'
+    write main.cpp 'import std;' 'import a;' 'int main() { std::puts(name().c_str()); }'
+}
+
+# builds_std_once PROGRAM FOLDER SOURCE...: the first build compiles just these, and one in a fresh
+# FOLDER compiles nothing.
+builds_std_once() {
+    local program=$1 folder=$2
+    shift 2
+    for _ in 1 2; do
+        rm -rf "$folder"
+        configure
+        forget_compiles
+        run build
+        compiled "$@"
+        prints a "$program"
+        set --
+    done
+}
