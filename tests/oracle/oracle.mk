@@ -4,7 +4,7 @@ ORACLE_PARTS := builder derive figures grammar mutate mutate_declarations mutate
 	snapshot
 
 $(BUILD)/tests/oracle/oracle: $(ORACLE_PARTS:%=$(BUILD)/obj/tests/oracle/%.o)
-$(BUILD)/tests/oracle/oracle: DAEMON_LIBS := -ljansson
+$(BUILD)/tests/oracle/oracle: DAEMON_LIBS := -ljansson -lzstd -lz
 
 $(BUILD)/obj/too-lax.o: daemon/summary/lax.c | have-libraries
 	$(call step,cc) $(CC) $(ALL_CFLAGS) -DSUMMARY_TOO_LAX -MMD -MP -c $< -o $@
