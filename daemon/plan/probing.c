@@ -25,6 +25,7 @@ typedef struct probe {
     str front_end;   /* its path, or the empty string */
     strs searched;   /* the places tried for the driver's other programs */
     strs components; /* the programs that it runs, and their libraries */
+    str rehearsal_trace;
     bool interrupted;
 } probe;
 
@@ -108,12 +109,26 @@ static void find_programs(void *arg)
         search_program(p, str_of(*name));
 }
 
-static void find_components(query *q)
+static void rehearse(probe *p)
+{
+    compiler *c = p->compiler;
+    query *q = &p->query;
+    job j = toolchain_rehearsal_job(&c->arena, c->setup, c->cxx);
+    if (q->job.trace.len)
+        j.trace = p->rehearsal_trace = work_scratch(c->work, &c->arena, ".trace");
+    job_result result = {0};
+    p->interrupted |= !session_run(c->work->session, &c->arena, &j, &result);
+    q->result.err = toolchain_add_rehearsal(&c->arena, q->result.err, result.err);
+}
+
+static void follow_up(query *q)
 {
     /* The front end and the assembler. */
     enum { WITH_LIBRARIES = 2 };
     probe *p = q->arg;
     compiler *c = p->compiler;
+    if (c->opaque)
+        rehearse(p);
     task_offload(find_programs, p);
     for (size_t i = 0, count = p->components.len; i < count && i < WITH_LIBRARIES; i++) {
         job j = toolchain_libraries_job(&c->arena, c->setup->cwd, p->components.at[i]);
@@ -147,18 +162,18 @@ static bool is_of_the_kernel(str path)
 
 /* A text that was read is part of the compiler, since it may hold flags that a probe does not show.
  */
-static void observe_trace(const probe *p, fact_list *facts)
+static void observe_trace(const probe *p, str trace, map *seen, fact_list *facts)
 {
     arena *a = facts->arena;
     str list = {0};
-    facts->broken |= !file_read(a, p->query.job.trace, &list, NULL);
+    facts->broken |= !file_read(a, trace, &list, NULL);
     map made = {.arena = a};
     for (str item; str_next(&list, '\0', &item) && item.len;) {
         str path = str_tail(item, 1);
         str bytes;
         if (item.ptr[0] == TRACE_MADE)
             map_add(&made, path);
-        if (map_get(&made, path) || is_of_the_kernel(path))
+        if (map_get(&made, path) || is_of_the_kernel(path) || !map_add(seen, item))
             continue;
         facts_add(facts, item.ptr[0] == TRACE_LISTED ? FACT_LISTING : FACT_STATUS, path);
         if (item.ptr[0] != TRACE_READ || !read_up_to(p, a, path, LARGEST_TEXT, &bytes))
@@ -186,8 +201,11 @@ static void observe_compiler(query *q, fact_list *facts)
     toolchain t = p->answer;
     VEC_EACH (program, p->programs)
         facts_add(facts, FACT_PROGRAM, *program);
-    if (q->job.trace.len)
-        observe_trace(p, facts);
+    if (q->job.trace.len) {
+        map seen = {.arena = a};
+        observe_trace(p, q->job.trace, &seen, facts);
+        observe_trace(p, p->rehearsal_trace, &seen, facts);
+    }
     /* Another environment may make a compiler of it. */
     q->partial = !t.family || !p->front_end.len || !is_own_driver(p, &t, p->front_end, a);
     facts->broken |= p->interrupted;
@@ -217,9 +235,11 @@ static void parse(void *arg)
     p->parsed = toolchain_parse(&c->arena, p->query.result.out, p->query.result.err, &c->toolchain);
 }
 
-static void remove_trace(void *arg)
+static void remove_traces(void *arg)
 {
-    file_remove(((probe *)arg)->query.job.trace);
+    const probe *p = arg;
+    file_remove(p->query.job.trace);
+    file_remove(p->rehearsal_trace);
 }
 
 static digest context_of(const probe *p)
@@ -251,7 +271,7 @@ static bool ask_opaque(probe *p)
     q->placeless = false;
     q->job.trace = work_scratch(c->work, &c->arena, ".trace");
     bool ok = query_ask(c->work, &c->arena, q);
-    task_offload(remove_trace, p);
+    task_offload(remove_traces, p);
     c->work->unwatched |= !q->stored;
     if (ok || !p->programs.len)
         return ok;
@@ -278,7 +298,7 @@ void probing_run(compiler *c)
     arena *a = &c->arena;
     probe p = {.compiler = c};
     p.query = (query){.job = toolchain_probe_job(a, c->setup, c->cxx),
-                      .follow_up = find_components,
+                      .follow_up = follow_up,
                       .observe = observe_compiler,
                       .arg = &p};
     task_offload(find_driver, &p);

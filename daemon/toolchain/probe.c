@@ -3,6 +3,8 @@
 #include "base/shell.h"
 #include "daemon/toolchain/toolchain.h"
 
+#define REHEARSED "a compile has: "
+
 static const char *const variables[] = {
     "CPATH",           "C_INCLUDE_PATH",          "CPLUS_INCLUDE_PATH",   "COMPILER_PATH",
     "GCC_EXEC_PREFIX", "GCC_COMPARE_DEBUG",       "CCC_OVERRIDE_OPTIONS", "SOURCE_DATE_EPOCH",
@@ -30,12 +32,12 @@ static bool is_probed(const option *flag)
     return (!(unseen & ROLE_BIT(flag->role)) || deprecation) && !str_is(flag->name, "-include-pch");
 }
 
-job toolchain_probe_job(arena *a, const setup *s, bool cxx)
+static job job_on_nothing(arena *a, const setup *s, str words, bool cxx)
 {
     job j = {.cwd = s->cwd};
     strs_append(a, &j.args, s->driver);
-    shell_split(a, cxx ? S("-w -E -dM -v -x c++ /dev/null") : S("-w -E -dM -v -x c /dev/null"),
-                &j.args);
+    shell_split(a, words, &j.args);
+    shell_split(a, cxx ? S("-x c++ /dev/null") : S("-x c /dev/null"), &j.args);
     /* They come last, so that one that lacks its value fails, and takes no word of ours for it. */
     VEC_EACH (flag, s->flags) {
         if (is_probed(flag))
@@ -43,6 +45,33 @@ job toolchain_probe_job(arena *a, const setup *s, bool cxx)
     }
     shell_split(a, S("LC_ALL=C " NO_OTHER_CACHE), &j.env);
     return j;
+}
+
+job toolchain_probe_job(arena *a, const setup *s, bool cxx)
+{
+    return job_on_nothing(a, s, S("-w -E -dM -v"), cxx);
+}
+
+/* With -pipe, no temporary file is named. */
+job toolchain_rehearsal_job(arena *a, const setup *s, bool cxx)
+{
+    return job_on_nothing(a, s, S("-w -### -pipe -c -o /dev/null"), cxx);
+}
+
+str toolchain_add_rehearsal(arena *a, str err, str rehearsal)
+{
+    buf text = {0};
+    buf_add(&text, err);
+    for (str line; str_next(&rehearsal, '\n', &line);) {
+        strs words = {0};
+        if (str_starts(line, S(" ")))
+            shell_split(a, line, &words);
+        VEC_EACH (word, words) {
+            if (!str_has(*word, S("-compilation-dir=")))
+                buf_format(&text, REHEARSED "%.*s\n", SA(*word));
+        }
+    }
+    return buf_finish(&text, a);
 }
 
 static bool names_no_relative_path(const option *flag)
@@ -162,7 +191,7 @@ static void read_report(arena *a, str report, toolchain *t)
             strs_push(a, &t->absent_dirs, str_head(line, line.len - 1));
         } else if (str_skip(&line, S("ignoring duplicate directory \""))) {
             strs_push(a, &t->duplicate_dirs, str_head(line, line.len - 1));
-        } else if (str_starts(line, S("COLLECT_GCC_OPTIONS=")) ||
+        } else if (str_skip(&line, S(REHEARSED)) || str_starts(line, S("COLLECT_GCC_OPTIONS=")) ||
                    str_starts(line, S("COLLECT_AS_OPTIONS="))) {
             strs_push(a, &t->driver_options, line);
         } else if (str_skip(&line, S("Configuration file: ")) ||

@@ -18,7 +18,7 @@ typedef struct toolchain {
     strs quote_dirs, angle_dirs;
     strs absent_dirs;       /* on the search path, were they to exist */
     strs duplicate_dirs;    /* left off it, as other names for folders on it */
-    strs driver_options;    /* as GCC's driver passes them on to its programs */
+    strs driver_options;    /* as the driver passes them on to its programs */
     strs program_dirs;      /* where the driver looks for its programs before PATH */
     strs config_files;      /* that the driver read */
     strs installation_dirs; /* where a newly installed library would be preferred */
@@ -96,6 +96,10 @@ typedef struct family {
 extern const family family_gcc, family_clang;
 
 job toolchain_probe_job(arena *a, const setup *s, bool cxx);
+/* A wrapper may treat a compile otherwise than a probe. This job has the driver print what it would
+ * run for one, and the function after it adds that to the probe's standard error. */
+job toolchain_rehearsal_job(arena *a, const setup *s, bool cxx);
+str toolchain_add_rehearsal(arena *a, str err, str rehearsal);
 /* Whether the probe surely gives the same in every working directory. `program` is the driver's
  * real path. */
 bool toolchain_probe_is_placeless(arena *a, const setup *s, str program, strs env);

@@ -124,21 +124,39 @@ static bool serve_alike(comparison *c, str plain, str own)
     return is_unsteady(c, object, content_of(&third, S("user.o")));
 }
 
+/* Whether the file is what -MJ or -time= wrote of a command to which bmi had added its own words. */
+static bool lists_command(comparison *c, str content)
+{
+    str first = c->options.at[0];
+    bool lists = (str_starts(first, S("-MJ")) || str_starts(first, S("-time=")) ||
+                  str_starts(first, S("-gen-cdb-"))) &&
+                 str_has(content, S("a.cppm")) && str_has(content, S("-MT")) && !is_bmi(content);
+    c->verdict.recorded |= lists;
+    return lists;
+}
+
 static str differing_file(comparison *c, const trial *ours, const trial *checked)
 {
     arena *a = c->arena;
     MAP_EACH (entry, &ours->files) {
+        if (lists_command(c, *(str *)entry->value))
+            continue;
         if (str_has(*(str *)entry->value, S("state-of-bmi")) && !is_bmi(*(str *)entry->value))
             return str_format(a, "%.*s names the cache", SA(entry->key));
         if (!map_get(&c->plain.files, entry->key) &&
             (ours->files.len != c->plain.files.len || map_get(&plain_again(c)->files, entry->key)))
             return str_format(a, "%.*s is written too", SA(entry->key));
     }
+    /* A compiler that crashes leaves files of all kinds. */
     MAP_EACH (entry, &c->plain.files) {
+        if (c->plain.status && str_ends(entry->key, S(".tmp")))
+            continue;
         str plain = *(str *)entry->value;
         str own = content_of(ours, entry->key);
         if (own.ptr &&
             (str_eq(plain, own) || (checked && str_eq(own, content_of(checked, entry->key)))))
+            continue;
+        if (lists_command(c, own))
             continue;
         /* A compile may fail after it has written its BMI, which bmi then withholds. */
         if (is_bmi(plain) && !own.ptr && c->plain.status)

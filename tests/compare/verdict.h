@@ -23,7 +23,7 @@ typedef struct verdict {
     bool lacks_value;
     bool hit;
     bool unsteady; /* two plain runs differ in something, which was thus not compared */
-    bool recorded; /* they agree only if the command line is not recorded in the object */
+    bool recorded; /* they differ only in the command line that the compiler records */
 } verdict;
 
 /* The tree has a file "given.txt", and none called "made.txt", for options to name. */

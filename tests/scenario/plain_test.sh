@@ -192,8 +192,16 @@ test_a_new_assembler_or_precompiled_header_is_a_miss() {
     done
 }
 
-each_an_option_that_only_the_compile_gets_still_writes_beside_the_output() {
-    script cc "case \" \$* \" in *' -c '*) set -- \$LATE \"\$@\" ;; esac" "exec $CC \"\$@\""
+each_what_a_wrapper_adds_to_compiles_alone_is_part_of_the_key() {
+    script cc "case \" \$* \" in *' -E '*) ;; *) set -- \$LATE \"\$@\" ;; esac" "exec $CC \"\$@\""
+    write x.c 'int level = N;'
+    LATE=-DN=1 as_plain x.o "$PWD/cc" -c x.c
+    LATE=-DN=2 as_plain x.o "$PWD/cc" -c x.c
+    same "$(counter hits)" 2
+}
+
+each_an_option_that_no_probe_shows_still_writes_beside_the_output() {
+    script cc "case \" \$* \" in *' x.c '*) set -- \$LATE \"\$@\" ;; esac" "exec $CC \"\$@\""
     write x.c 'int main(void) { return 0; }'
     LATE=-fstack-usage as_plain x.su "$PWD/cc" -c x.c
     LATE=-fprofile-arcs run bmi ./cc -c x.c
