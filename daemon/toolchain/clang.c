@@ -165,8 +165,9 @@ static const char *const libraries[] = {"libclang-cpp.so", "libLLVM", NULL};
 static const char *const strangers[] = {"-fmodules-ts", "-fmodule-mapper=*", "-fmodule-only",
                                         "-Mmodules",    "-Mno-modules",      NULL};
 /* Here -fmodules means Clang's own kind of modules, with a cache of their own. */
-static const char *const side_effects[] = {"-fmodules",          "-load",      "-no-integrated-as",
-                                           "-dwarf-debug-flags", "-gcodeview", NULL};
+static const char *const side_effects[] = {
+    "-fmodules",       "-load", "-no-integrated-as", "-dwarf-debug-flags", "-gcodeview",
+    "-dwarf-ext-refs", NULL};
 static const char *const none[] = {NULL};
 
 const family family_clang = {

@@ -195,6 +195,7 @@ static const option_row table[] = {
     {"-fplugin", JOINED, ROLE_SIDE_EFFECT},
     {"-fpass-plugin=", JOINED, ROLE_SIDE_EFFECT},
     {"-fimplicit-module-maps", ALONE, ROLE_SIDE_EFFECT},
+    {"-fembed-bitcode", JOINED, ROLE_SIDE_EFFECT},
     {"-fmodule-map-file=", JOINED, ROLE_SIDE_EFFECT},
     {"-frecord-gcc-switches", ALONE, ROLE_SIDE_EFFECT},
     {"-frecord-command-line", ALONE, ROLE_SIDE_EFFECT},

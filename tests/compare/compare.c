@@ -12,10 +12,18 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Warnings and the processor's features are so many that they are tried together, and singly
- * unless that gives a hit and no difference. */
+/* Warnings, the processor's features, parameters and GCC's long spellings are so many that those
+ * which the compiler accepts are tried together, with others of their kind. They are tried singly
+ * unless that gives no difference, and a hit for a kind that is cached. */
 enum { AT_ONCE = 12 };
-static const char *const batched[] = {"-W", "--warn-", "-mno-", "--machine-no-", "--machine=no-"};
+static const struct {
+    const char *start;
+    bool cached;
+    bool screened; /* many of the kind are refused, so each is shown to the compiler first */
+} kinds[] = {
+    {"-W", true, false},       {"--warn-", true, false}, {"-m", true, true},
+    {"--machine", true, true}, {"--param", true, true},  {"--", false, true},
+};
 
 static const char *const values[] = {"1", "given.txt", "made.txt"};
 /* Clang lists no option that its help leaves out. */
@@ -58,16 +66,23 @@ static void count(sweep *w, const verdict *v, size_t spellings)
     w->differences += v->difference.len > 0;
 }
 
+static strs words_of(arena *a, strs spellings)
+{
+    strs words = {0};
+    VEC_EACH (each, spellings) {
+        str rest = *each;
+        for (str word; str_next(&rest, ' ', &word);)
+            strs_push(a, &words, word);
+    }
+    return words;
+}
+
 /* Returns whether the compiler asked for a value. */
 static bool try_spelling(sweep *w, str option, const char *separator, const char *value)
 {
     arena scratch = {0};
-    strs words = {0};
     str line = str_format(&scratch, "%.*s%s%s", SA(option), separator, value);
-    str rest = line;
-    for (str word; str_next(&rest, ' ', &word);)
-        strs_push(&scratch, &words, word);
-    verdict v = judge(w, &scratch, words);
+    verdict v = judge(w, &scratch, words_of(&scratch, (strs){&line, 1, 0}));
     count(w, &v, 1);
     if (v.difference.len)
         printf("DIFFERS %.*s: %.*s\n", SA(line), SA(v.difference));
@@ -78,11 +93,9 @@ static bool try_spelling(sweep *w, str option, const char *separator, const char
 static void try_option(sweep *w, str option)
 {
     bool joins = str_ends(option, S("=")) || str_ends(option, S(","));
-    /* A parameter takes numbers alone. */
-    size_t value_count = str_starts(option, S("--param")) ? 1 : COUNT_OF(values);
     if (!joins && !try_spelling(w, option, "", ""))
         return;
-    for (size_t i = 0; i < value_count; i++) {
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
         try_spelling(w, option, "", values[i]);
         if (!joins)
             try_spelling(w, option, " ", values[i]);
@@ -91,7 +104,7 @@ static void try_option(sweep *w, str option)
     }
 }
 
-static void try_batch(sweep *w, strs batch)
+static void try_batch(sweep *w, strs batch, bool cached)
 {
     if (batch.len < 2) {
         VEC_EACH (option, batch)
@@ -99,15 +112,15 @@ static void try_batch(sweep *w, strs batch)
         return;
     }
     arena scratch = {0};
-    verdict v = judge(w, &scratch, batch);
+    verdict v = judge(w, &scratch, words_of(&scratch, batch));
     arena_free(&scratch);
-    if (v.hit && !v.difference.len) {
+    if (!v.refused && !v.unsteady && v.hit == cached && !v.difference.len) {
         count(w, &v, batch.len);
         return;
     }
     size_t half = batch.len / 2;
-    try_batch(w, (strs){batch.at, half, 0});
-    try_batch(w, (strs){batch.at + half, batch.len - half, 0});
+    try_batch(w, (strs){batch.at, half, 0}, cached);
+    try_batch(w, (strs){batch.at + half, batch.len - half, 0}, cached);
 }
 
 static strs list_options(sweep *w, size_t sample)
@@ -132,23 +145,47 @@ static strs list_options(sweep *w, size_t sample)
     return all;
 }
 
+/* Whether the compiler takes the option for an empty source, prints nothing on its standard output
+ * and writes no file. */
+static bool is_taken_quietly(const sweep *w, str option)
+{
+    arena scratch = {0};
+    strs command = {0};
+    strs_push(&scratch, &command, w->subject.compiler);
+    shell_split(&scratch, S("-std=c++20 -fsyntax-only -x c++ /dev/null"), &command);
+    strs_append(&scratch, &command, words_of(&scratch, (strs){&option, 1, 0}));
+    trial_lay(&(map){0});
+    trial t = trial_run(&scratch, command);
+    bool quiet = !t.status && !t.out.len && !t.files.len;
+    arena_free(&scratch);
+    return quiet;
+}
+
 static void try_all(sweep *w, strs options)
 {
-    strs batch = {0};
-    VEC_EACH (option, options) {
-        bool alone = true;
-        for (size_t i = 0; i < COUNT_OF(batched); i++)
-            alone &= !str_starts(*option, str_of(batched[i]));
-        if (alone || str_ends(*option, S("=")) || str_has(*option, S(",")))
-            try_option(w, *option);
-        else
-            strs_push(w->subject.arena, &batch, *option);
-        if (batch.len == AT_ONCE) {
-            try_batch(w, batch);
-            batch.len = 0;
+    arena *a = w->subject.arena;
+    strs batches[COUNT_OF(kinds)] = {0};
+    VEC_EACH (each, options) {
+        str option = *each;
+        size_t kind = 0;
+        while (kind < COUNT_OF(kinds) && !str_starts(option, str_of(kinds[kind].start)))
+            kind++;
+        /* A parameter takes numbers alone. */
+        if (str_starts(option, S("--param")) && str_ends(option, S("=")))
+            option = str_concat(a, option, S("1"));
+        if (kind == COUNT_OF(kinds) || str_ends(option, S("=")) || str_has(option, S(",")) ||
+            (kinds[kind].screened && !is_taken_quietly(w, option))) {
+            try_option(w, option);
+            continue;
+        }
+        strs_push(a, &batches[kind], option);
+        if (batches[kind].len == AT_ONCE) {
+            try_batch(w, batches[kind], kinds[kind].cached);
+            batches[kind].len = 0;
         }
     }
-    try_batch(w, batch);
+    for (size_t kind = 0; kind < COUNT_OF(kinds); kind++)
+        try_batch(w, batches[kind], kinds[kind].cached);
 }
 
 int main(int argc, char **argv)

@@ -124,13 +124,15 @@ static bool serve_alike(comparison *c, str plain, str own)
     return is_unsteady(c, object, content_of(&third, S("user.o")));
 }
 
-/* Whether the file is what -MJ or -time= wrote of a command to which bmi had added its own words. */
+/* Whether the option has the compiler copy its whole command line into a file, and this is that
+ * file, of a command to which bmi had added its own words. */
 static bool lists_command(comparison *c, str content)
 {
-    str first = c->options.at[0];
-    bool lists = (str_starts(first, S("-MJ")) || str_starts(first, S("-time=")) ||
-                  str_starts(first, S("-gen-cdb-"))) &&
-                 str_has(content, S("a.cppm")) && str_has(content, S("-MT")) && !is_bmi(content);
+    static const char *const starts[] = {"-MJ", "-time=", "-gen-cdb-", "-fembed-bitcode"};
+    bool lists = false;
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        lists |= str_starts(c->options.at[0], str_of(starts[i])) &&
+                 str_has(content, S("state-of-bmi")) && !is_bmi(content);
     c->verdict.recorded |= lists;
     return lists;
 }
@@ -161,8 +163,9 @@ static str differing_file(comparison *c, const trial *ours, const trial *checked
         /* A compile may fail after it has written its BMI, which bmi then withholds. */
         if (is_bmi(plain) && !own.ptr && c->plain.status)
             continue;
-        if (is_bmi(plain) && own.ptr ? !serve_alike(c, plain, own)
-                   : !is_unsteady(c, plain, content_of(plain_again(c), entry->key)))
+        if (is_bmi(plain) && own.ptr
+                ? !serve_alike(c, plain, own)
+                : !is_unsteady(c, plain, content_of(plain_again(c), entry->key)))
             return str_format(a, "%.*s %s", SA(entry->key), own.ptr ? "differs" : "is missing");
     }
     return S("");
