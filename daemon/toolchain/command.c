@@ -169,6 +169,8 @@ static int colour_wish(const option *o)
 static void take_option(parser *p, const option *o)
 {
     command *c = p->command;
+    if (o->role == ROLE_SCAN_RECORD && c->listed)
+        return;
     if (!is_flag(o))
         VEC_PUSH(p->arena, &c->steering, *o);
     if (is_flag(o)) {

@@ -115,7 +115,7 @@ static bool is_stranger(const toolchain *t, const option *o)
 bool toolchain_would_refuse(const toolchain *t, const command *c)
 {
     VEC_EACH (flag, c->setup->flags) {
-        if (is_stranger(t, flag))
+        if (is_stranger(t, flag) || (flag->role == ROLE_SCAN_RECORD && !c->depfile.wanted))
             return true;
     }
     VEC_EACH (o, c->steering) {
