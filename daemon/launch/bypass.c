@@ -104,13 +104,13 @@ static node *compile_apart(node *n, error *err)
 {
     work *w = n->plan->work;
     const command *c = &n->command;
-    /* These two phases hold the object's code in a BMI, which must match the files. */
-    if (c->product == PRODUCT_FULL_BMI || c->language == LANGUAGE_BMI)
+    /* The source of a second phase is itself a BMI, which must match the files. */
+    if (c->language == LANGUAGE_BMI)
         return NULL;
     bypass b = {.observer = n, .stand_ins.arena = &w->arena};
     node *for_bmi = n->bmi_output.len ? named_plan(w, c) : NULL;
     bool has_bmi = for_bmi && run(for_bmi) && named_finish(for_bmi, err);
-    if (has_bmi && c->product == PRODUCT_BMI)
+    if (has_bmi && c->product >= PRODUCT_BMI)
         return for_bmi;
     if (!make_stand_ins(&b) || !(b.built = named_plan_with(w, c, &b.stand_ins)))
         return NULL;

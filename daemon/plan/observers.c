@@ -137,7 +137,9 @@ unsigned observers_read_code(const node *n, facts_entry read)
     if (!n->imports.len && !node_is_header_unit(n))
         return 0;
     unsigned possible = observers_possible(n) & SIGHT_OF_CODE;
-    unsigned found = n->command.language == LANGUAGE_BMI ? 0 : read_file(n, n->path, possible);
+    if (n->command.language == LANGUAGE_BMI)
+        return possible;
+    unsigned found = read_file(n, n->path, possible);
     VEC_EACH (flag, n->command.setup->flags)
         found |= flag->role == ROLE_MACRO ? sight_of_text(flag->value, possible) : 0;
     /* Traits say nothing of a header unit's macros. */

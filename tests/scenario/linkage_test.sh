@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2016
 # The edited unit's object is a second line of defence. These run the daemon whose summary leaves
 # out the bodies of inline functions and templates, so nothing else stands in the way.
 

@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2016
 # Importers that can observe positions which the module itself gives no reason to count.
 
 # main.cpp reaches `a` through `b`. The template is on line 3.
@@ -109,6 +110,30 @@ each_so_it_does_where_the_build_names_the_bmis() {
     says 'no work to do'
 }
 
+test_under_cmake_a_target_with_debug_info_gets_present_lines() {
+    # shellcheck source=tests/scenario/cmake_test.sh
+    . "$PROJECT/tests/scenario/cmake_test.sh"
+    export CXX=clang++-22
+    need "$CXX"
+    need_cmake
+    write_modules
+    write_main 'twice(f())' b
+    write CMakeLists.txt 'cmake_minimum_required(VERSION 3.28)' 'project(example CXX)' \
+        'set(CMAKE_CXX_STANDARD 20)' 'add_library(modules)' \
+        'target_sources(modules PUBLIC FILE_SET CXX_MODULES FILES a.cppm b.cppm)' \
+        'add_executable(main main.cpp)' 'target_link_libraries(main modules)'
+    run cmake -G Ninja -B out "-DCMAKE_PROJECT_INCLUDE=$PROJECT/contrib/cmake/bmi.cmake"
+    run ninja -C out
+    add_a_line
+    run ninja -C out
+    echo 'set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -g)' >>CMakeLists.txt
+    run ninja -C out
+    has_line out/CMakeFiles/main.dir/main.cpp.o 5
+    add_a_line
+    run ninja -C out
+    has_line out/CMakeFiles/main.dir/main.cpp.o 6
+}
+
 each_a_module_unit_that_gains_debug_info_gets_present_lines_from_named_bmis() {
     write_modules
     echo 'export int g() { return twice(2); }' >>b.cppm
@@ -142,6 +167,23 @@ test_a_named_bmi_that_cannot_be_gone_round_is_an_error_with_a_remedy() {
     says 'touch a.cppm'
     touch a.cppm
     run ninja
+}
+
+test_a_unit_that_is_built_in_two_phases_gets_present_lines() {
+    need clang++-22
+    write_modules
+    printf '%s\n' "$HERE" 'export int g() { return line_of<Here>(); }' >>b.cppm
+    write_main 'g()' b
+    local line compile=(bmi clang++-22 -std=c++20 -fprebuilt-module-path=.)
+    for line in 3 4; do
+        run "${compile[@]}" -c a.cppm -fmodule-output=a.pcm
+        run "${compile[@]}" --precompile b.cppm -o b.pcm
+        run "${compile[@]}" -c b.pcm -o b.o
+        run "${compile[@]}" -c main.cpp
+        run clang++-22 a.o b.o main.o -o main
+        prints $line ./main
+        add_a_line
+    done
 }
 
 test_a_sanitizer_above_a_module_without_reports_the_present_line() {
