@@ -42,6 +42,7 @@ typedef struct frame {
     const rule *rule;
     str text;
     uint64_t path;
+    const char *caller; /* in the grammar */
 } frame;
 
 static str expand(deriver *d, const frame *f, str text);
@@ -94,7 +95,8 @@ static str key_of(const decision *x)
 /* Returns the index of an option: the one that was taken before, if it is still there. */
 static size_t decide(deriver *d, const frame *f, uint64_t path, const char *site, options all)
 {
-    decision now = {.path = path, .site = site, .rule = f->rule->name};
+    decision now = {.path = path, .rule = f->rule->name};
+    now.site = mix((uintptr_t)site, (uintptr_t)f->caller);
     const decision *linked = map_get(&d->taken, key_of(&now));
     const decision *before = linked ? linked : map_get(&d->earlier, key_of(&now));
     size_t open = 0;
@@ -143,8 +145,9 @@ static bool applies(const deriver *d, const alternative *alt)
     return true;
 }
 
-static str expand_rule(deriver *d, const rule *r, uint64_t path, strs arguments)
+static str expand_rule(deriver *d, frame f, strs arguments)
 {
+    const rule *r = f.rule;
     if (arguments.len != r->parameters.len)
         give_up("the rule %.*s takes %zu arguments", SA(r->name), r->parameters.len);
     if (++d->depth > DEEPEST)
@@ -155,8 +158,7 @@ static str expand_rule(deriver *d, const rule *r, uint64_t path, strs arguments)
     options all = {0};
     VEC_EACH (alt, r->alternatives)
         VEC_PUSH(d->arena, &all, (option){all.len, applies(d, alt) ? alt->weight : 0});
-    frame f = {.rule = r, .path = path};
-    f.text = r->alternatives.at[decide(d, &f, path, r->name.ptr, all)].text;
+    f.text = r->alternatives.at[decide(d, &f, f.path, r->name.ptr, all)].text;
     str text = expand(d, &f, f.text);
     d->variables.len = outer;
     d->depth--;
@@ -248,8 +250,8 @@ static str do_use(deriver *d, const frame *f, strs parts)
         return expand(d, f, parts.at[1]);
     offer *o = &d->offers.at[chosen];
     o->uses++;
-    return expand_rule(d, way_to_use(d, parts.at[0], o), mix(path_at(f, site), o->key),
-                       o->arguments);
+    frame way = {way_to_use(d, parts.at[0], o), .path = mix(path_at(f, site), o->key)};
+    return expand_rule(d, way, o->arguments);
 }
 
 static const struct builtin {
@@ -293,7 +295,8 @@ static str expand_dollar(deriver *d, const frame *f, str *text)
     const rule *r = map_get(&d->generator->grammar.rules, name);
     if (r) {
         strs parts = r->parameters.len ? grammar_split(d->arena, text) : (strs){0};
-        return expand_rule(d, r, path_at(f, site), expand_each(d, f, parts));
+        return expand_rule(d, (frame){r, .path = path_at(f, site), .caller = site},
+                           expand_each(d, f, parts));
     }
     if (!find_variable(d, name))
         give_up("$%.*s is unknown in the rule %.*s", SA(name), SA(f->rule->name));
@@ -329,7 +332,7 @@ static derivation derive(generator *g, const derivation *from, const decision *e
     const rule *tree = map_get(&g->grammar.rules, S("tree"));
     if (!tree)
         give_up("the grammar has no rule named tree");
-    expand_rule(&d, tree, from->seed, (strs){0});
+    expand_rule(&d, (frame){tree, .path = from->seed}, (strs){0});
     snapshot_sort(result.files);
     arena_free(&a);
     return result;
@@ -340,7 +343,7 @@ derivation derive_tree(generator *g)
     return derive(g, &(derivation){.seed = below(g, UINT32_MAX)}, NULL);
 }
 
-static uint64_t *edits_at(generator *g, const char *site)
+static uint64_t *edits_at(generator *g, uint64_t site)
 {
     str key = {(const char *)&site, sizeof site};
     uint64_t *count = map_get(&g->edits, key);

@@ -13,9 +13,9 @@ typedef struct generator {
 } generator;
 
 typedef struct decision {
-    uint64_t path;    /* identifies it from one derivation to the next */
-    uint64_t value;   /* identifies the option that was taken */
-    const char *site; /* where the grammar asks for it */
+    uint64_t path;  /* identifies it from one derivation to the next */
+    uint64_t value; /* identifies the option that was taken */
+    uint64_t site;  /* where the grammar asks for it, and where it calls that rule */
     str rule;
     uint64_t odds; /* those of its file to be edited; 0 if there was no other option */
     bool in_body;  /* the variable of that name was set */

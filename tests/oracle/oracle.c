@@ -264,14 +264,18 @@ static void prepare_generator(oracle *o)
 {
     arena *a = &lasting;
     setenv("CXX", "c++", 0);
+    /* Loading the installed plugins takes ar longer than a compile. */
+    setenv("AR", "ar --plugin=/dev/null", 0);
     /* The two builds name their BMIs with other options, which GCC would record. */
     str flags =
         str_format(a, "-std=c++20 -gno-record-gcc-switches %.*s", SA(str_of(getenv("CXXFLAGS"))));
     setenv("CXXFLAGS", str_c(a, flags), 1);
     unsetenv("CPPFLAGS");
     unsetenv("LDLIBS");
-    o->plain =
-        (plain){.home = o->reference.home, .cxx = words_of("CXX"), .ldflags = words_of("LDFLAGS")};
+    o->plain = (plain){.home = o->reference.home,
+                       .cxx = words_of("CXX"),
+                       .ar = words_of("AR"),
+                       .ldflags = words_of("LDFLAGS")};
     strs_append(a, &o->plain.cxx, words_of("CXXFLAGS"));
     str command = str_concat(a, shell_join(a, o->plain.cxx), S(" -dM -E -x c++ /dev/null"));
     str macros = run_tool(o, a, command, S(""), S(""));

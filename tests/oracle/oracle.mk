@@ -16,4 +16,11 @@ $(BUILD)/tests/oracle/lax/bmid: $(BUILD)/obj/daemon/main.o $(BUILD)/obj/too-lax.
 $(BUILD)/tests/oracle/lax/bmi: $(BUILD)/bin/bmi $(BUILD)/tests/oracle/lax/bmid
 	$(call step,cp) cp -f $< $@
 
+ORACLE_EDITS ?= 5000
+ORACLE_COMPILERS ?= g++ g++-16 clang++-22 clang++-23
+
+.PHONY: test-oracle
+test-oracle: all $(BUILD)/tests/oracle/oracle
+	@BUILD='$(BUILD)' JOBS=$(JOBS) tests/oracle/campaign $(ORACLE_EDITS) $(ORACLE_COMPILERS)
+
 test-programs: $(BUILD)/tests/oracle/oracle $(BUILD)/tests/oracle/lax/bmi

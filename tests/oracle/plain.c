@@ -115,8 +115,8 @@ static bool link_program(build *b)
                   object_of(a, u->source));
     if (members.len) {
         file_remove(path_join(a, b->tree, S("build/libcore.a")));
-        if (!run(b, (strs){0},
-                 str_concat(a, S("ar rcs build/libcore.a "), strs_join(a, members, S(" ")))))
+        if (!run(b, b->plain->ar,
+                 str_concat(a, S("rcs build/libcore.a "), strs_join(a, members, S(" ")))))
             return false;
         strs_push(a, &objects, S("build/libcore.a"));
     }

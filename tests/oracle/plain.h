@@ -12,7 +12,7 @@
 typedef struct plain {
     str home; /* absolute; it holds tree/ and log */
     strs cxx; /* the compiler and its flags */
-    strs ldflags;
+    strs ar, ldflags;
     bool clang;
     arena arena;
     snapshot files; /* as they are on disk */
