@@ -61,9 +61,14 @@ static bool read_entries(arena *a, const elf *object, entries *all)
             continue;
         }
         entry e = {.offset = next.offset, .name = elf_mix(0, next.tag)};
+        bool is_builtin = false;
         for (dwarf_attribute at; dwarf_next_attribute(&r, &at);) {
             str content;
-            note(&e, at.name, dwarf_content(&r, &at, &content) ? str_hash(content) : at.value);
+            bool has_content = dwarf_content(&r, &at, &content);
+            is_builtin |= has_content && at.name == AT_NAME && str_starts(content, S("__builtin_"));
+            /* No source declares a builtin. Clang gives the line where a module first uses it. */
+            if (!is_builtin || at.name != AT_DECL_LINE)
+                note(&e, at.name, has_content ? str_hash(content) : at.value);
         }
         e.key = elf_mix(parents.len ? parents.at[parents.len - 1] : 0, e.name);
         VEC_PUSH(a, all, e);

@@ -188,6 +188,18 @@ test_verify_explains_the_members_that_clang_describes() {
     differs_in 'differ only in what debug info describes' "Row<int> r; return r.get('c')"
 }
 
+test_verify_explains_the_line_that_clang_gives_a_builtin() {
+    need clang++-22
+    export CXX=clang++-22 CXXFLAGS='-O2 -g'
+    write a.cppm 'export module a;' 'export int f() { return /* here */' \
+        '__builtin_printf("%d", 1); }' 'export inline int g() { return __builtin_printf("%d", 2); }'
+    write main.cpp 'import a;' 'int main() { return g(); }'
+    run bmi build
+    edit a.cppm '/* here */' '__builtin_printf("%d", 0) +'
+    run bmi build --verify
+    says 'differ only in what debug info describes: 1'
+}
+
 test_verify_sees_stale_lines_unless_they_are_allowed() {
     export CXXFLAGS=-g
     use_lax_daemon
