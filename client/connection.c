@@ -170,8 +170,23 @@ static void put_hello(buf *frames, bool stop)
     wire_put(frames, &m);
 }
 
-static _Noreturn void become_daemon(const char *program, const char *dir, int fd)
+/* fakeroot's library would tell the daemon lies, and needs a server that ends long before it. */
+static void leave_fakeroot(arena *a)
 {
+    str rest = str_replace(a, str_of(getenv("LD_PRELOAD")), S(" "), S(":"));
+    if (!str_has(rest, S("fakeroot")))
+        return;
+    strs kept = {0};
+    for (str library; str_next(&rest, ':', &library);) {
+        if (!str_has(path_base(library), S("fakeroot")))
+            strs_push(a, &kept, library);
+    }
+    setenv("LD_PRELOAD", str_c(a, strs_join(a, kept, S(":"))), 1);
+}
+
+static _Noreturn void become_daemon(arena *a, const char *program, const char *dir, int fd)
+{
+    leave_fakeroot(a);
     if (fd == ENDPOINT_STARTER_FD ? fcntl(fd, F_SETFD, 0) == 0 : dup2(fd, ENDPOINT_STARTER_FD) >= 0)
         execl(program, "bmid", ENDPOINT_START_OPTION, dir, (char *)NULL);
     _exit(127);
@@ -197,7 +212,7 @@ static bool start_daemon(approach *p)
     (void)send_frames(pair[0], &frame);
     pid_t child = signals_fork();
     if (child == 0)
-        become_daemon(program, str_c(&p->arena, p->endpoint.dir), pair[1]);
+        become_daemon(&p->arena, program, str_c(&p->arena, p->endpoint.dir), pair[1]);
     bool ok = child > 0 || fail_errno(p->err, "cannot start the daemon");
     close(pair[1]);
     while (ok && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
@@ -260,6 +275,7 @@ static bool attempt(approach *p)
     if (got == GREETED && started && !wire_is_own_version(&h))
         return fail(p->err, "the bmid beside %.*s is of another version (%.*s); install both anew",
                     SA(p->request->program), SA(h.release));
+    c->is_own_daemon = started;
     if (h.verdict == HELLO_ACCEPTED)
         return true;
     if (got == GREETED && !await_departure(c, &h, p->err))

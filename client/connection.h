@@ -8,7 +8,8 @@
 typedef struct connection {
     int fd; /* -1 once closed */
     buf in;
-    size_t taken; /* of `in` */
+    size_t taken;       /* of `in` */
+    bool is_own_daemon; /* this process started it */
 } connection;
 
 /* Gives the request to the daemon of the state folder `dir`. It starts one if none runs, and

@@ -1,8 +1,9 @@
 #include "client/conversation.h"
 
+#include "base/file.h"
+#include "base/path.h"
 #include "client/clock.h"
 #include "client/machine.h"
-#include "client/refuge.h"
 #include "client/self.h"
 #include "client/signals.h"
 #include "client/terminal.h"
@@ -14,6 +15,7 @@
 
 enum {
     MAX_LOSSES = 4,
+    MAX_HANDOVERS = 16, /* times that a daemon may leave for us and another client win its place */
     HEALTHY_MS = 60 * 1000, /* a daemon that served this long did not die of being asked */
 };
 
@@ -27,7 +29,9 @@ bool conversation_open(conversation *c, arena *a, strs args)
     request *r = &c->request;
     if (!self_cwd(a, &r->cwd, &c->err) || !self_program(a, &r->program, &c->err))
         return false;
+    c->may_take_refuge = c->may_take_spare = true;
     r->args = args;
+    r->view = view_own(a);
     for (char **entry = environ; *entry; entry++)
         strs_push(a, &r->env, str_of(*entry));
     r->umask = umask(0);
@@ -61,6 +65,15 @@ static void deliver(conversation *c, const message *m)
         terminal_print(m->to, m->text);
 }
 
+static str last_words(const conversation *c)
+{
+    str log = {0};
+    (void)file_read(c->arena, path_join(c->arena, c->dir, S(ENDPOINT_LOG)), &log, NULL);
+    log = str_trim(log);
+    size_t newline = str_find_last(log, '\n');
+    return newline == STR_NONE ? log : str_tail(log, newline + 1);
+}
+
 static outcome lose_daemon(conversation *c)
 {
     runner_end_all(&c->runner);
@@ -74,29 +87,56 @@ static outcome lose_daemon(conversation *c)
     c->losses = clock_ms() - c->connected_at < HEALTHY_MS ? c->losses + 1 : 1;
     if (c->losses < MAX_LOSSES)
         return OUTCOME_NONE;
-    fail(&c->err, "the daemon died %d times over this request; see %.*s/" ENDPOINT_LOG, MAX_LOSSES,
-         SA(c->dir));
+    fail(&c->err,
+         "the daemon died %d times over this request; see %.*s/" ENDPOINT_LOG ", which ends: %.*s",
+         MAX_LOSSES, SA(c->dir), SA(last_words(c)));
     return OUTCOME_FAILED;
 }
 
-/* `err` says why the state folder is of no use, and still does if the refuge is none either. */
-static outcome take_refuge(conversation *c)
+/* `err` says why the state folder is of no use, and still does if no other is of any. */
+static outcome take_refuge(conversation *c, bool wants_spare)
 {
+    setenv("BMI_IDLE_SECONDS", REFUGE_IDLE_SECONDS, 0);
+    for (; !signals_pending(); wants_spare = false) {
+        bool is_new = false;
+        str dir = wants_spare ? refuge_next_spare(&c->refuge, c->arena, &is_new) : S("");
+        if (!dir.len && c->may_take_refuge)
+            dir = refuge_next_base(&c->refuge, c->arena, &is_new);
+        if (!dir.len)
+            return OUTCOME_FAILED;
+        if (connection_open(&c->connection, dir, &c->request, &(error){.arena = c->arena})) {
+            c->dir = dir;
+            c->owes_warning = is_new || !c->is_compiler;
+            c->connected_at = clock_ms();
+            return OUTCOME_NONE;
+        }
+    }
+    return OUTCOME_INTERRUPTED;
+}
+
+static outcome take_refusal(conversation *c, const message *m)
+{
+    /* No daemon can see a working directory that a later mount has covered. */
+    wire_inode by_name = wire_inode_of(c->request.cwd), held = c->request.cwd_inode;
+    bool hopeless =
+        c->connection.is_own_daemon || by_name.device != held.device || by_name.inode != held.inode;
     connection_close(&c->connection);
     c->asked = c->answered = 0;
-    if (signals_pending())
-        return OUTCOME_INTERRUPTED;
-    str refuge = c->may_take_refuge ? refuge_find(c->arena, c->dir, true) : S("");
-    c->may_take_refuge = false;
-    if (!refuge.len)
-        return OUTCOME_FAILED;
-    setenv("BMI_IDLE_SECONDS", REFUGE_IDLE_SECONDS, 0);
-    if (!connection_open(&c->connection, refuge, &c->request, &(error){.arena = c->arena}))
-        return OUTCOME_FAILED;
-    terminal_say("warning: using %.*s for the cache: %.*s", SA(refuge), SA(c->err.message));
-    c->dir = refuge;
-    c->connected_at = clock_ms();
-    return OUTCOME_NONE;
+    if (m->ok && !hopeless && c->handovers++ < MAX_HANDOVERS)
+        return OUTCOME_NONE;
+    if (!c->err.message.len)
+        fail(&c->err, "%.*s", SA(m->text));
+    return hopeless || !c->may_take_spare ? OUTCOME_FAILED : take_refuge(c, true);
+}
+
+static void warn_of_refuge(conversation *c)
+{
+    if (c->is_compiler)
+        terminal_say("warning: compiling without the cache: %.*s; %.*s stands in for it",
+                     SA(c->err.message), SA(c->dir));
+    else
+        terminal_say("warning: using %.*s for the cache: %.*s", SA(c->dir), SA(c->err.message));
+    c->owes_warning = false;
 }
 
 static outcome take_answer(conversation *c, const message *m)
@@ -113,6 +153,8 @@ static outcome take_answer(conversation *c, const message *m)
 /* `m` lies in `a`. */
 static outcome obey(conversation *c, const message *m, arena *a)
 {
+    if (c->owes_warning && m->kind != MESSAGE_REFUSAL)
+        warn_of_refuge(c);
     switch (m->kind) {
     case MESSAGE_JOB:
         runner_add(&c->runner, m->id, &m->job, a);
@@ -133,18 +175,29 @@ static outcome obey(conversation *c, const message *m, arena *a)
         c->hand_back = strs_copy(c->arena, m->args);
         return OUTCOME_HAND_BACK;
     case MESSAGE_REFUSAL:
-        fail(&c->err, "%.*s", SA(m->text));
-        return take_refuge(c);
+        return take_refusal(c, m);
     default:
         return lose_daemon(c);
     }
 }
 
+/* False if the request is better given up. */
+static bool send_results(conversation *c)
+{
+    bool ok = true;
+    for (process *p; ok && !signals_pending() && (p = runner_take_done(&c->runner));
+         process_free(p)) {
+        ok = !p->overflowed || !c->is_compiler || c->delivery == DELIVER_TO_OWNER ||
+             fail(&c->err, "%.*s prints too much to be kept", SA(p->job.args.at[0]));
+        if (ok)
+            connection_send(&c->connection,
+                            &(message){.kind = MESSAGE_RESULT, .id = p->id, .result = p->result});
+    }
+    return ok;
+}
+
 static void speak(conversation *c)
 {
-    for (process *p; !signals_pending() && (p = runner_take_done(&c->runner)); process_free(p))
-        connection_send(&c->connection,
-                        &(message){.kind = MESSAGE_RESULT, .id = p->id, .result = p->result});
     if (c->runner.running && !clock_until(c->next_pulse)) {
         connection_send(&c->connection, &(message){.kind = MESSAGE_PULSE});
         c->next_pulse = clock_ms() + WIRE_PULSE_MS;
@@ -156,6 +209,8 @@ static void speak(conversation *c)
 
 static outcome await_news(conversation *c)
 {
+    if (!send_results(c))
+        return OUTCOME_FAILED;
     speak(c);
     struct pollfd watched[WATCHED] = {[WATCH_DAEMON] = {.fd = c->connection.fd, .events = POLLIN},
                                       [WATCH_ASKER] = {.fd = c->asker}};
@@ -169,9 +224,11 @@ static outcome await_news(conversation *c)
 
 static outcome find_daemon(conversation *c)
 {
-    if ((!c->dir.len && !endpoint_locate(c->arena, &c->dir, &c->err)) ||
-        !connection_open(&c->connection, c->dir, &c->request, &c->err))
-        return take_refuge(c);
+    bool located = c->dir.len || endpoint_locate(c->arena, &c->dir, &c->err);
+    if (!c->refuge.base.len && !c->refuge.spare)
+        c->refuge.home = c->dir;
+    if (!located || !connection_open(&c->connection, c->dir, &c->request, &c->err))
+        return take_refuge(c, false);
     c->connected_at = clock_ms();
     return OUTCOME_NONE;
 }

@@ -5,6 +5,7 @@
 #define CLIENT_CONVERSATION_H
 
 #include "client/connection.h"
+#include "client/refuge.h"
 #include "client/runner.h"
 
 typedef enum outcome {
@@ -29,6 +30,9 @@ typedef struct conversation {
     delivery delivery;
     str dir;              /* the state folder; empty for the one that the environment names */
     bool may_take_refuge; /* if that folder is of no use; see refuge.h */
+    bool may_take_spare;  /* if its daemon has another view */
+    bool is_compiler;     /* it stands in a compiler's place: it warns of a refuge only when that is
+                             new, and fails if a job prints too much, so that the compiler can run */
     int asker;            /* the descriptor of whoever waits for the answers, or -1 */
 
     int status;
@@ -40,6 +44,9 @@ typedef struct conversation {
 
     arena *arena;
     connection connection;
+    refuge refuge;
+    bool owes_warning; /* of the refuge, once a daemon there has taken the request */
+    unsigned handovers;
     buf held;                /* PRINT frames, for DELIVER_AT_END */
     VEC(question) questions; /* all so far, since a new daemon must hear them again */
     size_t asked, answered;  /* of those, on this connection */

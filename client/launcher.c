@@ -121,7 +121,9 @@ int launcher_run(arena *a, str compiler, strs args)
         return EXIT_FAILED;
 
     conversation c;
-    outcome result = conversation_open(&c, a, words) ? conversation_run(&c) : OUTCOME_FAILED;
+    bool ready = conversation_open(&c, a, words);
+    c.is_compiler = true;
+    outcome result = ready ? conversation_run(&c) : OUTCOME_FAILED;
     conversation_close(&c);
     if (result == OUTCOME_EXIT)
         return c.status;

@@ -77,12 +77,19 @@ static int ask_daemon(strs args, const cli_call *call)
     conversation c;
     bool ready = conversation_open(&c, &memory, args) && choose_slots(&c, call);
     c.delivery = str_is(call->command, "build") ? DELIVER_AT_ONCE : DELIVER_AT_END;
-    c.may_take_refuge = !str_starts(call->command, S("cache"));
+    /* These must not act on another cache than the one that the user has in mind. */
+    c.may_take_spare = !str_starts(call->command, S("cache"));
+    c.may_take_refuge = c.may_take_spare || !str_of(getenv("BMI_DIR")).len;
     outcome result = ready ? conversation_run(&c) : OUTCOME_FAILED;
     conversation_close(&c);
     if (result == OUTCOME_HAND_BACK)
         return self_exec(&memory, c.hand_back);
     err = c.err;
+    if (result == OUTCOME_EXIT && str_is(call->command, "cache clear")) {
+        if (!refuge_stop_spares(&memory, c.dir, &err))
+            return report(EXIT_FAILED);
+        endpoint_remove_spares(c.dir, 0);
+    }
     return result == OUTCOME_EXIT ? c.status : report(EXIT_FAILED);
 }
 
@@ -98,11 +105,13 @@ static int run_help(const cli_call *call)
 static int run_stop(const cli_call *call)
 {
     (void)call;
-    str dir = {0};
-    bool ok = endpoint_locate(&memory, &dir, &err) && connection_stop_daemon(dir, &err);
-    str refuge = refuge_find(&memory, dir, false);
-    if (refuge.len)
-        ok = connection_stop_daemon(refuge, ok ? &err : NULL) && ok;
+    str dir;
+    bool ok = true;
+    if (endpoint_locate(&memory, &dir, NULL)) {
+        ok = connection_stop_daemon(dir, &err);
+        ok = refuge_stop_spares(&memory, dir, &err) && ok;
+    }
+    ok = refuge_stop_all(&memory, dir, &err) && ok;
     return ok ? EXIT_DONE : report(EXIT_FAILED);
 }
 

@@ -117,7 +117,7 @@ static int serve(arena *a, str dir, int in, int out)
     if (!conversation_open(c, a, args))
         r.last = OUTCOME_FAILED;
     c->dir = dir;
-    c->may_take_refuge = true;
+    c->is_compiler = true;
     c->delivery = DELIVER_TO_OWNER;
     c->asker = out;
     c->request.colour_stderr &= r.shares_stderr;
@@ -216,7 +216,9 @@ int mapper_listen(arena *a, str path)
     str dir;
     int listener = -1;
     signals_catch();
-    if (!endpoint_locate(a, &dir, &err) || !open_listener(path, &listener, &err)) {
+    if (!endpoint_locate(a, &dir, NULL))
+        dir = S("");
+    if (!open_listener(path, &listener, &err)) {
         terminal_say("%.*s", SA(err.message));
         return EXIT_FAILED;
     }

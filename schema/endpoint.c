@@ -2,49 +2,97 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "base/user.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/file.h>
 #include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
 
 /* A daemon that takes no connection and no byte for this long counts as dead. */
 enum { SEND_SECONDS = 60 };
+
+static bool exists(str path)
+{
+    struct stat st;
+    return file_stat(path, &st);
+}
+
+/* A folder that root made in a user's home would lock that user out, and the user could put a link
+ * in its place. Root may name such a folder itself, as a container does to keep its cache. */
+static bool suits_root(str dir, bool is_named, str home)
+{
+    user_reach reach = user_reach_into(dir);
+    if (reach != REACH_FOLDER)
+        return reach == REACH_NONE;
+    return is_named && !getenv("SUDO_UID") && !getenv("DOAS_USER") &&
+           (exists(dir) || home.len < 2 || !path_is_under(dir, home));
+}
 
 bool endpoint_locate(arena *a, str *dir, error *err)
 {
     str named = str_of(getenv("BMI_DIR"));
     str cache = str_of(getenv("XDG_CACHE_HOME"));
     str home = str_of(getenv("HOME"));
+    str path = named;
+    *dir = S("");
     if (!named.len && path_is_absolute(cache))
-        named = path_join(a, cache, S("bmi"));
-    else if (!named.len && home.len)
-        named = path_join(a, home, S(".cache/bmi"));
+        path = path_join(a, cache, S("bmi"));
+    else if (!named.len && exists(home))
+        path = path_join(a, home, S(".cache/bmi"));
     else if (!named.len)
-        return fail(err, "HOME is not set; set BMI_DIR to a folder for the cache");
+        return fail(err, "HOME %s; set BMI_DIR to a folder for the cache",
+                    home.len ? "names no folder" : "is not set");
 
-    char *cwd = path_is_absolute(named) ? NULL : realpath(".", NULL);
-    if (!path_is_absolute(named) && !cwd)
+    char *cwd = path_is_absolute(path) ? NULL : realpath(".", NULL);
+    if (!path_is_absolute(path) && !cwd)
         return fail_errno(err, "BMI_DIR is relative, and the working directory is unknown");
-    *dir = str_copy(a, path_resolve(a, str_of(cwd), named));
+    *dir = str_copy(a, path_resolve(a, str_of(cwd), path));
     free(cwd);
-    return true;
+    return suits_root(*dir, named.len > 0, path_clean(a, home)) ||
+           fail(err, "%.*s lies among another user's files; set BMI_DIR to a folder of root's own",
+                SA(*dir));
+}
+
+str endpoint_spare(arena *a, str dir, unsigned number)
+{
+    return str_format(a, "%.*s/spare/%u", SA(dir), number);
+}
+
+void endpoint_remove_spares(str dir, int64_t unused_seconds)
+{
+    arena scratch = {0};
+    bool has_some = exists(path_dir(endpoint_spare(&scratch, dir, 1)));
+    for (unsigned number = 1; has_some && number <= ENDPOINT_SPARES; number++) {
+        str spare = endpoint_spare(&scratch, dir, number);
+        int fd = file_open(spare, O_RDONLY | O_DIRECTORY, 0);
+        struct stat st;
+        /* Each daemon moves its folder's time, as it makes and removes the socket. */
+        if (fd >= 0 && fstat(fd, &st) == 0 &&
+            (!unused_seconds || time(NULL) - st.st_mtime > unused_seconds) &&
+            flock(fd, LOCK_EX | LOCK_NB) == 0)
+            (void)file_remove_tree(spare);
+        file_close(fd);
+    }
+    arena_free(&scratch);
 }
 
 static bool check_folder(const endpoint *e, bool tighten, error *err)
 {
-    struct stat st;
-    if (fstat(e->dir_fd, &st) != 0)
+    ownership o;
+    if (!user_ownership(e->dir_fd, "", &o))
         return fail_errno(err, "cannot inspect %.*s", SA(e->dir));
-    if (st.st_uid != geteuid())
+    if (o.user != user_id())
         return fail(err, "%.*s belongs to another user; set BMI_DIR to a folder of your own",
                     SA(e->dir));
-    if (st.st_mode & S_ISVTX)
+    if (o.mode & S_ISVTX)
         return fail(err, "%.*s is a shared folder; set BMI_DIR to a folder of your own",
                     SA(e->dir));
-    if (tighten && (st.st_mode & 077) && fchmod(e->dir_fd, st.st_mode & 0700) != 0)
+    if (tighten && (o.mode & 077) && fchmod(e->dir_fd, o.mode & 0700) != 0)
         return fail_errno(err, "cannot close %.*s to other users (set BMI_DIR to another folder)",
                           SA(e->dir));
     return true;
@@ -116,5 +164,5 @@ bool endpoint_peer_is_user(int fd, int *pid)
         return false;
     if (pid)
         *pid = peer.pid;
-    return peer.uid == geteuid();
+    return peer.uid == user_id();
 }

@@ -19,8 +19,17 @@ typedef struct endpoint {
     int dir_fd; /* the daemon holds an exclusive flock on the folder while it lives */
 } endpoint;
 
-/* The state folder that the environment names, as an absolute path. */
+/* The state folder that the environment names, as an absolute path. False if it names none, and
+ * `dir` is then empty, or if root must keep out of that one. */
 bool endpoint_locate(arena *a, str *dir, error *err);
+
+/* A state folder has spare ones inside, numbered from 1, for the clients whose view is not that of
+ * its daemon. A spare serves one view at a time, and keeps its cache from one to the next. */
+enum { ENDPOINT_SPARES = 256 };
+str endpoint_spare(arena *a, str dir, unsigned number);
+/* Removes those that have had no daemon for so long. */
+void endpoint_remove_spares(str dir, int64_t unused_seconds);
+
 /* Opens the folder, which must be the user's own. With `create`, it is made if it is absent, and
  * closed to others if it is not. */
 bool endpoint_open(endpoint *e, str dir, bool create, error *err);

@@ -7,7 +7,7 @@
 #include "schema/record.h"
 #include "schema/version.h"
 
-enum { KB = 1024, MB = 1024 * KB, MAX_LIST = 1 << 20, MAX_TAG = 13 };
+enum { KB = 1024, MB = 1024 * KB, MAX_LIST = 1 << 20, MAX_TAG = 19 };
 enum { MODULE_NAME = 1, MODULE_PATH = 2 };
 
 typedef enum field_type { UNUSED, FLAG, U32, U64, BYTES, WORDS, MODULES } field_type;
@@ -46,7 +46,13 @@ static const struct layout {
                           [10] = {U64, AT(request.root_inode.inode)},
                           [11] = {U64, AT(request.cwd_inode.device)},
                           [12] = {U64, AT(request.cwd_inode.inode)},
-                          [13] = {U64, AT(request.processor)}}},
+                          [13] = {U64, AT(request.processor)},
+                          [14] = {BYTES, AT(request.view.mounts)},
+                          [15] = {BYTES, AT(request.view.rights)},
+                          [16] = {U64, AT(request.view.limits[0])},
+                          [17] = {U64, AT(request.view.limits[1])},
+                          [18] = {U64, AT(request.view.limits[2])},
+                          [19] = {U64, AT(request.view.limits[3])}}},
     [MESSAGE_RESULT] = {WIRE_MAX_OUTPUT + (size_t)64 * MB,
                         {[1] = {U64, AT(id)},
                          [2] = {U32, AT(result.status)},
@@ -77,7 +83,7 @@ static const struct layout {
     [MESSAGE_ANSWER] = {(size_t)256 * MB, {[1] = {FLAG, AT(ok)}, [2] = {BYTES, AT(text)}}},
     [MESSAGE_EXIT] = {KB, {[1] = {U32, AT(status)}}},
     [MESSAGE_HAND_BACK] = {(size_t)256 * MB, {[1] = {WORDS, AT(args)}}},
-    [MESSAGE_REFUSAL] = {MB, {[1] = {BYTES, AT(text)}}},
+    [MESSAGE_REFUSAL] = {MB, {[1] = {BYTES, AT(text)}, [2] = {FLAG, AT(ok)}}},
     [MESSAGE_PULSE] = {KB, {{UNUSED, 0}}},
 };
 

@@ -3,6 +3,7 @@
 #define SCHEMA_WIRE_H
 
 #include "base/buf.h"
+#include "schema/view.h"
 
 /* Which file a path names, for one process. */
 typedef struct wire_inode {
@@ -21,6 +22,7 @@ typedef struct request {
     str program;                      /* the absolute path of the running bmi */
     wire_inode root_inode, cwd_inode; /* as the client sees "/" and `cwd` */
     uint64_t processor;               /* a hash of its model and features */
+    process_view view;
 } request;
 
 /* A module, or a header unit by its path, and its BMI. */
@@ -126,7 +128,7 @@ typedef struct message {
     stream to;            /* PRINT */
     str text;             /* PRINT, PROGRESS, ANSWER, REFUSAL */
     uint64_t done, total; /* PROGRESS */
-    bool ok;              /* ANSWER */
+    bool ok;              /* ANSWER; in a REFUSAL, that the daemon is making way for another */
     int status;           /* EXIT */
     strs args;            /* HAND_BACK */
 } message;

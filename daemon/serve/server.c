@@ -5,6 +5,7 @@
 #include "daemon/serve/server.h"
 
 #include "base/file.h"
+#include "daemon/serve/admission.h"
 #include "daemon/serve/tenancy.h"
 #include "daemon/task/session_host.h"
 #include "schema/cli.h"
@@ -19,6 +20,7 @@
 enum {
     REST_AFTER_MS = 500,
     DEFAULT_IDLE_SECONDS = 3 * 60 * 60,
+    COMPANY_MS = 1000,   /* between the looks of a daemon in a sandbox for anyone else there */
     GREETING_MS = 30000, /* for a connection to bring its hello and its request */
     MAX_MISSED_PULSES = 10,
     ACCEPT_PAUSE_MS = 50,
@@ -49,6 +51,9 @@ static struct {
     uv_timer_t rest_timer, idle_timer, accept_timer, pulse_timer;
     uv_signal_t signals[COUNT_OF(stop_signals)];
     uint64_t idle_seconds; /* 0 for never */
+    uint64_t idle_since;   /* on the loop's clock; a request that is refused does not move it */
+    admission admission;
+    bool may_be_deserted;
 
     visitor *visitors;
     size_t admitted;
@@ -86,6 +91,12 @@ static void close_state(void *unused)
 static void on_rest_timer(uv_timer_t *timer);
 static void on_idle_timer(uv_timer_t *timer);
 
+static uint64_t idle_ms_left(void)
+{
+    uint64_t end = server.idle_since + server.idle_seconds * 1000, now = uv_now(&server.loop);
+    return end > now ? end - now : 0;
+}
+
 /* Decides what comes next, whenever some work has ended. */
 static void settle(void)
 {
@@ -98,7 +109,9 @@ static void settle(void)
     } else if (server.rest_due) {
         uv_timer_start(&server.rest_timer, on_rest_timer, REST_AFTER_MS, 0);
     } else if (server.idle_seconds) {
-        uv_timer_start(&server.idle_timer, on_idle_timer, server.idle_seconds * 1000, 0);
+        uint64_t left = idle_ms_left();
+        uv_timer_start(&server.idle_timer, on_idle_timer,
+                       server.may_be_deserted && left > COMPANY_MS ? COMPANY_MS : left, 0);
     }
 }
 
@@ -171,7 +184,14 @@ static void on_rest_timer(uv_timer_t *timer)
 static void on_idle_timer(uv_timer_t *timer)
 {
     (void)timer;
-    leave("idle");
+    company found = server.may_be_deserted ? admission_company(&server.admission) : COMPANY_SYSTEM;
+    server.may_be_deserted = found != COMPANY_SYSTEM;
+    if (!idle_ms_left())
+        leave("idle");
+    else if (found == COMPANY_NONE)
+        leave("its sandbox has ended");
+    else
+        settle();
 }
 
 static void free_visitor(uv_handle_t *greeting)
@@ -212,13 +232,9 @@ static void serve(void *arg)
     if (++server.served % REQUESTS_PER_LOG_CHECK == 0)
         tenancy_bound_log(&server.tenancy);
     server.rest_due = true;
+    uv_update_time(&server.loop);
+    server.idle_since = uv_now(&server.loop);
     forget_visitor(v);
-}
-
-static bool sees_same(str path, wire_inode theirs)
-{
-    wire_inode ours = wire_inode_of(path);
-    return ours.device == theirs.device && ours.inode == theirs.inode;
 }
 
 static bool on_request(void *arg, const message *m, arena *a)
@@ -227,14 +243,13 @@ static bool on_request(void *arg, const message *m, arena *a)
     if (m->kind != MESSAGE_REQUEST)
         return false;
     const request *r = &m->request;
-    bool same_root = sees_same(S("/"), r->root_inode);
-    if (!same_root || !sees_same(r->cwd, r->cwd_inode)) {
-        str reason = str_format(a,
-                                "the daemon sees other files at %.*s than this process does, as "
-                                "across a container or chroot; set BMI_DIR to a folder for this "
-                                "side alone",
-                                SA(same_root ? r->cwd : S("/")));
-        channel_send(v->channel, &(message){.kind = MESSAGE_REFUSAL, .text = reason});
+    ruling ruled = admission_rule(&server.admission, a, r, server.admitted > 1);
+    if (ruled.reason.len) {
+        if (ruled.gives_way)
+            leave("a client with another view has come");
+        channel_send(
+            v->channel,
+            &(message){.kind = MESSAGE_REFUSAL, .text = ruled.reason, .ok = ruled.gives_way});
         channel_finish(v->channel);
         forget_visitor(v);
         return true;
@@ -417,6 +432,9 @@ static void serve_until_left(bool foreground)
 {
     tenancy_log("version %s serves %.*s", BMI_VERSION, SA(server.tenancy.endpoint.dir));
     uv_update_time(&server.loop);
+    server.idle_since = uv_now(&server.loop);
+    server.admission = (admission){.view = view_own(&server.arena), .supervised = foreground};
+    server.may_be_deserted = !foreground && admission_company(&server.admission) != COMPANY_SYSTEM;
     start_listening();
     settle();
     /* The starter is admitted before anyone can ask this daemon to leave, so clients of two

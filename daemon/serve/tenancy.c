@@ -10,12 +10,12 @@
 #include <stdio.h>
 #include <sys/file.h>
 #include <sys/inotify.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { LOCK_PATIENCE_MS = 20000, LOCK_RETRY_MS = 5, MAX_LOG = 1024 * 1024 };
+enum { KEEP_SPARE_SECONDS = 7 * 24 * 60 * 60 };
 
 bool tenancy_detach(error *err)
 {
@@ -50,12 +50,7 @@ void tenancy_reset_process(void)
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
 
-    static const unsigned raised[] = {RLIMIT_NOFILE, RLIMIT_CPU};
-    for (size_t i = 0; i < COUNT_OF(raised); i++) {
-        struct rlimit limit;
-        if (getrlimit(raised[i], &limit) == 0)
-            setrlimit(raised[i], &(struct rlimit){limit.rlim_max, limit.rlim_max});
-    }
+    view_raise_limits();
     umask(022);
     if (chdir("/") != 0)
         tenancy_log("cannot leave the working directory");
@@ -102,6 +97,7 @@ bool tenancy_take(tenancy *t, arena *a, str dir, error *err)
     *t = (tenancy){.socket_path = path_join(a, dir, S(ENDPOINT_SOCKET)), .events = -1};
     if (!endpoint_open(&t->endpoint, dir, true, err) || !lock_folder(&t->endpoint, err))
         return false;
+    endpoint_remove_spares(dir, KEEP_SPARE_SECONDS);
     /* Without a watch, the loss of the socket is noticed at the next connection or when idle. */
     t->events = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
     if (t->events >= 0)
