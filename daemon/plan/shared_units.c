@@ -60,8 +60,9 @@ node *shared_header_unit(node *importer, const unit_import *import, error *err)
     }
     command made = {
         .setup = c->setup,
-        .source =
-            search.name.len ? search.real_path : path_shorten(c->setup->cwd, search.real_path),
+        .source = search.name.len
+                      ? search.real_path
+                      : path_as_operand(&p->arena, path_shorten(c->setup->cwd, search.real_path)),
         .header_name = search.name,
         .language = search.name.len ? LANGUAGE_SYSTEM_HEADER_UNIT : LANGUAGE_USER_HEADER_UNIT,
         .product = PRODUCT_BMI,

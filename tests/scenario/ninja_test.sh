@@ -159,3 +159,21 @@ test_scan_deps_agrees_with_clang_scan_deps() {
     says "'absent.h' file not found"
     says '"rules": []'
 }
+
+each_name_that_starts_like_an_option_is_still_a_path() {
+    need ninja
+    write ./-old/a.cppm 'export module a;' 'import "h.h";' 'export int one() { return ONE; }'
+    write ./-old/h.h '#define ONE 1'
+    write @new/b.c 'int b;'
+    write new/b.c 'int other;'
+    write_main 'one()'
+    write bmi.ini 'build_dir = -out' '[static core]' 'sources = -old @new' '[executable app]' \
+        'sources = main.cpp' 'uses = core'
+    run bmi build
+    prints 1 ./-out/app
+    rm -r ./-out
+    run bmi ninja
+    run ninja
+    prints 1 ./-out/app
+    prints 'ninja: no work to do.' ninja
+}
