@@ -120,27 +120,14 @@ static int open_temporary(arena *a, int folder, const char **name)
     return fd;
 }
 
-static bool copy_rest(int from, int to)
-{
-    char block[32 * 1024];
-    ssize_t got;
-    while ((got = read(from, block, sizeof block)) > 0 || (got < 0 && errno == EINTR)) {
-        if (got > 0 && !file_write_fd(to, (str){block, (size_t)got}))
-            return false;
-    }
-    return got == 0;
-}
-
-/* The new file holds `content`, and then all of `source` unless that is -1. */
-static bool replace(str path, str content, int source, mode_t mode, error *err)
+bool file_write(str path, str content, mode_t mode, error *err)
 {
     arena scratch = {0};
     const char *temporary = "";
     mode_t folder_mode = S_IRWXU | mode | (mode & 0444) >> 2;
     int folder = descent_open(path_dir(path), (new_folders){folder_mode, true, true});
     int fd = folder < 0 ? -1 : open_temporary(&scratch, folder, &temporary);
-    bool ok = fd >= 0 && file_write_fd(fd, content) && (source < 0 || copy_rest(source, fd)) &&
-              fchmod(fd, mode) == 0;
+    bool ok = fd >= 0 && file_write_fd(fd, content) && fchmod(fd, mode) == 0;
     if (fd >= 0 && close(fd) != 0)
         ok = false;
     ok = ok && renameat(folder, temporary, folder, str_c(&scratch, path_base(path))) == 0;
@@ -151,20 +138,6 @@ static bool replace(str path, str content, int source, mode_t mode, error *err)
     }
     file_close(folder);
     arena_free(&scratch);
-    return ok;
-}
-
-bool file_write(str path, str content, mode_t mode, error *err)
-{
-    return replace(path, content, -1, mode, err);
-}
-
-bool file_copy(str from, str to, mode_t mode, error *err)
-{
-    int source = file_open(from, O_RDONLY, 0);
-    bool ok = source >= 0 ? replace(to, S(""), source, mode, err)
-                          : fail_errno(err, "cannot read %.*s", SA(from));
-    file_close(source);
     return ok;
 }
 

@@ -26,8 +26,6 @@ bool file_write_fd(int fd, str content);
 /* Replaces the file in one step, with exactly this mode. Missing folders are made, as open to
  * others as the file is; descent.h says what root does in a user's folder. */
 bool file_write(str path, str content, mode_t mode, error *err);
-/* The same with the content of a file, of any size. */
-bool file_copy(str from, str to, mode_t mode, error *err);
 bool file_rename(str from, str to, error *err);
 /* Makes the folder and those above it. With mode 700 they are private, and root keeps them. */
 bool file_make_dirs(str path, mode_t mode, error *err);

@@ -246,8 +246,13 @@ int command_compile(work *w)
     task_offload(parse_whole, &l);
     l.declined = classify(&l.whole);
     str first = l.declined ? S("") : work_path(w, &w->arena, l.whole.inputs.at[0].path);
-    if (!l.declined && !work_open(w, path_dir(first), &l.err))
-        return work_fail(w, "%.*s", SA(l.err.message));
+    if (!l.declined && !work_open(w, path_dir(first), &l.err)) {
+        if (!input_was_too_large(l.err.code))
+            return work_fail(w, "%.*s", SA(l.err.message));
+        work_warn(w, "compiling without the cache: %.*s", SA(l.err.message));
+        session_hand_back(w->session, w->call.operands);
+        return EXIT_DONE;
+    }
     if (!l.declined)
         task_offload(check_outputs, &l);
     if (!spares_sources(&l))

@@ -196,7 +196,7 @@ static void find_own_source(void *arg)
     mapper *m = arg;
     work *w = m->work;
     const choice *own = managed_choice(m->managed, m->importer);
-    file_make_dirs(path_dir(m->path), 0777, NULL);
+    work_make_dirs(m->work, path_dir(m->path));
     choice found;
     if (unit_name_is_header(m->name) ||
         !choose_provider(&m->managed->chooser, own, m->name, &found, NULL))

@@ -80,7 +80,8 @@ static void identify(named *x, node *n)
         strs_push(&x->root->arena, &x->placeholders, n->path);
     arena scratch = {0};
     str bytes;
-    if (!n->opaque && files_read(w->services->files, &scratch, n->path, &bytes, &content, NULL)) {
+    n->opaque = n->opaque || !files_read(w->services->files, &scratch, n->path, &bytes, NULL, NULL);
+    if (!n->opaque) {
         module_files imports = family_of(x)->read_imports(a, bytes);
         VEC_EACH (import, imports)
             VEC_PUSH(a, &n->bmi.imports, (bmi_import_entry){import->name, import->path});

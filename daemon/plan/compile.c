@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "base/shell.h"
 #include "daemon/index/counters.h"
 #include "daemon/plan/discover.h"
 #include "daemon/plan/early.h"
@@ -35,8 +36,9 @@ typedef struct attempt {
     bool lost_bmi, store_full;
     files_mark mark;
     scratch files;
-    bool leaked; /* its result holds on to the scratch folder, and must not be stored */
-    str object;  /* the bytes */
+    bool leaked;    /* its result holds on to the scratch folder, and must not be stored */
+    bool too_large; /* its object cannot be read, and stays where the compiler put it */
+    str object;     /* the bytes */
     bool object_read;
     error err;
     interface interface;
@@ -107,8 +109,11 @@ static bool store_outputs(attempt *t, str object, str depfile)
     for (size_t i = 0; i < sides.len && t->files.in_place; i++) {
         side_output_entry side = {.extension = sides.at[i]};
         str bytes;
-        if (!file_read(&t->arena, outputs_side_path(n, &t->arena, side.extension), &bytes, NULL))
+        if (!file_read(&t->arena, outputs_side_path(n, &t->arena, side.extension), &bytes, NULL)) {
+            if (input_was_too_large(errno))
+                return false;
             continue;
+        }
         if (!store_put_blob(w->view, (store_label){S("side-output"), n->command.source}, bytes,
                             &side.blob, NULL))
             return false;
@@ -127,6 +132,8 @@ static const char *record_inputs(attempt *t)
         n->inputs = read.facts.entry;
     n->result.sights = observers_read_code(n, read.facts.entry);
     n->compile_key = (digest){0};
+    if (t->too_large)
+        return "object too large";
     if (!lookup_is_cached(n) || t->leaked)
         return "side output";
     if (read.uncacheable)
@@ -185,7 +192,12 @@ static str take_report(attempt *t)
         .milliseconds = t->result.milliseconds,
         .wording = toolchain_wording(&n->compiler->toolchain, n->plan->work->request->env)};
     bool kept = n->plan->launched && !n->borrowed;
-    str depfile = scratch_depfile(&t->files, kept ? &n->arena : &t->arena);
+    error why = {.arena = &t->arena};
+    str depfile = scratch_depfile(&t->files, kept ? &n->arena : &t->arena, &why);
+    /* A depfile that lacked the headers would leave the object stale after the next edit. */
+    if (kept && input_was_too_large(why.code) &&
+        (n->command.depfile.wanted || env_get(n->plan->work->request->env, "BMI_DEPFILES").len))
+        t->object_read = fail(&t->err, "%.*s: %.*s", SA(node_label(n)), SA(why.message));
     n->depfile = kept ? depfile : S("");
     return depfile;
 }
@@ -197,6 +209,13 @@ static void read_object(void *arg)
     arena *a = &t->arena;
     str path = path_join(a, n->command.setup->cwd, t->files.object);
     t->object_read = !t->files.object.len || file_read(a, path, &t->object, &t->err);
+    t->too_large = !t->object_read && input_was_too_large(t->err.code);
+    if (t->too_large) {
+        /* It counts as one of an unknown format, which may well name the scratch folder. */
+        t->object = S("unread");
+        t->err = (error){.arena = t->err.arena};
+        t->object_read = t->leaked = true;
+    }
     t->leaked |= !t->files.in_place && !toolchain_side_outputs(a, n->command.setup).len &&
                  scratch_has_leaked(&t->files, a, t->object, &t->result);
 }
@@ -250,10 +269,14 @@ static void conclude(void *arg)
         spare_record(n, t->closure);
     } else {
         n->result.output = digest_of(object);
+        if (t->too_large)
+            (void)digest_of_file(path_join(&t->arena, n->command.setup->cwd, t->files.object),
+                                 &n->result.output);
     }
     scratch_close(&t->files);
     /* A BMI that does not do must not reach the caller; the plan starts again with another. */
-    if (!ok || !(t->interface.refuted ? outputs_place_object : outputs_place)(n, object, &t->err)) {
+    if (!ok || !(t->interface.refuted || outputs_place_bmi(n, &t->err)) ||
+        !(t->too_large || outputs_place_object(n, object, &t->err))) {
         fail_with(t, &t->err);
         return;
     }
@@ -324,7 +347,8 @@ static bool run_compiler(attempt *t)
     task_join(&summarizing);
     if (ran && !n->status)
         task_offload(read_object, t);
-    if (t->leaked && scratch_give_way(&t->files, n) && (ran = run_job(t)) && !n->status)
+    if (t->leaked && !t->files.in_place && scratch_give_way(&t->files, n) && (ran = run_job(t)) &&
+        !n->status)
         task_offload(read_object, t);
     return ran;
 }

@@ -78,11 +78,10 @@ bool outputs_restore(node *n, bool *written, error *err)
     return restore(n, object, n->result.output, written, err);
 }
 
-bool outputs_place(node *n, str object, error *err)
+bool outputs_place_bmi(node *n, error *err)
 {
-    if (!place_bmi(n, err))
-        return err->message.len ? false : fail(err, "the cache has lost the BMI; build again");
-    return outputs_place_object(n, object, err);
+    return place_bmi(n, err) ||
+           (!err->message.len && fail(err, "the cache has lost the BMI; build again"));
 }
 
 bool outputs_place_object(node *n, str object, error *err)

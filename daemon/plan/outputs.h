@@ -10,9 +10,8 @@ str outputs_side_path(const node *n, arena *a, str extension);
 /* Writes the outputs of `n->result` that are not there yet; a dry run only tells whether it would.
  * False with no message if the store has lost one. */
 bool outputs_restore(node *n, bool *written, error *err);
-/* The same after a compile, which has made `object` and the side outputs. */
-bool outputs_place(node *n, str object, error *err);
-/* The same, but for the BMI. */
+/* The same, in two steps, after a compile, which has made `object` and the side outputs. */
+bool outputs_place_bmi(node *n, error *err);
 bool outputs_place_object(node *n, str object, error *err);
 /* Makes the error the node's problem, and returns OUTCOME_FAILED. */
 outcome outputs_fail(node *n, const error *err);

@@ -30,7 +30,7 @@ scratch scratch_open(const node *n, arena *a, bool in_place)
     scratch s = {.folder = work_scratch(n->plan->work, a, "")};
     file_make_dirs(s.folder, 0777, NULL);
     if (c->output.len && !n->borrowed)
-        file_make_dirs(path_dir(path_join(a, c->setup->cwd, c->output)), 0777, NULL);
+        work_make_dirs(n->plan->work, path_dir(path_join(a, c->setup->cwd, c->output)));
     /* The folder's name is unique, and so shows wherever the object's name has gone. */
     str unique = path_join(a, s.folder, path_base(s.folder));
     if (!(in_place && scratch_give_way(&s, n)) && c->product < PRODUCT_NOTHING)
@@ -100,10 +100,10 @@ str scratch_rename(const scratch *s, const node *n, nodes closure, arena *a, str
     return str_copy(a, text);
 }
 
-str scratch_depfile(const scratch *s, arena *a)
+str scratch_depfile(const scratch *s, arena *a, error *err)
 {
     str text;
-    if (!s->depfile.len || !file_read(a, s->depfile, &text, NULL))
+    if (!s->depfile.len || !file_read_as(INPUT_DEPFILE, a, s->depfile, &text, err))
         return S("");
     if (s->bmi.len)
         text = depfile_name_bmi(a, text, s->bmi);

@@ -29,6 +29,6 @@ bool scratch_has_leaked(const scratch *s, arena *a, str object, const job_result
 /* What the job printed, with the user's names for files in place of the cache's. */
 str scratch_rename(const scratch *s, const node *n, nodes closure, arena *a, str text);
 /* The job's depfile, with no path of this compile alone. Empty if there is none. */
-str scratch_depfile(const scratch *s, arena *a);
+str scratch_depfile(const scratch *s, arena *a, error *err);
 
 #endif

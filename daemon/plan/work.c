@@ -1,5 +1,6 @@
 #include "daemon/plan/work.h"
 
+#include "base/descent.h"
 #include "base/file.h"
 #include "base/path.h"
 #include "base/shell.h"
@@ -194,6 +195,13 @@ bool work_update(const work *w, str path, str content, error *err)
     if (files_digest(w->services->files, path, &present) && digest_eq(present, digest_of(content)))
         return true;
     return work_write(w, path, content, false, err);
+}
+
+bool work_make_dirs(const work *w, str path)
+{
+    int fd = descent_open(path, (new_folders){S_IRWXU | (0777U & ~w->request->umask), true, true});
+    file_close(fd);
+    return fd >= 0;
 }
 
 str work_scratch(const work *w, arena *a, const char *suffix)

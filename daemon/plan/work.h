@@ -66,6 +66,8 @@ str work_show(const work *w, str path);
 bool work_write(const work *w, str path, str content, bool executable, error *err);
 /* The same, but a file that has that content is left alone. */
 bool work_update(const work *w, str path, str content, error *err);
+/* Makes a folder, and those above it, as the client would have. */
+bool work_make_dirs(const work *w, str path);
 /* A path in the store's scratch folder that nobody else has. This one does not block. */
 str work_scratch(const work *w, arena *a, const char *suffix);
 /* Microseconds since the request began. This one does not block. */

@@ -75,7 +75,7 @@ static void link_bmi(const node *n, arena *a, str dir)
     /* A BMI that only a server holds is not worth a download. */
     store_unpack(n->plan->work->local_view, n->bmi.blob, suffix, NULL);
     unlink(link);
-    if (symlink(str_c(a, bmi), link) != 0 && file_make_dirs(dir, 0777, NULL))
+    if (symlink(str_c(a, bmi), link) != 0 && work_make_dirs(n->plan->work, dir))
         (void)!symlink(str_c(a, bmi), link);
 }
 

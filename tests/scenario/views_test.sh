@@ -92,6 +92,8 @@ test_a_mount_made_after_the_daemon_started_is_seen() {
     gives 2 unshare -rm sh -ec "$COMPILE; mount --bind other inc; $COMPILE"
 }
 
+with_groups() { BMI_DIR=$PWD/state setpriv --reuid=65534 --regid=65534 "$@"; }
+
 test_a_group_that_only_one_side_has_decides_what_is_read() {
     need_root
     install -D -t "$SCRATCH/public" "$BUILD"/bin/{bmi,bmid}
@@ -101,7 +103,6 @@ test_a_group_that_only_one_side_has_decides_what_is_read() {
     chown 65534 .
     chown :4242 secret
     chmod 750 secret
-    with_groups() { BMI_DIR=$PWD/state setpriv --reuid=65534 --regid=65534 "$@"; }
     trap 'with_groups --clear-groups "$SCRATCH/public/bmi" stop' EXIT
     exits 1 with_groups --clear-groups "$SCRATCH/public/bmi" "$CC" -c value.c
     run with_groups --groups=4242 "$SCRATCH/public/bmi" "$CC" -c value.c
