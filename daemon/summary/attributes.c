@@ -10,15 +10,20 @@ static const char plain_attributes[] =
     "leaf pure const malloc alloc_size alloc_align assume_aligned access abi_tag aligned packed "
     "may_alias mode vector_size flag_enum enum_extensibility trivial_abi lifetimebound noescape "
     "Owner Pointer suppress no_sanitize no_sanitize_address no_sanitize_thread "
-    "no_sanitize_undefined no_instrument_function nodebug sentinel cdecl ms_abi sysv_abi";
+    "no_sanitize_undefined no_instrument_function nodebug sentinel cdecl ms_abi sysv_abi "
+    "exclude_from_explicit_instantiation no_specializations using_if_exists diagnose_if "
+    "capability scoped_lockable guarded_by pt_guarded_by requires_capability acquire_capability "
+    "release_capability locks_excluded no_thread_safety_analysis";
 
 /* These make nothing happen unasked. */
-static const char inlining_attributes[] = "always_inline gnu_inline artificial flatten target";
+static const char inlining_attributes[] = "always_inline forceinline intrinsic gnu_inline artificial flatten target optimize "
+    "no_stack_protector enable_if coro_await_elidable coro_return_type coro_lifetimebound "
+    "coro_wrapper";
 
 /* Within a body, these say nothing of what is declared outside it. */
 static const char local_attributes[] =
     "likely unlikely fallthrough assume maybe_unused unused indeterminate uninitialized musttail "
-    "aligned packed no_unique_address suppress";
+    "nodiscard aligned packed no_unique_address suppress";
 
 static str bare_name(str name)
 {

@@ -312,13 +312,19 @@ static uint16_t marks_in_use(const marks *m, item *it)
     return found | marks_within(m, from, it->end);
 }
 
-/* A stateful function template or partial specialization can be used without its name, by way of
- * the classes in its head. If it has none, any code may use it. */
+/* Whether code can come to use the item without naming it. */
+static bool needs_no_name(const tokens *t, const item *it)
+{
+    if (it->kind == KIND_FUNCTION && !it->is_qualified)
+        return it->is_operator || it->is_hook || words_have(implicit_names, text_at(t, it->name_at));
+    return it->is_specialization && (it->qualifier == W_STD || it->scope->is_library);
+}
+
+/* Such a template is used by way of the classes in its head. If it has none, any code may use it. */
 static bool spread_to_arguments(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    bool is_function = it->kind == KIND_FUNCTION && !it->is_qualified;
-    if (!it->is_generic || (!is_function && !it->is_specialization))
+    if (!it->is_generic || !needs_no_name(t, it))
         return false;
     bool is_news = false;
     bool has_class = false;
@@ -330,9 +336,7 @@ static bool spread_to_arguments(marks *m, const item *it)
         is_news |= !(*of & MARK_STATEFUL);
         *of |= MARK_STATEFUL;
     }
-    bool needs_no_name = it->is_operator || it->is_hook || it->is_specialization ||
-                         words_have(implicit_names, text_at(t, it->name_at));
-    if (needs_no_name && !has_class && !it->is_system)
+    if (!has_class && !it->is_system)
         m->traits |= TRAIT_UNFORESEEN;
     return is_news;
 }

@@ -52,12 +52,16 @@ static bool continues_expression(const tokens *t, uint32_t i)
 }
 
 /* In `template <X<a < b>> auto v = c > d`, the = may belong to the declaration or to its head. */
-static bool starts_default(angles *a, uint32_t i)
+static bool starts_default(const tokens *t, angles *a, uint32_t i)
 {
-    bool may_follow_head = a->deepest > 2 && i > a->last_close + 2;
+    uint32_t rest = a->last_close + 1;
+    while (word_at(t, rest) == W_SCOPE && is_name_at(t, rest + 1))
+        rest += 2;
+    bool has_type = rest > a->last_close + 1;
+    bool has_declarator = has_type ? rest < i && word_at(t, i - 1) != W_STAR : rest + 1 < i;
     bool is_first = a->depth == 1 && !a->has_default;
     a->has_default = true;
-    return is_first && !may_follow_head;
+    return is_first && !(a->deepest > 2 && has_declarator);
 }
 
 /* False at a token that a list cannot have. */
@@ -84,7 +88,7 @@ static bool step_angles(const tokens *t, angles *a, uint32_t i, bool has_paramet
     case W_COLON:
         return a->conditions-- > 0;
     case W_ASSIGN:
-        return has_parameters && starts_default(a, i);
+        return has_parameters && starts_default(t, a, i);
     case W_BRACE:
         return continues_expression(t, after(t, i));
     case W_TEMPLATE:
@@ -430,7 +434,7 @@ bool is_scalar_name(str name)
 {
     return str_ends(name, S("_t")) &&
            words_have("size_t ssize_t ptrdiff_t intptr_t uintptr_t int8_t int16_t int32_t int64_t "
-                      "uint8_t uint16_t uint32_t uint64_t",
+                      "uint8_t uint16_t uint32_t uint64_t sig_atomic_t",
                       name);
 }
 

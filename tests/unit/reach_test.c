@@ -156,6 +156,16 @@ TEST(what_is_ambiguous_without_types_takes_the_worse_reading)
            HUB "<<<|||template <class T> T g(T); S h(V<int> const &); S i(int (*)(int));>>>");
 }
 
+TEST(common_idioms_of_templates_are_inert)
+{
+    SPARES(USES_F,
+           HUB "<<<|||template <class T, typename when<is<T>::value, int>::type = 0> int g(T);>>>",
+           HUB "<<<|||template <class T, typename when<is<T>::value>::type * = nullptr> int g(T);>>>",
+           HUB "<<<|||template <class I, Order<Projected<I> > Less = less> int g(I);>>>",
+           HUB "template <class T> int id = next(); template <class T> struct K;"
+               "template <class T> struct K<T *> { int g() { return id<T>; } }; <<<|||int h();>>>");
+}
+
 TEST(a_declaration_depends_on_every_opening_of_its_namespaces)
 {
     const char *unit = "import a; using namespace lib; int n = g();";
@@ -304,6 +314,7 @@ int main(void)
         cmocka_unit_test(a_variable_may_give_the_module_an_initializer),
         cmocka_unit_test(a_member_may_give_the_module_an_initializer),
         cmocka_unit_test(what_is_ambiguous_without_types_takes_the_worse_reading),
+        cmocka_unit_test(common_idioms_of_templates_are_inert),
         cmocka_unit_test(a_declaration_depends_on_every_opening_of_its_namespaces),
         cmocka_unit_test(what_does_not_match_a_known_shape_counts_for_everyone),
         cmocka_unit_test(the_syntax_of_cxx_23_and_26_has_known_shapes),
