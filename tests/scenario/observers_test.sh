@@ -299,3 +299,17 @@ gcc16_an_importer_that_reflects_gets_the_present_line() {
     run bmi build
     prints 5 build/main
 }
+
+test_a_module_whose_result_cannot_be_stored_gives_present_lines_too() {
+    write_modules
+    write Makefile 'main: a.o b.o main.o ; $(CXX) $^ -o $@' 'CXXFLAGS = -std=c++20' \
+        "include $PROJECT/contrib/make/bmi.mk"
+    edit a.cppm 'return 1;' 'return sizeof "12:34:56";'
+    run make BMI=bmi
+    edit a.cppm '"12:34:56"' __TIME__
+    add_a_line
+    run make BMI=bmi
+    observe
+    run make BMI=bmi
+    prints 4 ./main
+}
