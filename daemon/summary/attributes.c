@@ -16,7 +16,8 @@ static const char plain_attributes[] =
     "release_capability locks_excluded no_thread_safety_analysis";
 
 /* These make nothing happen unasked. */
-static const char inlining_attributes[] = "always_inline forceinline intrinsic gnu_inline artificial flatten target optimize "
+static const char inlining_attributes[] =
+    "always_inline forceinline intrinsic gnu_inline artificial flatten target optimize "
     "no_stack_protector enable_if coro_await_elidable coro_return_type coro_lifetimebound "
     "coro_wrapper";
 

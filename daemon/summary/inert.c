@@ -222,7 +222,8 @@ bool instantiates_quietly(const marks *m, const item *it)
     bool may_be_variable = it->doubt && (m->of[it->doubt] & (MARK_TYPE | MARK_VALUE)) != MARK_TYPE;
     if (is_foreign(it) && it->doubt)
         return true;
-    if (may_be_variable || (it->has_active_attribute && !is_foreign(it)) || !HAS_SHAPE(m, it, without_code))
+    if (may_be_variable || (it->has_active_attribute && !is_foreign(it)) ||
+        !HAS_SHAPE(m, it, without_code))
         return false;
     bool defines_friend = it->is_friend && it->is_defined && owner_of(m, it)->is_generic;
     return !defines_friend || takes_own_class(m, it);

@@ -122,12 +122,24 @@ static void wait_for(exposure *e, uint32_t name, item *it, bool needs_completion
     e->waiters[name] = arena_copy(e->m->outline->arena, &w, sizeof w);
 }
 
+/* Whether the opening of a namespace says nothing but its name, and so nothing of other openings.
+ */
+static bool is_bare_opening(const tokens *t, const item *it)
+{
+    uint32_t start = it->begin - (it->name != 0);
+    uint32_t next = word_at(t, it->begin + 1);
+    return (word_at(t, start) == W_NAMESPACE || word_at(t, start) == W_SCOPE) &&
+           word_at(t, start - 1) != W_INLINE && (next == W_BRACE || next == W_SCOPE);
+}
+
 /* Whether the item matters only to those who name it. The initializer of an internal variable is
  * no importer's concern, but whether a module has any is. */
 static bool waits_for_name(const marks *m, const item *it)
 {
     if (it->kind == KIND_FUNCTION && m->of[it->name] & MARK_CALLED)
         return false;
+    if (it->kind == KIND_NAMESPACE)
+        return is_bare_opening(m->outline->tokens, it);
     if (it->region == REGION_PRIVATE)
         return it->effect == EFFECT_NONE && !it->doubt;
     return it->effect != EFFECT_ANY;

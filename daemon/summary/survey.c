@@ -316,11 +316,13 @@ static uint16_t marks_in_use(const marks *m, item *it)
 static bool needs_no_name(const tokens *t, const item *it)
 {
     if (it->kind == KIND_FUNCTION && !it->is_qualified)
-        return it->is_operator || it->is_hook || words_have(implicit_names, text_at(t, it->name_at));
+        return it->is_operator || it->is_hook ||
+               words_have(implicit_names, text_at(t, it->name_at));
     return it->is_specialization && (it->qualifier == W_STD || it->scope->is_library);
 }
 
-/* Such a template is used by way of the classes in its head. If it has none, any code may use it. */
+/* Such a template is used by way of the classes in its head. If it has none, any code may use it.
+ */
 static bool spread_to_arguments(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;

@@ -325,8 +325,10 @@ static bool may_redefine(const tokens *t, uint32_t i)
     if (w != W_STD && !is_scalar_name(text_at(t, i)))
         return w == W_USING || w == W_TYPEDEF || w == W_NAMESPACE;
     uint32_t next = word_at(t, i + 1);
-    return before != W_SCOPE && next != W_SCOPE && next != W_GREATER && !is_name_at(t, i + 1) &&
-           (before != W_PAREN || next != W_PAREN_END);
+    bool is_used = before == W_SCOPE || before == W_LESS || next == W_SCOPE ||
+                   class_at(t, i + 1) == CLASS_OPERATOR ||
+                   (before == W_PAREN && next == W_PAREN_END);
+    return class_at(t, i - 1) == CLASS_KEY || !(is_used || is_name_at(t, i + 1));
 }
 
 static void hide_declared(throwing *th, uint32_t begin, uint32_t end)

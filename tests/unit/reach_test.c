@@ -160,7 +160,8 @@ TEST(common_idioms_of_templates_are_inert)
 {
     SPARES(USES_F,
            HUB "<<<|||template <class T, typename when<is<T>::value, int>::type = 0> int g(T);>>>",
-           HUB "<<<|||template <class T, typename when<is<T>::value>::type * = nullptr> int g(T);>>>",
+           HUB
+           "<<<|||template <class T, typename when<is<T>::value>::type * = nullptr> int g(T);>>>",
            HUB "<<<|||template <class I, Order<Projected<I> > Less = less> int g(I);>>>",
            HUB "template <class T> int id = next(); template <class T> struct K;"
                "template <class T> struct K<T *> { int g() { return id<T>; } }; <<<|||int h();>>>");

@@ -186,10 +186,12 @@ TEST(an_internal_function_is_kept_once_importers_can_come_to_it)
 TEST(the_private_fragment_counts_only_where_it_completes_something)
 {
     KEEPS(as_clang, MODULE "int f();\nmodule :private;\n<<<|||struct H {}; int n; int g() {}>>>",
+          MODULE "module :private;\n<<<|||namespace n::m { namespace { struct H; } }>>>",
           MODULE "struct P; P *make();\nmodule :private;\nstruct P { int n[<<<1|||2>>>]; };",
           MODULE "int f();\nmodule :private;\nint f() " BODY);
     CHANGES(as_clang, MODULE "int f();\n<<<|||module :private;>>>",
             MODULE "module :private;\n<<<|||import b;>>>",
+            MODULE "module :private;\n<<<|||inline >>>namespace v {}",
             MODULE "module :private;\n<<<|||int id = next();>>>",
             MODULE "module :private;\n<<<|||Entry e(name);>>>",
             MODULE "module :private;\nstruct H { <<<|||H();>>> }; H h;",
@@ -335,7 +337,8 @@ TEST(under_gcc_a_name_is_trusted_only_in_its_usual_meaning)
             MODULE "void f() { struct uint8_t {}; <<<|||uint8_t n;>>> }",
             MODULE "void f() { int *a<<<,|||; int *>>> b; g(b); }",
             MODULE "void f(int x) { <<<|||if (x)>>> Big y; g(y); }");
-    KEEPS(as_gcc, MODULE "typedef unsigned char uint8_t; void f() { <<<|||uint8_t n;>>> }");
+    KEEPS(as_gcc, MODULE "typedef unsigned char uint8_t; void f() { <<<|||uint8_t n;>>> }",
+          MODULE "void f() { Map<size_t, int> m; <<<|||size_t n;>>> }");
 }
 
 TEST(under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement)
