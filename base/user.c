@@ -19,6 +19,15 @@ gid_t user_group(void)
     return (gid_t)getauxval(AT_EGID);
 }
 
+int user_groups(int room, gid_t *groups)
+{
+#ifdef SYS_getgroups32
+    return (int)syscall(SYS_getgroups32, room, groups);
+#else
+    return (int)syscall(SYS_getgroups, room, groups);
+#endif
+}
+
 bool user_ownership(int fd, const char *name, ownership *o)
 {
     int flags = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH;

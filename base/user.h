@@ -10,6 +10,8 @@
 /* The effective ones. */
 uid_t user_id(void);
 gid_t user_group(void);
+/* As getgroups. */
+int user_groups(int room, gid_t *groups);
 
 typedef struct ownership {
     uid_t user;

@@ -53,9 +53,9 @@ static str describe_rights(arena *a)
     uint64_t users = capabilities ? wire_inode_of(S("/proc/self/ns/user")).inode : 0;
     buf_format(&text, "%u %u %x %jx %d", user_id(), user_group(), capabilities, (uintmax_t)users,
                prctl(PR_GET_NO_NEW_PRIVS, 0L, 0L, 0L, 0L));
-    int count = getgroups(0, NULL);
+    int count = user_groups(0, NULL);
     gid_t *groups = NEW_ARRAY(a, gid_t, count > 0 ? (size_t)count : 1);
-    count = count > 0 ? getgroups(count, groups) : 0;
+    count = count > 0 ? user_groups(count, groups) : 0;
     for (int i = 0; i < count; i++) {
         if (groups[i] != user_group())
             buf_format(&text, " %u", groups[i]);
