@@ -119,6 +119,7 @@ static const option_row table[] = {
 
     {"-gsplit-dwarf", JOINED, ROLE_SPLIT_DWARF},
     {"-gcc-toolchain", SEPARATE, ROLE_SYSTEM_DIR},
+    {"-gen-cdb-fragment-path", SEPARATE, ROLE_SIDE_EFFECT},
     {"-gen-", JOINED, ROLE_SIDE_EFFECT},
     {"-g", JOINED, ROLE_DEBUG},
     {"--coverage", ALONE, ROLE_COVERAGE},

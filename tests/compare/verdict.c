@@ -5,6 +5,7 @@
 #include "base/shell.h"
 #include "tests/compare/trial.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 
 static const char *const tree[][2] = {
@@ -171,6 +172,17 @@ static str differing_file(comparison *c, const trial *ours, const trial *checked
     return S("");
 }
 
+/* Two plain runs may take the same hundredths of a second by chance. */
+static bool differ_in_timings(comparison *c, str first, str second)
+{
+    bool alike = str_has(c->options.at[0], S("time")) && first.len == second.len;
+    for (size_t i = 0; alike && i < first.len; i++)
+        alike = first.ptr[i] == second.ptr[i] ||
+                (isdigit((unsigned char)first.ptr[i]) && isdigit((unsigned char)second.ptr[i]));
+    c->verdict.unsteady |= alike;
+    return alike;
+}
+
 /* `checked` is a run that has passed already, or NULL. */
 static str difference_of(comparison *c, const trial *ours, const trial *checked)
 {
@@ -182,7 +194,8 @@ static str difference_of(comparison *c, const trial *ours, const trial *checked)
         return S("a message names the cache");
     if (!str_eq(ours->out, c->plain.out) && !is_unsteady(c, c->plain.out, plain_again(c)->out))
         return S("the output differs");
-    if (!str_eq(ours->err, c->plain.err) && !is_unsteady(c, c->plain.err, plain_again(c)->err))
+    if (!str_eq(ours->err, c->plain.err) && !differ_in_timings(c, ours->err, c->plain.err) &&
+        !is_unsteady(c, c->plain.err, plain_again(c)->err))
         return str_format(a, "the diagnostics are:\n%.*s--- and not:\n%.*s", SA(ours->err),
                           SA(c->plain.err));
     return differing_file(c, ours, checked);

@@ -158,7 +158,7 @@ TEST(options_that_touch_other_files_are_marked)
         {"-fprofile-list=f", ROLE_INPUT_FILE},
         {"-fsanitize-coverage-allowlist=f", ROLE_INPUT_FILE},
         {"-gsplit-dwarf", ROLE_SPLIT_DWARF},
-        {"-gen-cdb-fragment-path", ROLE_SIDE_EFFECT},
+        {"-gen-cdb-fragment-path db", ROLE_SIDE_EFFECT},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         strs words = words_of(a, cases[i].words);
