@@ -104,7 +104,7 @@ static void look_for_prebuilt(void *arg)
         VEC_EACH (import, n->unit.imports) {
             str bmi = repository_bmi(n, &n->arena, import->name);
             x->prebuilt |= import->kind == IMPORT_NAMED && !map_get(&resolved, import->name) &&
-                           !str_has(n->problem, S("cycle")) &&
+                           !n->closes_cycle &&
                            files_stat(n->plan->work->services->files, bmi).kind == FILE_REGULAR;
         }
     }

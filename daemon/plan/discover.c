@@ -280,6 +280,7 @@ static void break_cycle(node *n, size_t edge_index)
                    SA(buf_str(&names)), SA(node_name(closing.provider)), SA(buf_str(&notes)));
     discover_problem(n, closing.import ? node_import_place(n, closing.import, a) : node_label(n),
                      text);
+    n->closes_cycle = true;
     n->imports.at[edge_index] = n->imports.at[--n->imports.len];
     buf_free(&names);
     buf_free(&notes);

@@ -57,6 +57,7 @@ struct node {
     bool doubtful;           /* only the preprocessor can tell its imports */
     str finding;             /* why the imports may be incomplete */
     str problem;             /* why it cannot be compiled, as whole lines for the user */
+    bool closes_cycle;       /* that is among its problems */
     VEC(edge) imports;
     bool imported;
     bool opaque; /* it is a named BMI, and what it imports is unknown */

@@ -251,8 +251,8 @@ test_two_phase_builds_with_a_prebuilt_path_are_exact() {
 }
 
 test_gccs_own_folder_of_bmis_stays_in_use() {
-    write a.cppm 'export module a;' 'export int f() { return 4; }'
-    write_main 'f()'
+    write a.cppm 'export module lifecycle;' 'export int f() { return 4; }'
+    write_main 'f()' lifecycle
     run bmi g++ -std=c++20 -fmodules-ts -x c++ -c a.cppm
     rm a.cppm
     run g++ -std=c++20 -fmodules-ts -c main.cpp
