@@ -107,13 +107,13 @@ SELECT count(*) FROM borrowing WHERE output = ?;
 SELECT module, command, interface FROM borrowing WHERE output = ?;
 
 -- name: borrowings_in_doubt
-SELECT entry, borrowing.command, borrowing.interface, guessed, provider
-FROM borrowing JOIN command USING (output)
-WHERE borrowing.module = ?1 AND (borrowing.source = ?2 OR root = ?3 OR directory = ?4)
+SELECT command.entry, borrowing.command, borrowing.interface, guessed AND began > ?8, provider
+FROM borrowing JOIN command USING (output) LEFT JOIN receipt USING (output)
+WHERE borrowing.module = ?1 AND (borrowing.source = ?2 OR root = ?3 OR command.directory = ?4)
     AND (guessed OR borrowing.command != ?5 OR (?6 AND borrowing.interface != ?7));
 
 -- name: receipt_put
-INSERT OR REPLACE INTO receipt VALUES (?, ?, ?, ?, ?, ?, ?);
+INSERT OR REPLACE INTO receipt VALUES (?, ?, ?, ?, ?, ?, ?, ?);
 
 -- name: receipt_remove
 DELETE FROM receipt WHERE output = ?;

@@ -36,5 +36,6 @@ static const field receipt_fields[] = {
     {FIELD_DIGEST, offsetof(receipt_entry, interface), NULL},
     {FIELD_LIST, offsetof(receipt_entry, loans), &loan_layout},
     {FIELD_DIGEST, offsetof(receipt_entry, compiler), NULL},
+    {FIELD_U64, offsetof(receipt_entry, began), NULL},
 };
 const layout receipt_layout = {receipt_fields, COUNT_OF(receipt_fields), sizeof(receipt_entry)};

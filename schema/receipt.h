@@ -33,6 +33,7 @@ typedef struct receipt_entry {
     digest interface;
     VEC(loan_entry) loans;
     digest compiler; /* its identity; none if it ran without us */
+    uint64_t began;  /* its compile, as `time` is counted */
 } receipt_entry;
 
 extern const layout commands_layout, receipt_layout;

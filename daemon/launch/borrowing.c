@@ -10,7 +10,7 @@ static db_rows doubtful_borrowers(const work *w, arena *a, const provision *real
     return DB_RUN(w->services->db, a, "borrowings_in_doubt", DB_TEXT(real->module),
                   DB_TEXT(known_source(a, &real->entry)), DB_TEXT(w->root),
                   DB_TEXT(real->entry.cwd), DB_BLOB(digest_str(&id)), DB_NUMBER(real->unstored),
-                  DB_BLOB(digest_str(&real->interface)));
+                  DB_BLOB(digest_str(&real->interface)), DB_NUMBER(real->earlier_time));
 }
 
 bool borrowing_is_in_doubt(const work *w, const provision *real)

@@ -11,15 +11,16 @@ typedef struct provision {
     command_entry entry;
     str module;
     digest interface;
-    bool unstored;       /* the same command and text may give another interface */
-    int64_t source_time; /* when its source was edited */
-    int64_t inputs_time; /* or any file that its importers' depfiles list for it */
+    bool unstored;        /* the same command and text may give another interface */
+    int64_t source_time;  /* when its source was edited */
+    int64_t inputs_time;  /* or any file that its importers' depfiles list for it */
+    int64_t earlier_time; /* of its last compile, which has settled all guesses before it */
 } provision;
 typedef VEC(provision) provisions;
 
 typedef struct borrower {
     str output;
-    provision provider; /* at a link, without the last three fields */
+    provision provider; /* at a link, with only the first three fields */
     bool guessed;       /* the provider's command was yet to come when it was compiled */
     bool same_command;  /* it chose the provider's present command */
     bool same_compiler;

@@ -335,8 +335,7 @@ static size_t find_flags(chooser *c, const choice *importer, str source, choice 
     const command_entry *own = &importer->entry;
     c->loaded.arena = a;
     receipts_load(c->work, path_dir(source), false, &c->loaded);
-    receipts_load(c->work, path_dir(choose_guess(c, importer, source).entry.output), false,
-                  &c->loaded);
+    receipts_load(c->work, likeness_mirror(a, own, path_dir(source)), false, &c->loaded);
     command_entries known = known_for_source(c->work, a, source);
     *chosen = (choice){0};
     size_t score = best_of(c, own, source, known, &chosen->entry);
@@ -377,6 +376,17 @@ static size_t choose_flags(chooser *c, const choice *importer, str source, choic
     return score;
 }
 
+/* Such as the copy of the tree that `make dist` leaves. */
+static bool is_of_other_package(const chooser *c, str importer, str source)
+{
+    for (str dir = path_dir(source); dir.len > 1 && !path_is_under(importer, dir);
+         dir = path_dir(dir)) {
+        if (has_file(c, dir, S("configure")))
+            return true;
+    }
+    return false;
+}
+
 static size_t nearness(const chooser *c, const command_entry *importer, str source)
 {
     arena *a = c->arena;
@@ -390,7 +400,8 @@ static size_t nearness(const chooser *c, const command_entry *importer, str sour
     }
     str own = known_source(a, importer);
     return (membership_affinity(c->work, a, own, source) << 28) +
-           (path_common_depth(path_dir(own), path_dir(source)) << 16) + included;
+           (path_common_depth(path_dir(own), path_dir(source)) << 16) + 2 * included +
+           !is_of_other_package(c, own, source);
 }
 
 typedef struct candidate {

@@ -40,7 +40,7 @@ static bool archive_has(arena *a, str bytes, const remake *r, const borrower *b)
     bool has = false;
     archive_members members = archive_read(a, bytes);
     VEC_EACH (member, members) {
-        if (str_eq(member->name, path_base(b->provider.entry.output)) && !b->guessed)
+        if (str_eq(member->name, path_base(b->provider.entry.output)))
             return false;
         has |= str_eq(member->bytes, r->bytes);
     }
@@ -63,13 +63,14 @@ static bool names_symbol_of(arena *a, str library, str object)
     return false;
 }
 
+/* An archive that is too large to read may have it. */
 static bool has_object(const consumers *c, str library, const remake *r, const borrower *b)
 {
     arena scratch = {0};
     str bytes;
     bool has;
     if (str_ends(library, S(".a")))
-        has = file_read(&scratch, library, &bytes, NULL) && archive_has(&scratch, bytes, r, b);
+        has = !file_read(&scratch, library, &bytes, NULL) || archive_has(&scratch, bytes, r, b);
     else
         has = b->guessed &&
               !DB_RUN(c->work->services->db, &scratch, "library_members", DB_TEXT(library)).len &&

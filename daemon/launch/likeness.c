@@ -84,6 +84,17 @@ static str top_of_build(arena *a, const command_entry *entry)
     return top;
 }
 
+str likeness_mirror(arena *a, const command_entry *importer, str dir)
+{
+    str top = top_of_build(a, importer);
+    str source = path_resolve(a, importer->cwd, importer->source);
+    str below = str_concat(a, str_tail(importer->cwd, top.len), S("/"));
+    size_t at = top.len > 1 && below.len > 1 ? str_find(source, below) : STR_NONE;
+    if (at == STR_NONE)
+        return dir;
+    return path_resolve(a, top, path_relative(a, at ? str_head(source, at) : S("/"), dir));
+}
+
 bool likeness_same_build_tree(arena *a, const command_entry *importer,
                               const command_entry *provider)
 {

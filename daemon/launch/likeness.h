@@ -15,6 +15,8 @@ pattern likeness_pattern(arena *a, const command_entry *entry);
 /* Whether the flags let one read the other's BMIs. GNU extensions count only `strictly`, since
  * compilers differ on that. */
 bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y, bool strictly);
+/* Where a recursive build out of the tree would compile the sources of `dir`; else `dir`. */
+str likeness_mirror(arena *a, const command_entry *importer, str dir);
 /* Whether their working directories are parts of one build, and not two builds of one tree. */
 bool likeness_same_build_tree(arena *a, const command_entry *importer,
                               const command_entry *provider);

@@ -187,6 +187,7 @@ static void recall_earlier(void *arg)
     chooser *c = &r->managed->chooser;
     c->loaded.arena = c->arena;
     receipts_load(c->work, r->choice->entry.cwd, false, &c->loaded);
+    r->choice->earlier_time = receipt_time(c->work, r->choice->entry.output);
     command_entry earlier;
     if (known_for_output(c->work, c->arena, r->choice->entry.output, &earlier))
         r->choice->earlier_words = earlier.words;
@@ -199,7 +200,7 @@ static void add_choice(managed *m, node *n)
     /* The previous attempt has put its command in the place of the earlier one. */
     const choice *before = m->previous && !m->first ? m->previous->first : NULL;
     if (before)
-        own.earlier_words = before->earlier_words;
+        own = *before;
     else
         task_offload(recall_earlier, &(recalling){m, &own});
     managed_set_choice(m, n, &own);
@@ -279,6 +280,7 @@ static receipt_entry receipt_of(const managed *m, const node *n, arena *a)
                              .environment = receipt_environment(a, env),
                              .umask = w->request->umask,
                              .root = w->root,
+                             .began = (uint64_t)m->start.wall_ns,
                              .object = n->result.output,
                              /* The mapper has no say in a depfile. */
                              .followed = digest_is_set(n->result.output) &&
@@ -379,6 +381,7 @@ provision managed_provision(managed *m, node *n)
         return p.provision;
     p.provision.module = n->unit.name;
     p.provision.interface = n->bmi.interface;
+    p.provision.earlier_time = managed_choice(m, n)->earlier_time;
     p.provision.unstored = n->unstored;
     task_offload(find_times, &p);
     return p.provision;

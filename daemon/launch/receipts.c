@@ -46,9 +46,9 @@ static void put_rows(const work *w, arena *a, const receipt_entry *r, str encode
     str output = r->command.output;
     digest stamp = digest_of(encoded);
     known_put(w, r->root, &r->command, r->module, r->interface);
-    DB_RUN(index, a, "receipt_put", DB_TEXT(output), DB_TEXT(r->command.cwd), DB_NUMBER(r->time),
-           DB_BLOB(digest_str(&stamp)), DB_BLOB(digest_str(&r->object)), DB_BLOB(r->replaced),
-           DB_BLOB(encoded));
+    DB_RUN(index, a, "receipt_put", DB_TEXT(output), DB_TEXT(r->command.cwd), DB_NUMBER(r->began),
+           DB_NUMBER(r->time), DB_BLOB(digest_str(&stamp)), DB_BLOB(digest_str(&r->object)),
+           DB_BLOB(r->replaced), DB_BLOB(encoded));
     DB_RUN(index, a, "borrowings_remove", DB_TEXT(output));
     VEC_EACH (loan, r->loans) {
         DB_RUN(index, a, "borrowing_add", DB_TEXT(output), DB_TEXT(loan->module),
@@ -91,6 +91,15 @@ bool receipt_get(const work *w, arena *a, str output, receipt_entry *receipt)
 {
     db_rows rows = DB_RUN(w->services->db, a, "receipt_get", DB_TEXT(output));
     return rows.len && decode(a, rows.at[0][0].text, receipt);
+}
+
+int64_t receipt_time(const work *w, str output)
+{
+    arena scratch = {0};
+    db_rows rows = DB_RUN(w->services->db, &scratch, "receipt_history", DB_TEXT(output));
+    int64_t time = rows.len ? rows.at[0][1].number : 0;
+    arena_free(&scratch);
+    return time;
 }
 
 void receipt_remove(const work *w, str output)

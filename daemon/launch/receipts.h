@@ -16,6 +16,8 @@ strs receipt_environment(arena *a, strs env);
  * again behind the build system's back, and is then the digest that it had. */
 void receipt_put(const work *w, receipt_entry receipt, digest replaces);
 bool receipt_get(const work *w, arena *a, str output, receipt_entry *receipt);
+/* 0 if there is none. */
+int64_t receipt_time(const work *w, str output);
 void receipt_remove(const work *w, str output);
 /* Whether a receipt's `replaced` has this digest. */
 bool receipt_has_replaced(str replaced, digest object);

@@ -25,6 +25,7 @@ typedef struct repair {
 
     provision culprit;              /* the first provider that stops the build */
     strs consumed, removed, failed; /* for the message */
+    bool other_environment;
 
     const command *link;
     linked_objects linked;
@@ -79,6 +80,8 @@ static bool conclude(const repair *r, error *err)
                SA(shell_join(a, r->culprit.entry.words)));
     if (r->failed.len)
         buf_format(&text, " %.*s could not be compiled against it.", SA(list_some(a, r->failed)));
+    if (r->other_environment)
+        buf_add(&text, S(" Give the provider flags in place of variables such as CPATH."));
     if (r->consumed.len)
         buf_format(&text, " A wrong object has already been consumed: %.*s.",
                    SA(list_some(a, r->consumed)));
@@ -193,6 +196,23 @@ static bool compile_again(repair *r, const linked_objects *linked, bool silent)
     return ok;
 }
 
+/* An import is built in its importer's environment, so a provider's own CPATH cannot be followed.
+ */
+static void check_environment(void *arg)
+{
+    repair *r = arg;
+    arena *a = &r->remake.arena;
+    receipt_entry provider;
+    if (!borrowing_is_wrong(r->work, &r->at_hand) ||
+        !receipt_get(r->work, a, r->at_hand.provider.entry.output, &provider) ||
+        strs_eq(toolchain_environment(a, provider.environment),
+                toolchain_environment(a, r->remake.receipt.environment)))
+        return;
+    file_remove(r->remake.path);
+    stop_for(r, &r->failed, work_show(r->work, r->remake.path));
+    r->other_environment = true;
+}
+
 static void repair_borrower(repair *r)
 {
     work *w = r->work;
@@ -205,8 +225,8 @@ static void repair_borrower(repair *r)
         if (!r->culprit.module.len)
             work_warn(w, "removed %.*s, which does not compile against the new interface of '%.*s'",
                       SA(work_show(w, b->output)), SA(b->provider.module));
-    } else if (r->wanted && r->remake.changed) {
-        task_offload(check_consumers, r);
+    } else if (r->wanted) {
+        task_offload(r->remake.changed ? check_consumers : check_environment, r);
     }
     remake_end(&r->remake);
 }

@@ -3,6 +3,7 @@
 CREATE TABLE receipt (
     output TEXT PRIMARY KEY REFERENCES command ON DELETE CASCADE,
     directory TEXT NOT NULL,
+    began INTEGER NOT NULL,
     time INTEGER NOT NULL,
     stamp BLOB NOT NULL, -- the digest of `entry`
     object BLOB NOT NULL,

@@ -271,6 +271,8 @@ test_autotools_builds_right_at_once_in_and_out_of_tree() {
     run make -j 2
     prints 12 ./program
     cd ..
+    mkdir tree-1
+    cp -r configure lib tree-1
     run ./configure CXX='bmi g++' CC=gcc B=3 --cache-file="$SCRATCH/answers"
     run make
     prints 13 ./program
@@ -512,4 +514,35 @@ test_a_database_tells_that_two_targets_with_other_macros_are_of_one_build() {
     mkdir app lib
     run sh -c "bmi $app && bmi $lib && g++ app/main.o lib/a.o -o program"
     prints 4 ./program
+}
+
+test_a_provider_with_a_search_path_in_its_own_environment_gives_no_wrong_program() {
+    write_tree
+    link_plainly
+    write private/own.h '#define B 5'
+    edit b.cppm '#include "b.h"' $'#if __has_include(<own.h>)\n#include <own.h>\n#endif\n#include "b.h"'
+    echo '$(OUT)/b.o: export CPATH = private' >>Makefile
+    exits 2 make_all
+    says 'variables such as CPATH'
+}
+
+test_the_mapper_compiles_an_importer_again_after_a_wrong_guess() {
+    write_tree
+    own_flags b -DB=5
+    edit Makefile -MMD '-fmodules-ts -x c++'
+    CXX_MODULE_MAPPER='|bmi mapper' run make -j 3 CXX=g++
+    prints 15 out/program
+}
+
+test_a_folder_of_a_recursive_build_out_of_the_tree_knows_its_siblings_after_the_cache_is_deleted() {
+    write src/lib/a.cppm 'export module a;' 'export inline int f() { return N; }'
+    write src/app/main.cpp 'import a;' 'int main() { return f(); }'
+    touch src/configure
+    mkdir -p out/{app,lib}
+    (cd out/lib && run bmi g++ -std=c++20 -DN=3 -c ../../src/lib/a.cppm)
+    delete_cache
+    cd out/app || exit
+    run bmi g++ -std=c++20 -c ../../src/app/main.cpp
+    run g++ main.o ../lib/a.o
+    exits 3 ./a.out
 }
