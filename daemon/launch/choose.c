@@ -321,11 +321,17 @@ static choice guess_flags(chooser *c, const choice *importer, str source, comman
     return guess;
 }
 
-/* Whether make is sure to run the provider's command again, which will check what is chosen. */
-static bool is_due(const chooser *c, const command_entry *importer, const command_entry *provider)
+/* Whether make is sure to run the provider's command again, which will check what is chosen. Under
+ * -B it may have done so already, unless that was with other variables. */
+static bool is_due(const chooser *c, const choice *importer, const command_entry *provider)
 {
-    return !output_exists(c, provider) || parent_make_remakes_all(c->work) ||
-           !str_eq(importer->words.at[0], provider->words.at[0]);
+    const command_entry *own = &importer->entry;
+    str driver = provider->words.at[0];
+    return !output_exists(c, provider) ||
+           (parent_make_remakes_all(c->work) && str_eq(own->cwd, provider->cwd) &&
+            !str_eq(own->make_variables, provider->make_variables)) ||
+           (importer->earlier_words.len && str_eq(importer->earlier_words.at[0], driver) &&
+            !str_eq(own->words.at[0], driver));
 }
 
 /* Returns the kinship of the command that it found. */
@@ -347,11 +353,12 @@ static size_t find_flags(chooser *c, const choice *importer, str source, choice 
                       ? best_of(c, own, source, foretold(c), &chosen->entry)
                       : 0;
     bool moved_on = importer->earlier_words.len && !strs_eq(importer->earlier_words, own->words);
-    chosen->guessed = told || !score || is_due(c, own, &chosen->entry) ||
-                      (suspect && moved_on && !c->make_answered);
+    bool due = score &&
+               (is_due(c, importer, &chosen->entry) || (suspect && moved_on && !c->make_answered));
+    chosen->guessed = told || !score || due || parent_make_remakes_all(c->work);
     if (told)
         return told;
-    if (score && score < LINKED && chosen->guessed && importer->earlier_words.len) {
+    if (due && score < LINKED && importer->earlier_words.len) {
         chosen->earlier_words = chosen->entry.words;
         if (moved_on)
             chosen->entry.words =

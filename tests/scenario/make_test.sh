@@ -546,3 +546,14 @@ test_a_folder_of_a_recursive_build_out_of_the_tree_knows_its_siblings_after_the_
     run g++ main.o ../lib/a.o
     exits 3 ./a.out
 }
+
+test_new_flags_of_an_importer_alone_do_not_reach_a_provider_that_has_been_remade() {
+    write_tree
+    link_plainly
+    edit Makefile mkdir 'mkdir -p'
+    edit Makefile 'main.o a.o b.o' 'b.o a.o main.o'
+    run make_all
+    own_flags main -DB=5
+    run make_all -B
+    prints 11 out/program
+}
