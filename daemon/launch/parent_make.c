@@ -123,8 +123,10 @@ static str simple_command(str text)
         char c = text.ptr[at];
         if (c == '\\' && quote != '\'')
             at++;
+        else if (quote && c == quote)
+            quote = 0;
         else if (quote)
-            quote = c == quote ? '\0' : quote;
+            continue;
         else if (c == '\'' || c == '"' || c == '`')
             quote = c;
         else if (c == '(')
