@@ -126,7 +126,7 @@ static bool renames(const tokens *t, const item *it)
 {
     if (it->kind != KIND_ALIAS && !it->is_typedef)
         return false;
-    if (it->names_end - it->names > 1)
+    if (it->names_end - it->names > 1 || !it->name_at)
         return true;
     uint32_t target = it->is_typedef ? it->name_at - 1 : it->end - 2;
     return word_at(t, target) != it->name && !is_reserved_name(text_at(t, it->name_at));

@@ -393,7 +393,7 @@ bool is_type_parameter(const tokens *t, uint32_t i)
         return false;
     /* In `X<class T>` it is a class, so the list must be the one that follows `template`. */
     int depth = 0;
-    for (int steps = 0; steps < ANGLE_LIMIT && depth >= 0; steps++) {
+    for (int steps = 0; steps < ANGLE_LIMIT && depth >= 0 && key; steps++) {
         key--;
         uint32_t w = word_at(t, key);
         if (w == W_END || w == W_SEMICOLON || opens_at(t, key))
@@ -401,7 +401,7 @@ bool is_type_parameter(const tokens *t, uint32_t i)
         key = t->at[key].mate;
         depth += (w == W_GREATER) + 2 * (w == W_SHIFT_RIGHT) - (w == W_LESS);
     }
-    return depth < 0 && word_at(t, key - 1) == W_TEMPLATE;
+    return depth < 0 && key && word_at(t, key - 1) == W_TEMPLATE;
 }
 
 static bool opens_arguments(const tokens *t, uint32_t i)
