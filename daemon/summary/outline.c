@@ -93,7 +93,8 @@ uint32_t next_enumerator(const tokens *t, uint32_t i)
 {
     do {
         i = tokens_seek(t, i, W_COMMA);
-    } while (!closes_at(t, i) && !is_name_at(t, ++i));
+        i += word_at(t, i) == W_COMMA;
+    } while (!closes_at(t, i) && !is_name_at(t, i));
     return i;
 }
 

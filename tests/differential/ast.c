@@ -169,7 +169,8 @@ static void read_field(reader *r, ast_node *n, str key)
         read_place(r);
     } else if (str_is(key, "loc")) {
         n->at = read_place(r);
-    } else if (str_is(key, "type") && str_has(n->kind, S("Var"))) {
+    } else if (str_is(key, "type") &&
+               (str_has(n->kind, S("Var")) || ast_is(n, "TypedefDecl TypeAliasDecl"))) {
         read_type(r, n);
     } else if (str_is(key, "storageClass")) {
         str class = read_scalar(r);

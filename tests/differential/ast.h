@@ -13,7 +13,7 @@ typedef uint32_t ast_place;
 
 typedef struct ast_node {
     str kind, name;
-    str type;                  /* of a variable, without its aliases */
+    str type;                  /* of a variable or an alias, without its aliases */
     str id, previous, context; /* `context` is set where it is not the node that holds this one */
     ast_place at, first, last; /* its name, and its first and last tokens */
     ast_place body_last;       /* the last token of a function's body */

@@ -18,6 +18,7 @@ typedef struct checker {
     node_list *nodes;    /* by item: Clang's declarations that it stands for */
     bool *is_needed;     /* by token: names a function whose body Clang cannot skip */
     map inline_entities; /* by the id of their first declaration */
+    map aliases;         /* the first of each name */
     bool is_verbose;
     tally tally;
 } checker;
@@ -72,8 +73,12 @@ static item *item_at(const checker *c, uint32_t i, uint32_t owner)
     size_t low = 0;
     for (size_t high = c->o->items.len; high - low > 1;) {
         size_t middle = low + (high - low) / 2;
-        if (c->o->items.at[middle].begin <= i)
-            low = middle;
+        /* A namespace that comes to be exported has a second item, out of order. */
+        size_t ordered = middle;
+        while (ordered < high && c->o->items.at[ordered].kind == KIND_NAMESPACE)
+            ordered++;
+        if (ordered < high && c->o->items.at[ordered].begin <= i)
+            low = ordered;
         else
             high = middle;
     }
@@ -269,15 +274,17 @@ static void check_names(checker *c, const item *top, const ast_node *n, bool is_
 
 /* Plain bodies */
 
-static void note_functions(checker *c, const ast_node *n, bool is_skimmed)
+static void note_declarations(checker *c, const ast_node *n, bool is_skimmed)
 {
     if (ast_is(n, functions) && is_skimmed && n->body_last && n->at)
         c->is_needed[token_at(c, n->at)] = true;
     if (ast_is(n, functions) && !is_skimmed &&
         (n->is_inline || n->is_constexpr || n->is_always_inline))
         map_add(&c->inline_entities, first_declaration(c, n)->id);
+    if (ast_is(n, "TypedefDecl TypeAliasDecl") && !map_get(&c->aliases, n->name))
+        map_put(&c->aliases, n->name, (void *)n);
     AST_CHILD_EACH (child, n)
-        note_functions(c, child, is_skimmed);
+        note_declarations(c, child, is_skimmed);
 }
 
 static bool is_generic(const checker *c, const ast_node *n)
@@ -302,7 +309,7 @@ static void check_plain(checker *c, const item *it, node_list nodes)
     const ast_node *n = nodes.len ? unwrapped(nodes.at[nodes.len - 1]) : NULL;
     VEC_EACH (other, nodes)
         n = ast_is(unwrapped(*other), functions) ? unwrapped(*other) : n;
-    if (!ast_is(n, functions) || !n->body_last || token_at(c, n->body_last) != it->end - 1 ||
+    if (!n || !ast_is(n, functions) || !n->body_last || token_at(c, n->body_last) != it->end - 1 ||
         is_generic(c, n) || is_within(n, templates) || c->is_needed[token_at(c, n->at)] ||
         map_get(&c->inline_entities, first_declaration(c, n)->id) ||
         (it->owner && is_within(n, "LinkageSpecDecl")))
@@ -311,12 +318,16 @@ static void check_plain(checker *c, const item *it, node_list nodes)
 
 /* Inert declarations */
 
-static bool is_scalar_type(str type)
+/* Clang does not look through an alias for the elements of an array. */
+static bool is_scalar_type(const checker *c, str type, bool follows_aliases)
 {
     if (str_has(type, S("*")) && !str_has(type, S("<")))
         return true;
     str rest = str_head(type, str_find(type, S("[")));
     for (str part; str_next(&rest, ' ', &part);) {
+        const ast_node *alias = map_get(&c->aliases, str_tail(part, str_find_last(part, ':') + 1));
+        if (alias && follows_aliases && is_scalar_type(c, alias->type, false))
+            continue;
         if (part.len && !words_have("const volatile signed unsigned short long int char bool float "
                                     "double wchar_t char8_t char16_t char32_t __int128 &",
                                     part))
@@ -325,7 +336,7 @@ static bool is_scalar_type(str type)
     return true;
 }
 
-static bool may_need_code(const ast_node *n)
+static bool may_need_code(const checker *c, const ast_node *n)
 {
     if (!ast_is(n, variables) || n->is_constexpr)
         return n->has_active_attr;
@@ -333,7 +344,7 @@ static bool may_need_code(const ast_node *n)
     if (is_in_class ? !n->is_inline
                     : !n->has_initializer && (n->is_extern || ast_is(n->parent, "LinkageSpecDecl")))
         return false;
-    return n->has_code || n->has_active_attr || !is_scalar_type(n->type);
+    return n->has_code || n->has_active_attr || !is_scalar_type(c, n->type, true);
 }
 
 /* The first declaration within the node that may need code at start-up, among those that are
@@ -342,7 +353,7 @@ static const ast_node *find_code(const checker *c, const ast_node *n, bool gener
 {
     if (!is_written(n))
         return NULL;
-    if (may_need_code(n) && is_generic(c, n) == generic)
+    if (may_need_code(c, n) && is_generic(c, n) == generic)
         return n;
     if (unwrapped(n) != n)
         return find_code(c, unwrapped(n), generic);
@@ -407,12 +418,12 @@ tally compare(arena *a, const account *ours, const ast *full, const ast *skimmed
     const outline *o = ours->marks->outline;
     checker c = {.arena = a, .ours = ours, .o = o, .t = o->tokens, .full = full};
     c.is_verbose = is_verbose;
-    c.inline_entities.arena = a;
+    c.inline_entities.arena = c.aliases.arena = a;
     c.nodes = NEW_ARRAY(a, node_list, o->items.len);
     c.is_needed = NEW_ARRAY(a, bool, c.t->end + 1);
-    note_functions(&c, full->root, false);
+    note_declarations(&c, full->root, false);
     if (skimmed->root)
-        note_functions(&c, skimmed->root, true);
+        note_declarations(&c, skimmed->root, true);
     match_children(&c, full->root, 0);
     ITEM_EACH (it, o) {
         if (it->kind == KIND_MODULE && it->region == REGION_GLOBAL_FRAGMENT)

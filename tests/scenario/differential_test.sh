@@ -15,8 +15,8 @@ test_the_splitter_agrees_with_clang() {
     same "$(count unsafe)" 0
     # To claim nothing would be safe too.
     same "$(count unread)" 6
-    same "$(count 'plain bodies')" 14
-    same "$(count inert)" 54
+    same "$(count 'plain bodies')" 15
+    same "$(count inert)" 58
 }
 
 test_each_comparison_with_clang_can_fail() {

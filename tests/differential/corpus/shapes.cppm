@@ -11,6 +11,7 @@ constexpr int low = 1, high = 2;
 // Namespaces and blocks
 export namespace lib::inline v1 { int version() { return 1; } }
 namespace lib { namespace [[deprecated]] old {} namespace { int hidden() { return 0; } } }
+namespace late { int before() { return 0; } export int exported(); }
 namespace alias = lib::v1;
 using namespace lib;
 extern "C" { int c_function(void); extern int c_variable; }
@@ -71,6 +72,8 @@ static union { int in_union; char other; };
 int dynamic = next();
 const int constant = (1 << 4) | 3;
 const char *const texts[] = {"a", "b"};
+typedef unsigned char uint8_t;
+const uint8_t bytes[] = {1, 2};
 extern Big declared_only;
 struct Registers { static inline int id = next(); };
 struct Outer { struct Inner { inline static Big big; }; };
