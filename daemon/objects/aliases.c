@@ -78,6 +78,18 @@ static bool has_twin(arena *a, const elf_symbol *s, const map *by_name)
     return false;
 }
 
+/* What follows a constructor's name is its ABI tags, its template arguments, or the end. */
+static str as_base_object(arena *a, str mangled)
+{
+    char *name = (char *)str_copy(a, mangled).ptr;
+    for (size_t i = 1; str_starts(mangled, S("_Z")) && i + 1 < mangled.len; i++) {
+        if (name[i] == '1' && (name[i - 1] == 'C' || name[i - 1] == 'D') &&
+            (name[i + 1] == 'B' || name[i + 1] == 'I' || name[i + 1] == 'E'))
+            name[i] = '2';
+    }
+    return (str){name, mangled.len};
+}
+
 void aliases_hide(arena *a, elf *e)
 {
     map by_name = {.arena = a};
@@ -88,5 +100,7 @@ void aliases_hide(arena *a, elf *e)
         if (is_function(s) && ((binding == STB_LOCAL && str_ends(s->name, S(".localalias"))) ||
                                (binding == STB_WEAK && has_twin(a, s, &by_name))))
             s->entry.st_info = ELF64_ST_INFO(STB_LOCAL, STT_NOTYPE);
+        else if (is_function(s) && binding == STB_WEAK)
+            s->name = as_base_object(a, s->name);
     }
 }

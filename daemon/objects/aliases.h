@@ -8,7 +8,8 @@
 /* On x86-64, gives a relocation to each call or long jump that goes straight to a function. */
 void aliases_restore_calls(arena *a, elf *e);
 /* Makes mere labels of each NAME.localalias, and of each weak complete-object constructor or
- * destructor that is the base-object one by another name. Whoever calls those defines them too. */
+ * destructor that is the base-object one by another name. Whoever calls those defines them too.
+ * One that stands alone gets the name of the base-object one. */
 void aliases_hide(arena *a, elf *e);
 
 #endif

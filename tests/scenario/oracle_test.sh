@@ -182,6 +182,16 @@ test_verify_explains_where_gcc_places_an_implicit_constructor() {
     differs_in 'differ only in where definitions are placed' 'return 0; } void g() { Whole whole'
 }
 
+gcc16_verify_explains_a_destructor_with_one_name() {
+    write a.cppm 'export module a;' 'export template <class T> struct B { virtual ~B() {} int m; };' \
+        'inline int unused() { return B<int>().m; }'
+    write_main 'B<int>().m'
+    run bmi build
+    edit a.cppm 'B<int>' 'B<char>'
+    run bmi build --verify
+    says 'differ only in where definitions are placed: 1'
+}
+
 test_verify_explains_the_members_that_clang_describes() {
     need clang++-22
     export CXX=clang++-22 CXXFLAGS=-g
