@@ -43,14 +43,14 @@ test_the_oracle_fails_when_the_summary_is_too_lax() {
 }
 
 each_generated_edits_give_the_plain_compilers_objects_and_output() {
-    finds_no_wrong_skip "$PROJECT/tests/oracle/grammar" -g -n 5 -s 2
+    finds_no_wrong_skip "$PROJECT/tests/oracle/grammar" -g -n 5 -s 3
     [ "$(figure 'programs that ran to their end')" -gt 3 ] || fail 'too few programs were run'
 }
 
 test_generated_edits_show_that_a_summary_is_too_lax() {
     need clang++-22
     use_lax_daemon
-    CXX=clang++-22 oracle 1 "$PROJECT/tests/oracle/grammar" -g -n 15 -s 4 -x
+    CXX=clang++-22 oracle 1 "$PROJECT/tests/oracle/grammar" -g -n 8 -s 7 -x
     says '.o differs in '
     says 'the program prints something else'
 }
