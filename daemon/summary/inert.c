@@ -55,8 +55,9 @@ static bool means_class(const outline *o, const item *class, uint32_t name)
     return name && name == class->name;
 }
 
-/* Whether one of a friend's parameters is of its class, so that no call can do without that. */
-static bool takes_own_class(const marks *m, const item *it)
+/* Whether one of a friend's parameters is of its class, so that no call can do without that.
+ * With `takes_any`, another specialization of the class will do. */
+static bool takes_own_class(const marks *m, const item *it, bool takes_any)
 {
     const tokens *t = m->outline->tokens;
     const item *class = owner_of(m, it);
@@ -65,7 +66,8 @@ static bool takes_own_class(const marks *m, const item *it)
             i++;
         name_phrase type = read_name(t, i);
         if (type.end && !type.is_qualified && means_class(m->outline, class, word_at(t, i)) &&
-            word_at(t, type.end) != W_PAREN && are_own_parameters(t, class, i + 1, type.end))
+            word_at(t, type.end) != W_PAREN &&
+            (takes_any || are_own_parameters(t, class, i + 1, type.end)))
             return true;
         while (i && word_at(t, i) != W_COMMA && !closes_at(t, i))
             i = word_at(t, i) == W_LESS ? skip_angles(t, i) : after(t, i);
@@ -115,8 +117,11 @@ static bool is_member_or_named_friend(const marks *m, const item *it)
     if (!it->is_friend || !it->is_operator)
         return true;
     const tokens *t = m->outline->tokens;
-    return tokens_have(t, it->parameters, t->at[it->parameters].mate, owner_of(m, it)->name) ||
-           takes_own_class(m, it);
+    /* It may be the definition of an operator that its namespace declares. */
+    bool adds_nothing = is_foreign(it) || !(it->is_defined || it->is_inline);
+    return takes_own_class(m, it, true) ||
+           (adds_nothing &&
+            tokens_have(t, it->parameters, t->at[it->parameters].mate, owner_of(m, it)->name));
 }
 
 static bool has_no_object(const marks *m, const item *it)
@@ -226,7 +231,7 @@ bool instantiates_quietly(const marks *m, const item *it)
         !HAS_SHAPE(m, it, without_code))
         return false;
     bool defines_friend = it->is_friend && it->is_defined && owner_of(m, it)->is_generic;
-    return !defines_friend || takes_own_class(m, it);
+    return !defines_friend || takes_own_class(m, it, false);
 }
 
 /* A template may name itself, since it is incomplete there and so instantiates nothing. */

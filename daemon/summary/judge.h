@@ -28,6 +28,13 @@ static inline uint32_t head_end(const item *it)
     return it->kind == KIND_FUNCTION && it->body ? it->body : it->end;
 }
 
+/* The end of what is not left to its members. A class that declares objects too is taken whole. */
+static inline uint32_t outer_end(const item *it)
+{
+    bool has_tail = it->has_declarators || it->is_typedef;
+    return it->kind == KIND_CLASS && it->body && !has_tail ? it->body : it->end;
+}
+
 /* Steps through the runs of an item's tokens that lie between the dropped bodies. */
 typedef struct kept_runs {
     const outline *outline;

@@ -100,7 +100,7 @@ void keys_mention(key_maker *k, const item *it, uint32_t begin, uint32_t end)
             add_key(k, w, is_member_name(t, i));
         else if (k->marks->of[w] & MARK_CALLED && may_be_free_call(t, i))
             add_key(k, w, false);
-        else if (k->marks->of[w] & MARK_FRAGMENT || text_at(t, i).ptr[0] != '_' ||
+        else if (k->marks->of[w] & MARK_FRAGMENT || !is_reserved_name(text_at(t, i)) ||
                  i > k->first_import)
             add_key(k, w, true);
     }
@@ -191,12 +191,13 @@ static uint32_t specialized_for(const marks *m, const item *it)
     return is_whole && is_own_type(m, word_at(t, argument.last)) ? word_at(t, argument.last) : 0;
 }
 
-static void add_own_names(key_maker *k, const item *it)
+static void add_own_names(key_maker *k, const item *it, decl *d)
 {
     const tokens *t = k->marks->outline->tokens;
     uint32_t argument = specialized_for(k->marks, it);
     if (argument) {
         add_key(k, argument, false);
+        d->doubt = t->words.at[argument].hash;
         return;
     }
     add_names(k, it);
@@ -212,7 +213,7 @@ static void add_own_names(key_maker *k, const item *it)
 void keys_describe(key_maker *k, item *it, decl *d)
 {
     const outline *o = k->marks->outline;
-    add_own_names(k, it);
+    add_own_names(k, it, d);
     PART_EACH (part, o, it) {
         if (part->kind == KIND_UNKNOWN || part->has_odd_code)
             add_every_name(k, part);

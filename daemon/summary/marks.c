@@ -55,7 +55,7 @@ static bool read_traits(marks *m, str traits)
     return true;
 }
 
-static uint16_t imported_marks(const marks *m, uint32_t hash)
+uint16_t marks_imported(const marks *m, uint32_t hash)
 {
     size_t low = 0;
     for (size_t high = m->imported.len; low < high;) {
@@ -110,7 +110,7 @@ marks marks_start(outline *o, const str *import_traits, size_t count)
     if (m.imported.at)
         m.imported.len = merge_values(m.imported.at, m.imported.len);
     for (size_t w = 1; w < t->words.len; w++) {
-        m.of[w] = imported_marks(&m, t->words.at[w].hash);
+        m.of[w] = marks_imported(&m, t->words.at[w].hash);
         if (t->words.at[w].class == CLASS_CAPTURE || w == W_SOURCE_LOCATION)
             m.of[w] |= MARK_CAPTURES;
     }

@@ -39,6 +39,8 @@ typedef enum trait {
     /* Any code may have an effect that its names do not show: a stateful template can be used
      * without a name, or a name that the summary trusts has been given another meaning. */
     TRAIT_UNFORESEEN = 1 << 5,
+    /* A function that loops, bindings or coroutines call of their own accord captures positions. */
+    TRAIT_CAPTURES_UNNAMED = 1 << 6,
 } trait;
 
 typedef struct marks {
@@ -53,6 +55,8 @@ marks marks_start(outline *o, const str *import_traits, size_t count);
 /* The unit's own traits. */
 str marks_encode(arena *a, const marks *m, bool with_results);
 
+/* Those that the imports give to the name with this hash. */
+uint16_t marks_imported(const marks *m, uint32_t hash);
 /* The marks of all the tokens from `begin` up to `end`. */
 uint16_t marks_within(const marks *m, uint32_t begin, uint32_t end);
 /* The marks of the names that the item declares. */

@@ -54,7 +54,8 @@ typedef struct decl {
     uint32_t scope, file; /* in summary.strings */
     uint32_t line;
     uint8_t kind, region, flags;
-    /* For `T x(N);`, which defines a variable unless N is a type: the key of N. Else 0. */
+    /* The key of a name N if the declaration is inert only where N is a type, as `T x(N);` and a
+     * specialization for <N> are. Else 0. */
     uint32_t doubt;
     key_list names;                        /* that lead to it */
     key_list mentions;                     /* that it leads to */

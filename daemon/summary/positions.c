@@ -10,17 +10,56 @@ static bool has_position(const item *it)
            it->kind != KIND_ASSERTION && (it->kind != KIND_NAMESPACE || it->name);
 }
 
+/* Whether the code has a loop, a binding or a coroutine's keyword, which call without naming. */
+static bool may_call_unnamed(const tokens *t, uint32_t begin, uint32_t end)
+{
+    for (uint32_t i = begin; i < end; i++) {
+        uint32_t w = word_at(t, i);
+        bool is_binding =
+            w == W_AUTO && (word_at(t, i + 1) == W_BRACKET || word_at(t, i + 2) == W_BRACKET ||
+                            class_at(t, i + 1) == CLASS_QUALIFIER);
+        if (w == W_FOR || is_binding || words_have("co_await co_yield co_return", text_at(t, i)))
+            return true;
+    }
+    return false;
+}
+
+static bool code_captures(const marks *m, uint32_t begin, uint32_t end)
+{
+    return marks_within(m, begin, end) & MARK_CAPTURES ||
+           (m->traits & TRAIT_CAPTURES_UNNAMED && may_call_unnamed(m->outline->tokens, begin, end));
+}
+
+/* Whether the type of a function may depend on its position, as `Tag<__builtin_LINE()> f();`. */
+static bool type_captures(const marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    for (uint32_t i = it->begin; i < head_end(it); i++) {
+        uint32_t w = word_at(t, i);
+        uint32_t next = word_at(t, i + 1);
+        bool is_own = i == it->name_at || (i == it->name_at + 1 && it->is_operator);
+        bool is_use = next == W_PAREN || next == W_BRACE || next == W_LESS ||
+                      (w == W_SOURCE_LOCATION && next == W_SCOPE);
+        if (w == W_ASSIGN && i > it->parameters)
+            i = tokens_seek(t, i, W_COMMA);
+        else if (m->of[w] & MARK_CAPTURES && is_use && !is_own)
+            return true;
+    }
+    return false;
+}
+
 /* The default arguments of a function record the caller's position, not their own, unless they
  * are themselves calls of something that captures. */
 static bool may_capture(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
     if (it->kind != KIND_FUNCTION)
-        return marks_within(m, it->begin, it->kind == KIND_CLASS && it->body ? it->body : it->end) &
-               MARK_CAPTURES;
+        return code_captures(m, it->begin, outer_end(it));
     bool has_code = it->body ? !it->is_dropped : it->is_defined;
     if (has_code)
-        return marks_within(m, it->begin, it->end) & MARK_CAPTURES;
+        return code_captures(m, it->begin, it->end);
+    if (type_captures(m, it))
+        return true;
     uint32_t end = t->at[it->parameters].mate;
     if (!tokens_have(t, it->parameters, end, W_ASSIGN))
         return false;
@@ -40,7 +79,7 @@ static bool may_show_type_name(const marks *m, const item *it, bool names_types)
     if (it->has_unnamed_type)
         return true;
     if (it->kind == KIND_CLASS)
-        return may_hold_lambda(t, it->begin, it->body ? it->body : it->end);
+        return may_hold_lambda(t, it->begin, outer_end(it));
     if (it->kind == KIND_ENUM || it->kind == KIND_ASSERTION)
         return false;
     bool sees_body = !it->is_dropped && (it->is_deduced || names_types);
@@ -55,7 +94,7 @@ static bool may_show_type_name(const marks *m, const item *it, bool names_types)
 /* The end of the kept tokens that belong to the item, and not to its members. */
 static uint32_t own_end(const item *it)
 {
-    return it->is_dropped || (it->kind == KIND_CLASS && it->body) ? it->body : it->end;
+    return it->is_dropped ? it->body : outer_end(it);
 }
 
 /* Whether it has code that may call what an importer gives it. */

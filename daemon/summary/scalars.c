@@ -60,14 +60,13 @@ meaning scalars_meaning(const scalars *s, uint32_t i)
     uint32_t index = s->local_of[word_at(t, i)];
     if (!index)
         return is_outer_scalar(s, word_at(t, i));
-    /* Past the end that is known, it may or may not be in scope. */
     const local *l = &s->locals.at[index];
-    return i < l->until ? l->meaning : 0;
+    return l->is_doubtful ? 0 : l->meaning;
 }
 
-void scalars_declare(scalars *s, uint32_t name, meaning m, uint32_t until)
+void scalars_declare(scalars *s, uint32_t name, meaning m, bool is_doubtful)
 {
-    VEC_PUSH(s->o->arena, &s->locals, (local){name, until, m, s->local_of[name]});
+    VEC_PUSH(s->o->arena, &s->locals, (local){name, is_doubtful, m, s->local_of[name]});
     s->local_of[name] = (uint32_t)s->locals.len - 1;
 }
 
@@ -89,7 +88,7 @@ static void read_parameters(scalars *s)
         for (uint32_t j = i + 1; j < stop; j++) {
             bool is_scalar = j == name && (j + 1 == stop || word_at(t, j + 1) == W_ASSIGN);
             if (is_name_at(t, j))
-                scalars_declare(s, word_at(t, j), is_scalar, f->end);
+                scalars_declare(s, word_at(t, j), is_scalar, false);
         }
         i = stop;
     }

@@ -10,7 +10,7 @@ typedef uint64_t meaning;
 
 typedef struct local {
     uint32_t name;
-    uint32_t until; /* the token before which it surely is in scope */
+    bool is_doubtful; /* a statement may have declared it anew, with any type */
     meaning meaning;
     uint32_t hidden; /* the local of this name that it hides, or 0 */
 } local;
@@ -28,7 +28,7 @@ typedef struct scalars {
 scalars scalars_start(const outline *o);
 /* Moves to a function, and declares its parameters. */
 void scalars_enter(scalars *s, const item *f);
-void scalars_declare(scalars *s, uint32_t name, meaning m, uint32_t until);
+void scalars_declare(scalars *s, uint32_t name, meaning m, bool is_doubtful);
 /* Ends a block, before which `locals` had this length. */
 void scalars_forget(scalars *s, size_t count);
 

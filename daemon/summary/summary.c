@@ -192,7 +192,13 @@ static str dropped_text(const maker *mk, const item *function)
 {
     if (is_notably_empty(mk->t, function))
         return S("{/}\n");
-    return ends_in_throw(mk->t, function) ? S("{throw}\n") : S("{...}\n");
+    if (!ends_in_throw(mk->t, function))
+        return S("{...}\n");
+    /* Clang 22 wants it to be the only statement. */
+    uint32_t first = mk->t->at[function->end - 1].mate + 1;
+    bool is_alone = word_at(mk->t, first) == W_THROW &&
+                    tokens_seek(mk->t, first, W_SEMICOLON) == function->end - 2;
+    return is_alone ? S("{throw}\n") : S("{... throw}\n");
 }
 
 static void add_text(maker *mk, const item *it, bool is_system)

@@ -107,7 +107,7 @@ static void mark_enclosing(marks *m, const item *it, unsigned given)
 static void mark_free_calls(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    uint32_t end = it->kind == KIND_CLASS && it->body ? it->body : it->end;
+    uint32_t end = outer_end(it);
     if (it->kind == KIND_FUNCTION && !it->is_templated && !it->is_deduced)
         end = head_end(it);
     if (!it->is_templated && it->kind != KIND_UNKNOWN && !may_hold_lambda(t, it->begin, end))
@@ -202,7 +202,7 @@ static void survey_item(marks *m, const item *it)
     /* An alias can give a function its type, and it then looks like a variable. */
     bool may_be_function = it->kind == KIND_FUNCTION || it->kind == KIND_VARIABLE;
     bool may_be_defined_later = may_be_function && (!it->is_defined || it->has_declarators) &&
-                                (!it->is_templated || it->is_friend);
+                                (!it->is_generic || it->is_friend);
     if ((is_free_function || (may_be_defined_later && !it->owner && !it->is_qualified)) &&
         (it->is_static || it->scope->is_unnamed))
         marks_give(m, it, MARK_STATIC);
@@ -225,13 +225,27 @@ static void mark_calls(marks *m)
     }
 }
 
+/* By word: the functions that a namespace declares and leaves undefined. If a template defines one
+ * as its friend, a call needs no class but finds a definition only once that is instantiated. */
+static const bool *find_undefined(const outline *o)
+{
+    bool *is_undefined = NEW_ARRAY(o->arena, bool, o->tokens->words.len);
+    TOP_ITEM_EACH (it, o) {
+        is_undefined[it->name] |= it->kind == KIND_FUNCTION && !it->is_system &&
+                                  !it->is_templated && !it->is_defined && !it->is_operator;
+    }
+    return is_undefined;
+}
+
 static void mark_stateful(marks *m)
 {
+    const bool *is_undefined = find_undefined(m->outline);
     ITEM_EACH (it, m->outline) {
         if (it->scope->is_library && it->is_system)
             continue;
+        bool supplies = it->is_friend && it->is_defined && is_undefined[it->name];
         if (it->kind == KIND_UNKNOWN ? it->owner && may_be_stateful(m->outline->tokens, it)
-                                     : it->is_generic && !instantiates_quietly(m, it))
+                                     : it->is_generic && (supplies || !instantiates_quietly(m, it)))
             mark_enclosing(m, it, MARK_STATEFUL);
     }
 }
@@ -280,15 +294,24 @@ static void mark_seekers(marks *m)
     }
 }
 
+/* What the compiler uses for a range-based loop, a structured binding or a coroutine. */
+static const char unnamed_callees[] =
+    "begin end get promise_type coroutine_traits get_return_object initial_suspend final_suspend "
+    "get_return_object_on_allocation_failure return_value return_void yield_value "
+    "unhandled_exception await_transform await_ready await_suspend await_resume co_await";
+
 /* A default argument or a member's initializer captures the position of whoever uses it; a body
  * captures its own, and passes that on only in a type that is deduced. */
 static bool spread_capture(marks *m, const item *it)
 {
-    uint32_t end = it->kind == KIND_CLASS && it->body ? it->body : head_end(it);
+    uint32_t end = it->kind == KIND_CLASS ? outer_end(it) : head_end(it);
     if (!(marks_within(m, it->begin, it->is_deduced ? it->end : end) & MARK_CAPTURES))
         return false;
     m->traits |= is_library_item(it) ? 0 : TRAIT_CAPTURES;
-    bool is_news = !(it->is_operator && it->owner) && marks_give(m, it, MARK_CAPTURES);
+    if (words_have(unnamed_callees, m->outline->tokens->words.at[it->name].text))
+        m->traits |= TRAIT_CAPTURES_UNNAMED;
+    bool needs_object = it->is_operator && it->owner && !it->is_friend;
+    bool is_news = !needs_object && marks_give(m, it, MARK_CAPTURES);
     bool is_method = it->kind == KIND_FUNCTION && !it->is_operator && !it->is_constructor;
     while (!is_method && it->owner) {
         it = &m->outline->items.at[it->owner];
@@ -321,24 +344,64 @@ static bool needs_no_name(const tokens *t, const item *it)
     return it->is_specialization && (it->qualifier == W_STD || it->scope->is_library);
 }
 
-/* Such a template is used by way of the classes in its head. If it has none, any code may use it.
- */
+static bool is_own_class(const marks *m, uint32_t i)
+{
+    const tokens *t = m->outline->tokens;
+    return (m->of[word_at(t, i)] & (MARK_TYPE | MARK_ALIAS)) == MARK_TYPE &&
+           word_at(t, i - 2) != W_STD;
+}
+
+/* Whether the parameter at `i` takes only an object of a stateful class, and nothing that converts
+ * to one: it is `C &`, or its template arguments are deduced. */
+static bool takes_stateful_object(const marks *m, const item *it, uint32_t i)
+{
+    const tokens *t = m->outline->tokens;
+    bool is_const = word_at(t, i) == W_CONST;
+    name_phrase type = read_name(t, i + is_const);
+    if (!type.end || (m->of[word_at(t, type.last)] & (MARK_STATEFUL | MARK_ALIAS)) != MARK_STATEFUL)
+        return false;
+    for (uint32_t j = type.last + 2; j < type.end; j++) {
+        if (is_name_at(t, j) && tokens_have(t, it->begin, it->name_at, word_at(t, j)))
+            return true;
+    }
+    return !is_const && word_at(t, type.end) == W_AMPERSAND;
+}
+
+/* Whether each use of the function must come by a name that is stateful. */
+static bool needs_stateful_argument(const marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    if (!it->is_generic)
+        return !it->is_operator ||
+               marks_within(m, it->parameters, t->at[it->parameters].mate) & MARK_STATEFUL;
+    for (uint32_t i = it->parameters; !closes_at(t, i); i = tokens_seek(t, i + 1, W_COMMA)) {
+        if (takes_stateful_object(m, it, i + 1))
+            return true;
+    }
+    return false;
+}
+
+/* Such an item is used by way of the classes that it takes. If it can do without them, any code may
+ * use it. The body of what is no template has had its effects already. */
 static bool spread_to_arguments(marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
-    if (!it->is_generic || !needs_no_name(t, it))
+    bool is_function = it->kind == KIND_FUNCTION;
+    uint32_t end = it->body ? it->body : it->end;
+    bool has_effects_to_come = it->is_generic || (is_function && !it->is_system &&
+                                                  marks_within(m, it->begin, end) & MARK_STATEFUL);
+    if (!has_effects_to_come || !needs_no_name(t, it))
         return false;
     bool is_news = false;
     bool has_class = false;
-    for (uint32_t i = it->name_at + 1; i < (it->body ? it->body : it->end); i++) {
-        uint16_t *of = &m->of[word_at(t, i)];
-        if ((*of & (MARK_TYPE | MARK_ALIAS)) != MARK_TYPE || word_at(t, i - 2) == W_STD)
+    for (uint32_t i = it->name_at + 1; i < end; i++) {
+        if (!is_own_class(m, i))
             continue;
         has_class = true;
-        is_news |= !(*of & MARK_STATEFUL);
-        *of |= MARK_STATEFUL;
+        is_news |= !(m->of[word_at(t, i)] & MARK_STATEFUL);
+        m->of[word_at(t, i)] |= MARK_STATEFUL;
     }
-    if (!has_class && !it->is_system)
+    if (!it->is_system && !(is_function ? needs_stateful_argument(m, it) : has_class))
         m->traits |= TRAIT_UNFORESEEN;
     return is_news;
 }
@@ -364,6 +427,21 @@ static bool spread_from(marks *m, item *it)
     return (is_reached_by_name && marks_give(m, it, found & spreading)) || is_news;
 }
 
+/* Some operators are called by other words than their own: a literal, or another comparison. */
+static void spread_to_spellings(marks *m)
+{
+    const tokens *t = m->outline->tokens;
+    m->of[W_UNEQUAL] |= m->of[W_EQUAL] & MARK_CAPTURES;
+    static const uint32_t orders[] = {W_LESS, W_GREATER, W_LESS_EQUAL, W_GREATER_EQUAL};
+    for (size_t i = 0; i < COUNT_OF(orders); i++)
+        m->of[orders[i]] |= m->of[W_COMPARE] & MARK_CAPTURES;
+    for (uint32_t i = TOKEN_MARGIN; i < t->end && m->of[W_OPERATOR] & MARK_CAPTURES; i++) {
+        if (class_at(t, i) >= CLASS_NUMBER && class_at(t, i) <= CLASS_STRING &&
+            !is_plain_literal(t, i))
+            m->of[word_at(t, i)] |= MARK_CAPTURES;
+    }
+}
+
 void survey_names(marks *m)
 {
     const outline *o = m->outline;
@@ -374,6 +452,7 @@ void survey_names(marks *m)
     mark_seekers(m);
     for (int pass = 0; pass < PASS_LIMIT; pass++) {
         bool is_news = false;
+        spread_to_spellings(m);
         TOP_ITEM_EACH (it, o) {
             if (!it->is_system || !it->scope->is_library)
                 is_news |= spread_from(m, it);

@@ -4,7 +4,8 @@
  * out; so is one that only writes or throws such values, though it settles that the body can throw;
  *   a call that takes and gives such values counts once, and only while that is not settled;
  *   a literal counts by its type alone, where nothing can take it for a constant expression. The
- *     type of a string has its length, which counts while it is not settled. */
+ *     type of a string has its length, which counts while it is not settled, as do the values in a
+ *     lambda. */
 #include "daemon/summary/throwing.h"
 
 #include "daemon/summary/judge.h"
@@ -24,8 +25,8 @@ struct throwing {
     /* Of the current function. */
     const item *function;
     buf kept;
-    buf strings; /* those of which `kept` does not have the lengths */
-    strs calls;  /* of those in the statements that are left out */
+    buf literals; /* what `kept` leaves out of those that may yet choose a function */
+    strs calls;   /* of those in the statements that are left out */
     bool knows_calls, returns_scalar, takes_constants, surely_throws, is_too_hard;
 };
 
@@ -33,6 +34,19 @@ static bool is_output_function(const tokens *t, const item *it)
 {
     return it->kind == KIND_FUNCTION && !it->owner &&
            words_have("printf fprintf puts fputs", text_at(t, it->name_at));
+}
+
+/* Whether it declares such a function of the C library, and says nothing against its throwing. */
+static bool is_throwing_prototype(const tokens *t, const item *it)
+{
+    if (!is_output_function(t, it) || !it->is_global || it->is_surely_function)
+        return false;
+    for (uint32_t i = it->begin; i < it->end; i++) {
+        if (words_have("nothrow __nothrow__", text_at(t, i)) ||
+            (!it->is_system && skip_attributes(t, i) > i))
+            return false;
+    }
+    return true;
 }
 
 throwing *throwing_start(const marks *m)
@@ -44,12 +58,12 @@ throwing *throwing_start(const marks *m)
     *th = (throwing){.marks = m, .o = o, .t = t, .scalars = scalars_start(o)};
     th->can_throw = NEW_ARRAY(a, bool, t->words.len);
     ITEM_EACH (it, o) {
-        if (is_output_function(t, it))
-            th->can_throw[it->name] = true;
+        if (is_output_function(t, it) && !(m->traits & TRAIT_NO_RESULTS))
+            th->can_throw[it->name] =
+                !(marks_imported(m, t->words.at[it->name].hash) & MARK_RESULTS);
     }
     ITEM_EACH (it, o) {
-        bool is_prototype = is_output_function(t, it) && it->is_global && !it->is_surely_function &&
-                            (it->is_system || skip_attributes(t, it->begin) == it->begin);
+        bool is_prototype = is_throwing_prototype(t, it);
         for (uint32_t n = it->names; n < it->names_end; n++)
             th->can_throw[o->names.at[n]] &= is_prototype || it->kind == KIND_USING || it->owner;
     }
@@ -178,7 +192,7 @@ static bool starts_throwing_call(const throwing *th, uint32_t i)
     uint32_t before = word_at(t, i - 1);
     uint32_t next = word_at(t, i + 1);
     if (!is_name_at(t, i))
-        return word_at(t, i) == W_THROW;
+        return word_at(t, i) == W_THROW && (next != W_PAREN || word_at(t, i + 2) != W_PAREN_END);
     if (before != W_SCOPE || word_at(t, i - 2) != W_STD || word_at(t, i - 3) == W_SCOPE) {
         bool is_free = !th->function->owner && !th->function->is_qualified;
         return th->can_throw[word_at(t, i)] && is_free && next == W_PAREN &&
@@ -298,7 +312,9 @@ static bool makes_no_constant(const tokens *t, uint32_t begin, uint32_t end)
 {
     bool has_own_type = class_at(t, begin) == CLASS_TYPE || word_at(t, begin) == W_STD;
     return word_at(t, begin) == W_RETURN || word_at(t, begin) == W_THROW ||
-           !may_declare(t, begin, end) || (has_own_type && !tokens_have(t, begin, end, W_CONST));
+           !may_declare(t, begin, end) ||
+           (has_own_type && !tokens_have(t, begin, end, W_CONST) &&
+            !tokens_have(t, begin, end, W_AMPERSAND));
 }
 
 static void keep(throwing *th, uint32_t begin, uint32_t end)
@@ -308,12 +324,15 @@ static void keep(throwing *th, uint32_t begin, uint32_t end)
                         !(is_runtime_code(t, begin, end) && makes_no_constant(t, begin, end));
     add_skeleton(th, &th->kept, begin, end, needs_values);
     buf_add_char(&th->kept, ';');
+    /* A template can take a constant from the body of a lambda. */
+    if (may_hold_lambda(t, begin, end))
+        add_skeleton(th, &th->literals, begin, end, true);
     for (uint32_t i = begin; i < end; i++) {
         str text = text_at(t, i);
         if (class_at(t, i) != CLASS_STRING)
             continue;
         bool is_simple = !memchr(text.ptr, '\\', text.len);
-        record_put_u64(&th->strings, 1, is_simple ? text.len : str_hash(text));
+        record_put_u64(&th->literals, 1, is_simple ? text.len : str_hash(text));
     }
 }
 
@@ -339,17 +358,17 @@ static void hide_declared(throwing *th, uint32_t begin, uint32_t end)
         /* It goes on standing for its type in the statements that are kept. */
         const local *outer = scalars_local(&th->scalars, word_at(t, i));
         if (is_name_at(t, i) && may_be_declared(t, i, begin))
-            scalars_declare(&th->scalars, word_at(t, i), outer ? outer->meaning : 0, 0);
+            scalars_declare(&th->scalars, word_at(t, i), outer ? outer->meaning : 0, true);
     }
 }
 
 /* `T a = ..., b` for a built-in T, from the first name. */
-static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end, uint32_t until)
+static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end)
 {
     const tokens *t = th->t;
     meaning type = meaning_of_tokens(t, begin, i, 0);
     bool is_constant = tokens_have(t, begin, i, W_CONST) || tokens_have(t, begin, i, W_CONSTEXPR) ||
-                       tokens_have(t, begin, i, W_AUTO);
+                       tokens_have(t, begin, i, W_AUTO) || tokens_have(t, begin, i, W_AMPERSAND);
     while (i < end) {
         uint32_t next = word_at(t, i + 1);
         if (!is_name_at(t, i) || next == W_PAREN)
@@ -366,14 +385,14 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end,
             return false;
         if (!calls_nothing)
             keep(th, begin, stop);
-        scalars_declare(&th->scalars, word_at(t, i), m, until);
+        scalars_declare(&th->scalars, word_at(t, i), m, false);
         type += 2; /* a * among the specifiers belongs to the first name alone */
         i = stop + 1;
     }
     return true;
 }
 
-static void read_simple(throwing *th, uint32_t begin, uint32_t end, uint32_t until)
+static void read_simple(throwing *th, uint32_t begin, uint32_t end)
 {
     const tokens *t = th->t;
     bool throws = surely_throws(th, begin, end);
@@ -386,67 +405,99 @@ static void read_simple(throwing *th, uint32_t begin, uint32_t end, uint32_t unt
     if (word_at(t, placeholder) == W_AUTO && word_at(t, placeholder + 2) == W_ASSIGN &&
         word_at(t, placeholder + 3) != W_BRACE)
         name = placeholder + 1;
-    if (name ? read_scalars(th, begin, name, end, until) : is_quiet(th, begin, end))
+    if (name ? read_scalars(th, begin, name, end) : is_quiet(th, begin, end))
         return;
     keep(th, begin, end);
     hide_declared(th, begin, end);
 }
 
-/* What the parentheses after `if`, `for`, `while` or `switch` hold. */
-static uint32_t read_header(throwing *th, uint32_t keyword)
+static void read_block(throwing *th, uint32_t brace, int depth);
+static uint32_t read_statement(throwing *th, uint32_t i, int depth);
+
+/* The lone statement of an `if` or a loop is a scope of its own. */
+static uint32_t read_substatement(throwing *th, uint32_t i, int depth)
+{
+    size_t local_count = th->scalars.locals.len;
+    size_t before = th->kept.len;
+    uint32_t end = read_statement(th, i, depth + 1);
+    if (word_at(th->t, i) != W_BRACE && th->kept.len > before && may_declare(th->t, i, end - 1))
+        buf_add_char(&th->kept, '?');
+    scalars_forget(&th->scalars, local_count);
+    return end;
+}
+
+/* `if`, `for`, `while`, `switch` or `catch`, with all that is in the scope of its parentheses. */
+static uint32_t read_headed(throwing *th, uint32_t keyword, int depth)
 {
     const tokens *t = th->t;
     uint32_t close = t->at[keyword + 1].mate;
-    uint32_t until = word_at(t, close + 1) == W_BRACE ? after(t, close + 1) : close + 1;
-    while (word_at(t, close + 1) != W_BRACE && word_at(t, until) != W_SEMICOLON &&
-           word_at(t, until) != W_BRACE && !closes_at(t, until))
-        until = after(t, until);
+    size_t local_count = th->scalars.locals.len;
     size_t before = th->kept.len;
-    for (uint32_t i = keyword + 2; i < close;) {
-        uint32_t stop = tokens_seek(t, i, W_SEMICOLON);
-        read_simple(th, i, stop, until);
-        i = stop + 1;
+    if (word_at(t, keyword) == W_CATCH) {
+        /* To end a handler may destroy an exception, which may throw. */
+        keep(th, keyword, close);
+        hide_declared(th, keyword + 2, close);
+    } else {
+        for (uint32_t i = keyword + 2, stop; i < close; i = stop + 1) {
+            stop = tokens_seek(t, i, W_SEMICOLON);
+            read_simple(th, i, stop);
+        }
     }
-    if (th->kept.len > before)
+    bool is_kept = th->kept.len > before;
+    if (is_kept)
         buf_add(&th->kept, text_at(t, keyword));
-    return close + 1;
+    uint32_t end = read_substatement(th, close + 1, depth);
+    if (word_at(t, keyword) == W_IF && word_at(t, end) == W_ELSE)
+        end = read_substatement(th, end + 1, depth);
+    if (is_kept)
+        buf_add_char(&th->kept, ')');
+    scalars_forget(&th->scalars, local_count);
+    return end;
 }
 
-static void read_block(throwing *th, uint32_t brace, int depth);
-
-static uint32_t read_statement(throwing *th, uint32_t i, uint32_t until, int depth)
+static uint32_t skip_labels(throwing *th, uint32_t i)
 {
     const tokens *t = th->t;
+    for (;;) {
+        i = word_at(t, i) == W_BRACKET ? skip_attributes(t, i) : i;
+        uint32_t w = word_at(t, i);
+        if (w != W_CASE && w != W_DEFAULT && !(is_name_at(t, i) && word_at(t, i + 1) == W_COLON))
+            return i;
+        uint32_t colon = tokens_seek(t, i, W_COLON);
+        th->is_too_hard |=
+            tokens_have(t, i, colon, W_QUESTION) || tokens_have(t, i, colon, W_PAREN);
+        i = colon + (word_at(t, colon) == W_COLON);
+    }
+}
+
+/* Gives the token after it. */
+static uint32_t read_statement(throwing *th, uint32_t i, int depth)
+{
+    const tokens *t = th->t;
+    i = skip_labels(th, i);
     uint32_t w = word_at(t, i);
+    bool is_headed = w == W_IF || w == W_FOR || w == W_WHILE || w == W_SWITCH || w == W_CATCH;
+    th->is_too_hard |= depth >= NESTING_LIMIT || w == W_ELSE || w == W_TEMPLATE ||
+                       (is_headed && word_at(t, i + 1) != W_PAREN);
+    if (th->is_too_hard || closes_at(t, i))
+        return i;
+    if (is_headed)
+        return read_headed(th, i, depth);
     if (w == W_BRACE) {
         read_block(th, i, depth + 1);
         return after(t, i);
     }
-    if (w == W_ELSE || w == W_DO || w == W_SEMICOLON || w == W_TRY)
-        return i + 1;
-    if (w == W_IF || w == W_FOR || w == W_WHILE || w == W_SWITCH || w == W_CATCH) {
-        th->is_too_hard |= word_at(t, i + 1) != W_PAREN;
-        if (w == W_CATCH) /* to end a handler may destroy an exception, which may throw */
-            keep(th, i, after(t, i + 1));
-        return word_at(t, i + 1) == W_PAREN ? read_header(th, i) : i + 1;
+    if (w == W_DO || w == W_TRY) {
+        i = read_substatement(th, i + 1, depth);
+        do {
+            i = read_statement(th, i, depth + 1);
+        } while (word_at(t, i) == W_CATCH && !th->is_too_hard);
+        return i;
     }
-    if (w == W_CASE || w == W_DEFAULT || (is_name_at(t, i) && word_at(t, i + 1) == W_COLON)) {
-        uint32_t colon = tokens_seek(t, i, W_COLON);
-        th->is_too_hard |=
-            tokens_have(t, i, colon, W_QUESTION) || tokens_have(t, i, colon, W_PAREN);
-        return colon + (word_at(t, colon) == W_COLON);
-    }
-    if (skip_attributes(t, i) > i && w == W_BRACKET)
-        return skip_attributes(t, i);
     uint32_t stop = tokens_seek(t, i, W_SEMICOLON);
-    /* The lone statement of an `if` or a loop is a scope of its own. */
-    uint32_t before = word_at(t, i - 1);
-    bool is_in_block = before == W_SEMICOLON || before == W_BRACE || before == W_BRACE_END;
-    size_t kept_before = th->kept.len;
-    read_simple(th, i, stop, is_in_block ? until : stop);
-    if (!is_in_block && th->kept.len > kept_before && may_declare(t, i, stop))
-        buf_add_char(&th->kept, '?');
-    return stop;
+    if (stop > i)
+        read_simple(th, i, stop);
+    return stop + (word_at(t, stop) == W_SEMICOLON);
 }
 
 static void read_block(throwing *th, uint32_t brace, int depth)
@@ -455,9 +506,8 @@ static void read_block(throwing *th, uint32_t brace, int depth)
     size_t local_count = th->scalars.locals.len;
     size_t before = th->kept.len;
     buf_add_char(&th->kept, '{');
-    th->is_too_hard |= depth >= NESTING_LIMIT;
     for (uint32_t i = brace + 1; !closes_at(t, i) && !th->is_too_hard;)
-        i = read_statement(th, i, t->at[brace].mate, depth);
+        i = read_statement(th, i, depth);
     if (th->kept.len == before + 1)
         th->kept.len = before;
     else
@@ -513,7 +563,7 @@ bool throwing_add(throwing *th, buf *out, const item *function)
     strs_sort_unique(&th->calls);
     if (!th->surely_throws && !function->is_noexcept) {
         record_put_list(&th->kept, 3, th->calls);
-        buf_add(&th->kept, buf_str(&th->strings));
+        buf_add(&th->kept, buf_str(&th->literals));
     }
     bool depends_on_names = th->is_too_hard || th->kept.len;
     if (th->is_too_hard) {
@@ -523,6 +573,6 @@ bool throwing_add(throwing *th, buf *out, const item *function)
         record_put(out, th->surely_throws && !function->is_noexcept ? 3 : 2, buf_str(&th->kept));
     }
     buf_free(&th->kept);
-    buf_free(&th->strings);
+    buf_free(&th->literals);
     return depends_on_names;
 }

@@ -79,6 +79,36 @@ TEST(a_library_reaches_a_module_only_by_calls_and_specializations)
     AFFECTS("import a; S s;", HUB "struct S {}; <<<|||template <> struct std::hash<S> {};>>>");
 }
 
+TEST(a_specialization_waits_only_for_what_is_surely_a_class)
+{
+    AFFECTS(
+        "import a; V<3> v;", HUB
+        "namespace n { struct Max; } const int Max = 3; <<<|||template <> struct V<Max> {};>>>");
+    AFFECTS(
+        "import a; auto n = size(make());",
+        SYSTEM_FRAGMENT("struct Outer { struct _node; }; Outer make();") "<<<|||template <> struct "
+                                                                         "V<Outer::_node> {};>>>");
+    const summary *constants =
+        summarize(a, S("export module b; export enum { Max };"), as_clang, NULL);
+    const char *edit = HUB "namespace n { struct Max; } <<<|||template <> struct V<Max> {};>>>";
+    reach_import imports[] = {{S("b"), constants, constants},
+                              {S("a"), summarize(a, edit_side(a, edit, false), as_clang, constants),
+                               summarize(a, edit_side(a, edit, true), as_clang, constants)}};
+    buf names = {0};
+    reach_names(&names, S("import a; V<0> v;"));
+    str why;
+    assert_false(reach_is_unaffected(a, buf_finish(&names, a), imports, COUNT_OF(imports), &why));
+}
+
+TEST(a_friend_may_define_an_operator_of_its_namespace)
+{
+    AFFECTS(USES_F,
+            HUB "struct S { using T = A; <<<|||friend constexpr int operator!(S::T) {}>>> };",
+            HUB "struct S { <<<|||friend constexpr int operator!(other::S) {}>>> };");
+    SPARES(USES_F, HUB
+           "template <class T> struct S { <<<|||friend int operator+(A, const S<int> &) {}>>> };");
+}
+
 TEST(a_name_reaches_all_its_declarations_and_all_that_they_mention)
 {
     AFFECTS(
@@ -310,6 +340,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(what_a_unit_cannot_reach_spares_it),
         cmocka_unit_test(a_library_reaches_a_module_only_by_calls_and_specializations),
+        cmocka_unit_test(a_specialization_waits_only_for_what_is_surely_a_class),
+        cmocka_unit_test(a_friend_may_define_an_operator_of_its_namespace),
         cmocka_unit_test(a_name_reaches_all_its_declarations_and_all_that_they_mention),
         cmocka_unit_test(some_declarations_act_without_being_named),
         cmocka_unit_test(a_variable_may_give_the_module_an_initializer),

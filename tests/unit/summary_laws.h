@@ -40,7 +40,9 @@ static inline const char *laws_of_pair(arena *a, const summary *before, const su
     str difference = summary_difference(a, before, after);
     if (is_same != !difference.len)
         return "just those summaries that differ have a difference";
-    bool has_only_moved = is_same || str_has(difference, S(" moved, "));
+    /* If only a digest was damaged, no declaration can be named. */
+    bool has_only_moved = is_same || str_has(difference, S(" moved, ")) ||
+                          str_is(difference, "its declarations changed");
     for (size_t i = 0; i < summary_count(after); i++) {
         decl_view d = summary_decl(a, after, i);
         if (!d.kind)

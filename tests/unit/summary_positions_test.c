@@ -83,6 +83,35 @@ TEST(code_that_may_capture_its_position_counts_without_debug_info)
             STANDARD "using Loc = std::source_location;\n" GROWS "inline auto l = Loc::current();");
 }
 
+#define LINE "int = __builtin_LINE()"
+
+TEST(a_capture_needs_no_name)
+{
+    CHANGES(as_gcc,
+            MODULE "struct R { int *begin(" LINE "); };\n" GROWS
+                   "inline void f(R r) { for (int x : r); }",
+            MODULE "struct P { template <int> int get(" LINE "); };\n" GROWS
+                   "inline void f(P p) { auto &[x] = p; }",
+            MODULE "struct A { bool await_ready(" LINE "); };\n" GROWS
+                   "inline Task f() { co_await A{}; }",
+            MODULE "struct L { int operator()(" LINE "); }; L operator\"\"_l(char);\n" GROWS
+                   "inline int f() { return 'a'_l(); }",
+            MODULE "struct M { M(int, " LINE "); }; bool operator==(E, M);\n" GROWS
+                   "inline bool f() { return e != 1; }",
+            MODULE "struct M { M(int, " LINE
+                   "); }; struct L { enum { e }; friend int operator<<(E, M); };\n" GROWS
+                   "inline int f() { return e << 1; }");
+    KEEPS(as_gcc, MODULE HERE GROWS "inline void f(R r) { for (int x : r); }");
+}
+
+TEST(a_type_or_an_object_after_a_class_can_capture)
+{
+    CHANGES(as_gcc, MODULE GROWS "Tag<__builtin_LINE()> f();",
+            MODULE GROWS "void f() noexcept(__builtin_LINE() > 2) {}",
+            MODULE "template <" LINE "> struct Tag;\n" GROWS "void f(Tag<>);",
+            MODULE GROWS "struct S { int n; } constexpr s{__builtin_LINE()};");
+}
+
 TEST(a_capture_is_known_through_imports)
 {
     const summary *first = summarize(a, S("export module b;" HERE), as_gcc, NULL);
@@ -217,6 +246,8 @@ int main(void)
         cmocka_unit_test(positions_come_from_the_file_where_the_output_has_lost_them),
         cmocka_unit_test(lines_are_right_after_a_raw_string_whose_newlines_clang_repeats),
         cmocka_unit_test(code_that_may_capture_its_position_counts_without_debug_info),
+        cmocka_unit_test(a_capture_needs_no_name),
+        cmocka_unit_test(a_type_or_an_object_after_a_class_can_capture),
         cmocka_unit_test(a_capture_is_known_through_imports),
         cmocka_unit_test(code_that_captures_nothing_may_move),
         cmocka_unit_test(clang_spells_positions_in_the_names_of_types),

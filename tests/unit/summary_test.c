@@ -150,6 +150,12 @@ TEST(a_function_is_inline_under_any_of_its_declarations)
     KEEPS(as_clang, MODULE "inline int f(int) { return 0; } int f() " BODY);
 }
 
+TEST(a_member_of_an_explicit_specialization_can_be_declared_inline)
+{
+    CHANGES(as_clang, MODULE
+            "template <> struct V<int> { inline int f(); }; using A = V<int>; int A::f() " BODY);
+}
+
 TEST(traits_carry_declarations_through_imports)
 {
     const summary *first = summarize(a, S("export module a:p; inline int f();"), as_clang, NULL);
@@ -249,6 +255,31 @@ TEST(a_template_is_stateful_unless_it_is_known_not_to_be)
                  "void f() { <<<|||W<int> w;>>> }");
 }
 
+#define TAGS "struct One {}; struct Sink { Sink(int); }; struct Done {};"
+
+TEST(an_operator_can_reach_a_stateful_template_unnamed)
+{
+    CHANGES(as_clang,
+            MODULE STATEFUL TAGS
+            "template <class T> auto operator!(T) -> Done { W<T> w; } void f() { <<<|||!x;>>> }",
+            MODULE STATEFUL TAGS
+            "template <class T> int operator<<(Sink, T) { W<T> w; } void f() { <<<|||0 << x;>>> }",
+            MODULE STATEFUL TAGS "W<int> operator!(One); void f() { <<<|||!One{};>>> }",
+            MODULE STATEFUL "W<int> operator\"\"_w(char); void f() { <<<|||'a'_w;>>> }");
+    KEEPS(as_clang, MODULE STATEFUL "template <class T> int operator!(const W<T> &); int f() " BODY,
+          MODULE STATEFUL TAGS
+          "template <class T> int operator<<(Sink &, T) { W<T> w; } int f() " BODY,
+          MODULE STATEFUL "W<int> operator-(W<int>); int f() " BODY);
+}
+
+TEST(a_friend_that_its_namespace_declares_is_defined_by_an_instantiation)
+{
+    CHANGES(as_clang, MODULE "int g(B<int> *); template <class T> struct B { friend int g(B *) {} "
+                             "}; void f() { <<<|||B<int> b;>>> }");
+    KEEPS(as_clang, MODULE
+          "template <class T> struct B { friend int g(B *) {} }; void f() { <<<|||B<int> b;>>> }");
+}
+
 #define LATE "template <class T> int late(T t) { return found(t); }"
 
 TEST(a_body_is_kept_if_it_can_save_a_declaration_from_being_discarded)
@@ -328,6 +359,41 @@ TEST(under_gcc_a_literal_counts_wherever_it_can_choose_a_function)
           MODULE "int f() { V<int> v; v.add(<<<1|||2>>>); return g(v, <<<1|||2>>>); }");
 }
 
+TEST(under_gcc_a_constant_can_come_from_a_lambda_or_a_reference)
+{
+    CHANGES(as_gcc, MODULE "int f() { return g([] { return <<<1|||2>>>; }); }",
+            MODULE "int all[2]; void f() { int &r = all[<<<0|||1>>>]; g<&r>(); }");
+    KEEPS(as_gcc, MODULE "int f() noexcept { return g([] { return <<<1|||2>>>; }); }");
+}
+
+TEST(under_gcc_a_local_ends_with_its_statement)
+{
+    CHANGES(as_gcc, MODULE "void f() { <<<int|||long>>> i; for (char i = 0;;) {} g(i); }",
+            MODULE "void f(long i) { for (int i = 0;;) <<<|||{}>>> { g(i); } }",
+            MODULE "void f(long i) { if (int i = 0) {} <<<else|||>>> { g(i); } }",
+            MODULE "void f(long i) { if (int i = 0) do {} while (i); <<<else|||>>> { g(i); } }",
+            MODULE "void f(Big x) { if (Small x{}) <<<|||{}>>> { x.go(); } }",
+            MODULE "void f(int e) { try {} catch (Big &e) { <<<|||++e;>>> } }");
+    KEEPS(as_gcc, MODULE "void f(int i) { for (int i = 0;;) {} <<<|||++i;>>> }",
+          MODULE "void f() { if (int i = 0) {} else { <<<|||++i;>>> } }",
+          MODULE "void f(int i) { switch (i) { case 1: <<<|||case 2: [[likely]] do ++i; while "
+                 "(i);>>> default:; } }");
+}
+
+TEST(under_gcc_only_the_c_librarys_output_surely_throws)
+{
+    const summary *other =
+        summarize(a, S("export module b; export namespace n { void puts(const char *) noexcept; }"),
+                  as_gcc, NULL);
+    assert_edits(a, false, as_gcc, other,
+                 LIST(MODULE "extern \"C\" int puts(const char *); namespace n { void f() { "
+                             "puts(\"\"); <<<|||throw 1;>>> return; } }"));
+    CHANGES(as_gcc,
+            MODULE "extern \"C\" int puts(const char *) __attribute__((nothrow)); void f() { "
+                   "puts(\"\"); <<<|||throw 1;>>> return; }",
+            MODULE "void f() { int g() throw(); <<<|||throw 1;>>> return; }");
+}
+
 TEST(under_gcc_a_name_is_trusted_only_in_its_usual_meaning)
 {
     CHANGES(as_gcc, MODULE "void work(); void f(Big b) { std::cout << b; <<<|||work();>>> }",
@@ -364,8 +430,10 @@ TEST(under_gcc_a_call_that_gives_a_built_in_type_counts_apart_from_its_statement
 
 TEST(a_body_that_ends_in_a_throw_differs_from_one_that_may_return)
 {
-    CHANGES(as_clang, MODULE "void fail(int x) { <<<|||if (x)>>> throw E{}; }");
-    KEEPS(as_clang, MODULE "void fail() { <<<|||if (x) { log(); }>>> throw E{<<<1|||2>>>}; }");
+    CHANGES(as_clang, MODULE "void fail(int x) { <<<|||if (x)>>> throw E{}; }",
+            MODULE "void fail() { <<<|||log();>>> throw E{}; }");
+    KEEPS(as_clang,
+          MODULE "void fail() { log(); <<<|||if (x) { log(); }>>> throw E{<<<1|||2>>>}; }");
 }
 
 static str declarations(arena *a, str text)
@@ -416,6 +484,7 @@ int main(void)
         cmocka_unit_test(bodies_that_importers_compile_are_kept),
         cmocka_unit_test(braces_that_are_no_body_are_kept),
         cmocka_unit_test(a_function_is_inline_under_any_of_its_declarations),
+        cmocka_unit_test(a_member_of_an_explicit_specialization_can_be_declared_inline),
         cmocka_unit_test(traits_carry_declarations_through_imports),
         cmocka_unit_test(nothing_is_left_out_below_an_unknown_import),
         cmocka_unit_test(an_internal_function_is_kept_once_importers_can_come_to_it),
@@ -431,7 +500,12 @@ int main(void)
         cmocka_unit_test(the_heads_of_cxx_23_and_26_can_be_plain),
         cmocka_unit_test(a_body_is_plain_only_if_all_around_it_is_known),
         cmocka_unit_test(a_template_is_stateful_unless_it_is_known_not_to_be),
+        cmocka_unit_test(an_operator_can_reach_a_stateful_template_unnamed),
+        cmocka_unit_test(a_friend_that_its_namespace_declares_is_defined_by_an_instantiation),
         cmocka_unit_test(under_gcc_a_literal_counts_wherever_it_can_choose_a_function),
+        cmocka_unit_test(under_gcc_a_constant_can_come_from_a_lambda_or_a_reference),
+        cmocka_unit_test(under_gcc_a_local_ends_with_its_statement),
+        cmocka_unit_test(under_gcc_only_the_c_librarys_output_surely_throws),
         cmocka_unit_test(under_gcc_a_name_is_trusted_only_in_its_usual_meaning),
         cmocka_unit_test(a_body_that_ends_in_a_throw_differs_from_one_that_may_return),
         cmocka_unit_test(declarations_are_shown_with_their_names_and_places),
