@@ -95,6 +95,8 @@ static str key_of(const decision *x)
 /* Returns the index of an option: the one that was taken before, if it is still there. */
 static size_t decide(deriver *d, const frame *f, uint64_t path, const char *site, options all)
 {
+    if (!all.len)
+        give_up("the rule %.*s has no alternatives", SA(f->rule->name));
     decision now = {.path = path, .rule = f->rule->name};
     now.site = mix((uintptr_t)site, (uintptr_t)f->caller);
     const decision *linked = map_get(&d->taken, key_of(&now));
