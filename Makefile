@@ -31,7 +31,7 @@ DAEMON_LIBS = $(shell pkg-config --libs $(LIBRARIES)) -pthread -lm
 
 MAINS := client/main.c daemon/main.c
 SOURCES := $(filter-out $(MAINS),$(wildcard \
-	$(foreach part,base schema cache client daemon,$(part)/*.c $(part)/*/*.c)))
+	$(foreach part,base schema cache client daemon,$(part)/*.c $(part)/*/*.c $(part)/*/*/*.c)))
 PROGRAMS := $(addprefix $(BUILD)/bin/,bmi bmid bmi-scan-deps)
 
 # A step prints its name and its product; V=1 prints the commands.

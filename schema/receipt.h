@@ -1,4 +1,5 @@
-/* What the launcher keeps of a build's commands. daemon/launch/receipts.h says what it is for. */
+/* What the launcher keeps of a build's commands. daemon/drivers/launcher/receipts.h says what it is
+ * for. */
 #ifndef SCHEMA_RECEIPT_H
 #define SCHEMA_RECEIPT_H
 

@@ -3,10 +3,10 @@
 #include "daemon/commands/commands.h"
 #include "daemon/commands/trace.h"
 #include "daemon/commands/verify.h"
-#include "daemon/plan/report.h"
-#include "daemon/plan/schedule.h"
-#include "daemon/project/editor.h"
-#include "daemon/project/links.h"
+#include "daemon/drivers/build/editor.h"
+#include "daemon/drivers/build/links.h"
+#include "daemon/engine/report.h"
+#include "daemon/engine/schedule.h"
 
 static void show_node(plan *p, node *n)
 {

@@ -1,8 +1,8 @@
 /* bmi check: the standard's rules for modules, with no compile. */
 #include "base/path.h"
-#include "daemon/atlas/tree_rules.h"
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
+#include "daemon/query/tree_rules.h"
 #include "daemon/toolchain/stdlib.h"
 
 typedef struct file_check {

@@ -2,7 +2,7 @@
 #ifndef DAEMON_COMMANDS_COMMANDS_H
 #define DAEMON_COMMANDS_COMMANDS_H
 
-#include "daemon/plan/work.h"
+#include "daemon/request/work.h"
 
 /* Serves one request. */
 int commands_serve(services *s, session *client);

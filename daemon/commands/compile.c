@@ -3,11 +3,11 @@
 #include "base/path.h"
 #include "daemon/commands/commands.h"
 #include "daemon/config/text.h"
+#include "daemon/drivers/build/database.h"
+#include "daemon/drivers/launcher/launcher.h"
+#include "daemon/drivers/launcher/receipts.h"
+#include "daemon/drivers/launcher/repair.h"
 #include "daemon/index/counters.h"
-#include "daemon/launch/launcher.h"
-#include "daemon/launch/receipts.h"
-#include "daemon/launch/repair.h"
-#include "daemon/project/database.h"
 
 typedef struct launch {
     work *work;

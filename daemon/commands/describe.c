@@ -1,6 +1,6 @@
 #include "daemon/commands/describe.h"
 
-#include "daemon/atlas/declarations.h"
+#include "daemon/query/declarations.h"
 
 /* What a field of schema/entries.c is called. A list of them ends with one that has no name. */
 typedef struct caption {

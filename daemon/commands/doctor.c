@@ -3,10 +3,10 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/commands/commands.h"
+#include "daemon/drivers/build/project.h"
 #include "daemon/emit/page.h"
-#include "daemon/plan/shared_units.h"
-#include "daemon/plan/trust.h"
-#include "daemon/project/project.h"
+#include "daemon/engine/trust.h"
+#include "daemon/graph/shared_units.h"
 #include "daemon/toolchain/habits.h"
 #include "daemon/watch/events.h"
 

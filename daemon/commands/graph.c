@@ -1,7 +1,7 @@
 /* bmi graph: the imports of a tree, or of one unit, and where its compile time goes. */
-#include "daemon/atlas/drawing.h"
-#include "daemon/atlas/timings.h"
 #include "daemon/commands/commands.h"
+#include "daemon/query/drawing.h"
+#include "daemon/query/timings.h"
 
 #include <inttypes.h>
 

@@ -1,7 +1,7 @@
 /* bmi modules: the names that can be imported, one a line. */
-#include "daemon/atlas/atlas.h"
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
+#include "daemon/query/atlas.h"
 
 static int list_modules(work *w, const atlas *t)
 {

@@ -2,7 +2,7 @@
 #include "daemon/commands/commands.h"
 #include "daemon/emit/escape.h"
 #include "daemon/emit/subjects.h"
-#include "daemon/plan/discover.h"
+#include "daemon/engine/discover.h"
 #include "daemon/toolchain/depfile.h"
 
 /* One unit's place in the order. */

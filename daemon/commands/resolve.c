@@ -1,12 +1,12 @@
 /* bmi resolve: a module's source and BMI, or what a file imports, sees and is compiled with. */
 #include "base/shell.h"
-#include "daemon/atlas/atlas_plan.h"
-#include "daemon/atlas/forecast.h"
-#include "daemon/atlas/visibility.h"
 #include "daemon/commands/commands.h"
+#include "daemon/drivers/build/project.h"
 #include "daemon/emit/page.h"
-#include "daemon/plan/shared_units.h"
-#include "daemon/project/project.h"
+#include "daemon/graph/shared_units.h"
+#include "daemon/query/atlas_plan.h"
+#include "daemon/query/forecast.h"
+#include "daemon/query/visibility.h"
 #include "daemon/toolchain/stdlib.h"
 
 typedef struct location {

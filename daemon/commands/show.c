@@ -1,7 +1,7 @@
 /* bmi show: a module's units, and what each declares. */
-#include "daemon/atlas/declarations.h"
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
+#include "daemon/query/declarations.h"
 
 static void add_declarations(page *p, const declared *d, bool exported)
 {

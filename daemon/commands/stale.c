@@ -1,9 +1,9 @@
 /* bmi stale: a build that preprocesses where it must, and compiles nothing. */
 #include "daemon/commands/commands.h"
 #include "daemon/config/json.h"
-#include "daemon/plan/report.h"
-#include "daemon/plan/schedule.h"
-#include "daemon/project/links.h"
+#include "daemon/drivers/build/links.h"
+#include "daemon/engine/report.h"
+#include "daemon/engine/schedule.h"
 
 typedef struct listing {
     work *work;

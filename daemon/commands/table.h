@@ -2,7 +2,7 @@
 #ifndef DAEMON_COMMANDS_TABLE_H
 #define DAEMON_COMMANDS_TABLE_H
 
-#include "daemon/plan/work.h"
+#include "daemon/request/work.h"
 
 typedef struct handler {
     const char *name;

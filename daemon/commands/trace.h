@@ -2,7 +2,7 @@
 #ifndef DAEMON_COMMANDS_TRACE_H
 #define DAEMON_COMMANDS_TRACE_H
 
-#include "daemon/project/targets.h"
+#include "daemon/drivers/build/targets.h"
 
 /* A task. */
 bool trace_write(const project *p, targets linked, str path, error *err);

@@ -2,9 +2,9 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/engine/report.h"
+#include "daemon/engine/schedule.h"
 #include "daemon/objects/difference.h"
-#include "daemon/plan/report.h"
-#include "daemon/plan/schedule.h"
 
 /* A unit that the build compiled, took from the cache, spared or failed on. */
 typedef struct subject {

@@ -2,7 +2,7 @@
 #ifndef DAEMON_COMMANDS_VERIFY_H
 #define DAEMON_COMMANDS_VERIFY_H
 
-#include "daemon/project/targets.h"
+#include "daemon/drivers/build/targets.h"
 
 /* Prints each difference, and a total. False, with a message, unless all are harmless. `built` may
  * have failed to compile. A task. */

@@ -1,7 +1,7 @@
 /* bmi which: the modules that export a name. */
-#include "daemon/atlas/declarations.h"
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
+#include "daemon/query/declarations.h"
 
 /* For each unit, by its index, those that export it themselves. */
 static atlas_units *find_exporters(const atlas *t, arena *a)

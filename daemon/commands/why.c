@@ -1,9 +1,9 @@
 /* bmi why: what the next build will do with a source, what the last one did, and the reasons. */
-#include "daemon/atlas/forecast.h"
-#include "daemon/atlas/past.h"
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
-#include "daemon/plan/explain.h"
+#include "daemon/engine/explain.h"
+#include "daemon/query/forecast.h"
+#include "daemon/query/past.h"
 
 static const struct {
     const char *action; /* in JSON */

@@ -3,7 +3,7 @@
 #define DAEMON_EMIT_PAGE_H
 
 #include "daemon/config/json.h"
-#include "daemon/plan/work.h"
+#include "daemon/request/work.h"
 
 typedef struct page {
     work *work;

@@ -2,8 +2,8 @@
 
 #include "base/path.h"
 #include "daemon/config/text.h"
-#include "daemon/plan/report.h"
-#include "daemon/project/database.h"
+#include "daemon/drivers/build/database.h"
+#include "daemon/engine/report.h"
 #include "daemon/toolchain/depfile.h"
 
 typedef struct parsing {

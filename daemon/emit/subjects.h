@@ -2,7 +2,7 @@
 #ifndef DAEMON_EMIT_SUBJECTS_H
 #define DAEMON_EMIT_SUBJECTS_H
 
-#include "daemon/project/project.h"
+#include "daemon/drivers/build/project.h"
 
 typedef struct subjects {
     project *project;

@@ -111,7 +111,7 @@ static strs editor_flags(arena *a, const unit *u, str dir)
     return flags;
 }
 
-/* gcm.cache is looked after by launch/repository.h. */
+/* gcm.cache is looked after by launcher/repository.h. */
 static str unasked_bmi(arena *a, const toolchain *t, const command *c)
 {
     (void)a;

@@ -1,0 +1,108 @@
+#include "daemon/drivers/launcher/consumers.h"
+
+#include "base/file.h"
+#include "base/path.h"
+#include "daemon/objects/elf.h"
+#include "daemon/toolchain/archive.h"
+
+/* A compile in a home folder must not set off a search of all that is in it. */
+enum { MOST_FOLDERS = 20000 };
+
+static bool is_shared(str name)
+{
+    return str_ends(name, S(".so")) || str_has(name, S(".so."));
+}
+
+static void search(consumers *c, str top)
+{
+    arena *a = c->searched.arena = c->arena;
+    strs dirs = {0};
+    strs_push(a, &dirs, str_copy(a, top));
+    for (size_t i = 0; i < dirs.len && i < MOST_FOLDERS; i++) {
+        file_entries entries = {0};
+        if (map_add(&c->searched, dirs.at[i]))
+            files_list(c->work->services->files, a, dirs.at[i], &entries);
+        VEC_EACH (entry, entries) {
+            /* libtool's libraries are in a hidden folder. */
+            if (entry->is_link ||
+                (str_starts(entry->name, S(".")) && !str_is(entry->name, ".libs")))
+                continue;
+            if (entry->kind == FILE_FOLDER)
+                strs_push(a, &dirs, path_join(a, dirs.at[i], entry->name));
+            else if (str_ends(entry->name, S(".a")) || is_shared(entry->name))
+                strs_push(a, &c->libraries, path_join(a, dirs.at[i], entry->name));
+        }
+    }
+}
+
+static bool archive_has(arena *a, str bytes, const remake *r, const borrower *b)
+{
+    bool has = false;
+    archive_members members = archive_read(a, bytes);
+    VEC_EACH (member, members) {
+        if (str_eq(member->name, path_base(b->provider.entry.output)))
+            return false;
+        has |= str_eq(member->bytes, r->bytes);
+    }
+    return has;
+}
+
+/* A shared library keeps only names of an object: those that it defines and does not hide. */
+static bool names_symbol_of(arena *a, str library, str object)
+{
+    elf parsed;
+    if (!elf_read(a, object, &parsed))
+        return false;
+    VEC_EACH (symbol, parsed.symbols) {
+        const Elf64_Sym *entry = &symbol->entry;
+        if (entry->st_shndx != SHN_UNDEF && ELF64_ST_BIND(entry->st_info) == STB_GLOBAL &&
+            !str_is(symbol->name, "main") &&
+            str_has(library, (str){symbol->name.ptr, symbol->name.len + 1}))
+            return true;
+    }
+    return false;
+}
+
+/* An archive that is too large to read may have it. */
+static bool has_object(const consumers *c, str library, const remake *r, const borrower *b)
+{
+    arena scratch = {0};
+    str bytes;
+    bool has;
+    if (str_ends(library, S(".a")))
+        has = !file_read(&scratch, library, &bytes, NULL) || archive_has(&scratch, bytes, r, b);
+    else
+        has = b->guessed &&
+              !DB_RUN(c->work->services->db, &scratch, "library_members", DB_TEXT(library)).len &&
+              file_read(&scratch, library, &bytes, NULL) &&
+              names_symbol_of(&scratch, bytes, r->bytes);
+    arena_free(&scratch);
+    return has;
+}
+
+/* One that is older than the object does not have it, or is out of date already. */
+static bool is_newer(const consumers *c, str path, const remake *r)
+{
+    file_info info = files_stat(c->work->services->files, path);
+    return info.kind == FILE_REGULAR && info.mtime_ns >= r->time;
+}
+
+str consumers_find(consumers *c, const remake *r, const borrower *b)
+{
+    digest old = digest_of(r->bytes);
+    db_rows linked = DB_RUN(c->work->services->db, c->arena, "links_without", DB_TEXT(b->output),
+                            DB_BLOB(digest_str(&old)), DB_TEXT(b->provider.entry.output));
+    VEC_EACH (row, linked) {
+        if (is_newer(c, (*row)[0].text, r))
+            return (*row)[0].text;
+    }
+    search(c, r->receipt.command.cwd);
+    search(c, path_dir(r->path));
+    if (path_is_under(r->receipt.command.cwd, r->receipt.root))
+        search(c, r->receipt.root);
+    VEC_EACH (library, c->libraries) {
+        if (is_newer(c, *library, r) && has_object(c, *library, r, b))
+            return *library;
+    }
+    return S("");
+}

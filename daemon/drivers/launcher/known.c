@@ -1,0 +1,112 @@
+#include "daemon/drivers/launcher/known.h"
+
+#include "base/path.h"
+#include "base/shell.h"
+#include "daemon/drivers/launcher/parent_make.h"
+
+command_entry known_entry(const work *w, arena *a, const command *c)
+{
+    command_entry entry = {.version = ENTRIES_VERSION,
+                           .cwd = c->setup->cwd,
+                           .source = c->source,
+                           .output = c->output.len && !c->temporary
+                                         ? path_resolve(a, c->setup->cwd, c->output)
+                                         : S(""),
+                           .make_variables = parent_make_variables(w),
+                           .portable = c->setup->portable};
+    strs_append(a, &entry.words, c->setup->driver);
+    strs_append(a, &entry.words, setup_words(a, c->setup, 0));
+    if (c->modules_flag)
+        strs_push(a, &entry.words, S("-fmodules-ts"));
+    return entry;
+}
+
+bool known_command(arena *a, const command_entry *entry, command *c)
+{
+    setup *s = NEW(a, setup);
+    if (!setup_parse(a, entry->words, entry->cwd, s, NULL))
+        return false;
+    s->portable = entry->portable;
+    *c = (command){.setup = s,
+                   .source = entry->source,
+                   .language = LANGUAGE_CXX,
+                   .product = PRODUCT_OBJECT,
+                   .modules_flag = strs_has(entry->words, S("-fmodules-ts"))};
+    return true;
+}
+
+str known_source(arena *a, const command_entry *entry)
+{
+    return path_resolve(a, entry->cwd, entry->source);
+}
+
+digest known_digest(const command_entry *entry)
+{
+    hasher h = hasher_start("command");
+    hasher_add(&h, entry->cwd);
+    hasher_add_list(&h, entry->words);
+    hasher_add(&h, entry->source);
+    return hasher_finish(&h);
+}
+
+bool known_decode(arena *a, str bytes, command_entry *entry)
+{
+    return fields_decode(a, &command_layout, bytes, entry) && entry->version == ENTRIES_VERSION &&
+           entry->words.len;
+}
+
+int64_t known_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+static void put_row(const work *w, str root, const command_entry *entry, str module, str interface)
+{
+    arena scratch = {0};
+    arena *a = &scratch;
+    strs line = strs_copy(a, entry->words);
+    strs_push(a, &line, entry->source);
+    DB_RUN(w->services->db, a, "command_put", DB_TEXT(entry->output), DB_TEXT(root),
+           DB_TEXT(known_source(a, entry)), DB_TEXT(entry->cwd), DB_TEXT(shell_join(a, line)),
+           DB_BLOB(fields_encode(a, &command_layout, entry)), DB_TEXT(module), DB_BLOB(interface));
+    arena_free(&scratch);
+}
+
+void known_note(const work *w, const command_entry *entry)
+{
+    put_row(w, w->root, entry, S(""), S(""));
+}
+
+void known_put(const work *w, str root, const command_entry *entry, str module, digest interface)
+{
+    put_row(w, root, entry, module, digest_str(&interface));
+}
+
+bool known_for_output(const work *w, arena *a, str output, command_entry *entry)
+{
+    db_rows rows = DB_RUN(w->services->db, a, "command_for_output", DB_TEXT(output));
+    return rows.len && known_decode(a, rows.at[0][0].text, entry);
+}
+
+static command_entries entries_of(arena *a, db_rows rows)
+{
+    command_entries found = {0};
+    VEC_EACH (row, rows) {
+        command_entry entry;
+        if (known_decode(a, (*row)[0].text, &entry))
+            VEC_PUSH(a, &found, entry);
+    }
+    return found;
+}
+
+command_entries known_for_source(const work *w, arena *a, str source)
+{
+    return entries_of(a, DB_RUN(w->services->db, a, "commands_for_source", DB_TEXT(source)));
+}
+
+command_entries known_in_folder(const work *w, arena *a, str dir)
+{
+    return entries_of(a, DB_RUN(w->services->db, a, "providers_in_folder", DB_TEXT(dir)));
+}

@@ -1,0 +1,11 @@
+/* Showing the user what a compiler said. For tasks. */
+#ifndef DAEMON_PLAN_REPORT_H
+#define DAEMON_PLAN_REPORT_H
+
+#include "daemon/graph/graph.h"
+
+/* Prints the node's problem, or what its compile printed, now or when it was stored. A place in a
+ * kept BMI's older text is moved to where it now is, with a note. */
+void report_node(node *n);
+
+#endif

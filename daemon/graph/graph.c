@@ -1,0 +1,210 @@
+#include "daemon/graph/graph.h"
+
+#include "base/path.h"
+#include "daemon/graph/searched.h"
+#include "daemon/toolchain/habits.h"
+
+#include <stdlib.h>
+
+plan *plan_new(work *w, const plan_host *host, void *context)
+{
+    plan *p = mem_alloc(sizeof *p);
+    *p = (plan){.work = w,
+                .host = host,
+                .context = context,
+                .exact = w->settings.exact,
+                .spare = w->settings.spare && !w->settings.exact};
+    p->shared.arena = &p->arena;
+    VEC_PUSH(&w->arena, &w->plans, p);
+    return p;
+}
+
+void plan_free(plan *p)
+{
+    VEC_EACH (n, p->nodes)
+        arena_free(&(*n)->arena);
+    arena_free(&p->arena);
+    free(p);
+}
+
+node *plan_add_blank(plan *p)
+{
+    node *n = NEW(&p->arena, node);
+    n->plan = p;
+    n->index = p->nodes.len;
+    VEC_PUSH(&p->arena, &p->nodes, n);
+    return n;
+}
+
+node *plan_add(plan *p, const command *c)
+{
+    bool cxx = c->language != LANGUAGE_C && c->language != LANGUAGE_C_HEADER;
+    const node *last = p->nodes.len ? p->nodes.at[p->nodes.len - 1] : NULL;
+    bool same = last && last->command.setup == c->setup && last->compiler->cxx == cxx &&
+                last->compiler->modules_flag == (cxx && c->modules_flag);
+    compiler *found =
+        same ? last->compiler : compiler_for(p->work, c->setup, cxx, cxx && c->modules_flag);
+    node *n = plan_add_blank(p);
+    n->command = *c;
+    n->compiler = found;
+    if (!found->problem.len)
+        n->features =
+            same ? last->features : toolchain_position_features(&found->toolchain, c->setup);
+    searched_locate(n);
+    n->path = path_resolve(&p->arena, c->setup->cwd, n->command.source);
+    return n;
+}
+
+/* A set of nodes. */
+static bool first_visit(map *seen, const node *n)
+{
+    return map_add(seen, (str){(const char *)&n->index, sizeof n->index});
+}
+
+typedef struct frame {
+    const node *node;
+    size_t next; /* among its imports */
+} frame;
+
+static void add_imports_in_order(const node *root, map *seen, arena *a, nodes *order)
+{
+    VEC(frame) stack = {0};
+    VEC_PUSH(seen->arena, &stack, (frame){root, 0});
+    while (stack.len) {
+        frame *top = &stack.at[stack.len - 1];
+        if (top->next < top->node->imports.len) {
+            const node *provider = top->node->imports.at[top->next++].provider;
+            if (first_visit(seen, provider))
+                VEC_PUSH(seen->arena, &stack, (frame){provider, 0});
+        } else if (--stack.len) {
+            const frame *importer = top - 1;
+            VEC_PUSH(a, order, importer->node->imports.at[importer->next - 1].provider);
+        }
+    }
+}
+
+nodes node_closure(const node *n, arena *a)
+{
+    arena scratch = {0};
+    map seen = {.arena = &scratch};
+    nodes order = {0};
+    first_visit(&seen, n);
+    add_imports_in_order(n, &seen, a, &order);
+    arena_free(&scratch);
+    return order;
+}
+
+nodes nodes_in_order(nodes roots, arena *a)
+{
+    arena scratch = {0};
+    map seen = {.arena = &scratch};
+    nodes order = {0};
+    VEC_EACH (root, roots) {
+        if (!first_visit(&seen, *root))
+            continue;
+        add_imports_in_order(*root, &seen, a, &order);
+        VEC_PUSH(a, &order, *root);
+    }
+    arena_free(&scratch);
+    return order;
+}
+
+typedef struct step {
+    node *node;
+    size_t from; /* the step before it, or STR_NONE */
+} step;
+
+nodes node_route(const node *n, const node *target, arena *a)
+{
+    map seen = {.arena = a};
+    VEC(step) steps = {0};
+    size_t at = STR_NONE;
+    for (const node *from = n; from != target || at == STR_NONE; from = steps.at[at].node) {
+        VEC_EACH (e, from->imports) {
+            if (first_visit(&seen, e->provider))
+                VEC_PUSH(a, &steps, (step){e->provider, at});
+        }
+        at = at == STR_NONE ? 0 : at + 1;
+        if (at == steps.len)
+            return (nodes){0};
+    }
+    nodes route = {0};
+    for (; at != STR_NONE; at = steps.at[at].from)
+        VEC_PUSH(a, &route, steps.at[at].node);
+    for (size_t i = 0; i < route.len / 2; i++) {
+        node *swapped = route.at[i];
+        route.at[i] = route.at[route.len - 1 - i];
+        route.at[route.len - 1 - i] = swapped;
+    }
+    return route;
+}
+
+bool node_is_header_unit(const node *n)
+{
+    return language_is_header_unit(n->command.language);
+}
+
+bool node_makes_bmi(const node *n)
+{
+    if (n->command.product == PRODUCT_NOTHING || n->command.language == LANGUAGE_BMI)
+        return false;
+    return node_is_header_unit(n) || unit_provides(&n->unit);
+}
+
+bool node_needs_bmi(const node *n)
+{
+    bool partition =
+        n->unit.kind == UNIT_INTERFACE_PARTITION || n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
+    bool asked = n->bmi_output.len && !n->bmi_optional;
+    return node_makes_bmi(n) && (n->imported || asked || !partition);
+}
+
+bool node_uses_modules(const node *n)
+{
+    return n->unit.kind != UNIT_PLAIN || n->unit.imports.len || node_is_header_unit(n);
+}
+
+bool node_is_exact(const node *n)
+{
+    const compiler *c = n->compiler;
+    return n->plan->exact || (node_uses_modules(n) && !c->problem.len &&
+                              toolchain_is_untested(&c->toolchain) && !c->trusted);
+}
+
+str node_name(const node *n)
+{
+    return node_is_header_unit(n) && !n->named_bmi.len ? n->path : n->unit.name;
+}
+
+str node_label(const node *n)
+{
+    return work_show(n->plan->work, n->path);
+}
+
+str node_output(const node *n, arena *a)
+{
+    const command *c = &n->command;
+    str output = c->output.len || c->product == PRODUCT_NOTHING ? c->output : c->names.output;
+    return output.len && !n->borrowed && !c->temporary ? path_resolve(a, c->setup->cwd, output)
+                                                       : S("");
+}
+
+str node_import_place(const node *n, const unit_import *import, arena *a)
+{
+    str file = import->file.len ? path_resolve(a, n->command.setup->cwd, import->file) : n->path;
+    file = work_show(n->plan->work, file);
+    return import->line ? str_format(a, "%.*s:%u:%u", SA(file), import->line, import->column)
+                        : file;
+}
+
+const char *outcome_name(outcome o)
+{
+    static const char *const names[] = {"pending",  "current", "restored", "spared",
+                                        "compiled", "failed",  "blocked"};
+    return names[o];
+}
+
+bool outcome_is_good(outcome o)
+{
+    return o >= OUTCOME_CURRENT && o <= OUTCOME_COMPILED;
+}

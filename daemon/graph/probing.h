@@ -1,0 +1,15 @@
+/* Asking a compiler what it is, and finding all that its answer rests on.
+ *
+ * What GCC's or Clang's own driver consults is known. A driver is *opaque* if it is a wrapper, or
+ * if its configuration leads on to other files. Its probe is then traced, and rests on every path
+ * that it touched, on the whole environment and on the processor. Where the client cannot trace,
+ * such a driver is asked on every request. */
+#ifndef DAEMON_PLAN_PROBING_H
+#define DAEMON_PLAN_PROBING_H
+
+#include "daemon/graph/compiler.h"
+
+/* Sets the compiler's `toolchain`, `facts` and `opaque`, or else its `problem`. A task. */
+void probing_run(compiler *c);
+
+#endif

@@ -1,0 +1,14 @@
+/* The graph of imports as a picture: a tree for the terminal, or DOT for Graphviz. */
+#ifndef DAEMON_ATLAS_DRAWING_H
+#define DAEMON_ATLAS_DRAWING_H
+
+#include "daemon/emit/page.h"
+#include "daemon/query/atlas_order.h"
+
+/* A unit's imports are drawn where it first appears. */
+void drawing_tree(page *p, const atlas *t, atlas_units roots);
+/* The units of `marked`, and the imports from each to the one before it, are red. The
+ * standard library is drawn only there. */
+void drawing_dot(page *p, const atlas *t, const atlas_order *order, atlas_units marked);
+
+#endif

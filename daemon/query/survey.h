@@ -1,0 +1,10 @@
+/* Making an atlas. For tasks. */
+#ifndef DAEMON_ATLAS_SURVEY_H
+#define DAEMON_ATLAS_SURVEY_H
+
+#include "daemon/query/atlas.h"
+
+/* Fills an empty atlas from the workspace at the client's folder. */
+bool survey_tree(work *w, atlas *t, error *err);
+
+#endif

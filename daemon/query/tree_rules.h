@@ -1,0 +1,12 @@
+/* The standard's rules for modules that span files. */
+#ifndef DAEMON_ATLAS_TREE_RULES_H
+#define DAEMON_ATLAS_TREE_RULES_H
+
+#include "daemon/query/atlas.h"
+#include "daemon/scan/rules.h"
+
+/* Appends the findings, with files as the user would name them. An import at which `found` has an
+ * error already is not reported as unknown too. It may block. */
+void tree_rules_check(const work *w, const atlas *t, arena *a, findings *found);
+
+#endif
