@@ -206,6 +206,7 @@ static ast_node *read_node(reader *r, ast_node *parent, bool is_in_code)
 {
     ast_node local = {.parent = parent};
     ast_node *n = &local;
+    ast_node *declaration = NULL;
     char id[32] = "";
     r->is_damaged |= !accept(r, '{');
     while (has_more(r, '}')) {
@@ -217,7 +218,7 @@ static ast_node *read_node(reader *r, ast_node *parent, bool is_in_code)
             local.kind = intern_kind(r, read_scalar(r));
             if (is_in_code || !str_ends(local.kind, S("Decl")) || ast_is(n, "ParmVarDecl"))
                 continue;
-            n = arena_copy(r->arena, &local, sizeof local);
+            n = declaration = arena_copy(r->arena, &local, sizeof local);
             n->id = str_copy(r->arena, str_of(id));
             if (!map_get(&r->by_id, n->id))
                 map_put(&r->by_id, n->id, n);
@@ -238,11 +239,9 @@ static ast_node *read_node(reader *r, ast_node *parent, bool is_in_code)
     /* A friend that is a specialization may be given the range of its template. */
     if (ast_is(n, "FriendDecl") && n->last < n->at)
         n->first = n->last = n->at;
-    if (n != &local)
-        return n;
-    if (parent)
+    if (!declaration && parent)
         fold(parent, n);
-    return NULL;
+    return declaration;
 }
 
 ast ast_read(arena *a, FILE *dump, str main_file)
