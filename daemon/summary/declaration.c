@@ -195,7 +195,10 @@ static bool read_type_body(parser *p, bool is_scoped)
     }
     p->i = after(t, p->i);
     bool is_anonymous = p->it.is_unnamed && p->it.kind == KIND_CLASS && here(p) == W_SEMICOLON;
-    p->it.has_unnamed_type = p->it.is_unnamed && !p->it.is_typedef && !is_anonymous;
+    /* Only a typedef for the very type gives it a name ([dcl.typedef]). */
+    bool gets_name = p->it.is_typedef && p->key == p->it.begin + 1 && is_name_at(t, p->i) &&
+                     (next(p) == W_SEMICOLON || next(p) == W_COMMA);
+    p->it.has_unnamed_type = p->it.is_unnamed && !gets_name && !is_anonymous;
     return !is_anonymous || (p->it.owner && !p->it.is_static);
 }
 

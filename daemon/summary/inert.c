@@ -19,10 +19,14 @@ static bool are_own_parameters(const tokens *t, const item *class, uint32_t open
 {
     uint32_t head = class->begin + 1;
     for (uint32_t i = open + 1; i < end; i++) {
+        uint32_t first = head;
         while (head < class->name_at && word_at(t, head) != word_at(t, i) &&
                word_at(t, head) != W_COMMA)
             head++;
-        if (word_at(t, head++) != word_at(t, i) || class->is_specialization)
+        bool is_parameter = is_name_at(t, i) && !tokens_have(t, first, head, W_ASSIGN);
+        bool is_separator = word_at(t, i) == W_COMMA || (i + 1 == end && i > open + 1);
+        if (word_at(t, head++) != word_at(t, i) || class->is_specialization ||
+            !(is_parameter || is_separator))
             return false;
         i += word_at(t, i + 1) == W_ELLIPSIS;
     }

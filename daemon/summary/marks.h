@@ -10,7 +10,7 @@ typedef enum mark {
     MARK_INLINE = 1 << 0,   /* declared inline, or with an odd attribute, apart from a definition */
     MARK_CAPTURES = 1 << 1, /* to use it may record the position of the use */
     MARK_STATEFUL = 1 << 2, /* to use it may define a friend or add a dynamic initializer */
-    MARK_CALLED = 1 << 3,   /* a template calls it without a qualifier */
+    MARK_CALLED = 1 << 3,   /* a template may use a later declaration of it */
     MARK_ALIAS = 1 << 4,    /* stands for a type or a namespace of another name */
     MARK_TRAITS = (1 << 5) - 1,
     /* These go only where lookup can find the name, and only if it matters what a body throws. */

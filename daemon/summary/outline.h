@@ -58,7 +58,7 @@ typedef struct item {
     bool has_unnamed_type : 1, is_global : 1, is_system : 1;
     /* What is made of it. */
     effect effect : 2;
-    bool is_hook : 1;       /* a template of a system header or an import may call it */
+    bool is_hook : 1;       /* a template of a system header or an import may use it */
     bool is_internal : 1;   /* importers reach it only through another declaration */
     bool is_exposed : 1;    /* and some declaration may lead them to it */
     bool is_dropped : 1;    /* its body is left out */

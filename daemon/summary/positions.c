@@ -49,7 +49,7 @@ static bool type_captures(const marks *m, const item *it)
 }
 
 /* The default arguments of a function record the caller's position, not their own, unless they
- * are themselves calls of something that captures. */
+ * are themselves calls of something that captures, or hold a constant expression. */
 static bool may_capture(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
@@ -63,9 +63,17 @@ static bool may_capture(const marks *m, const item *it)
     uint32_t end = t->at[it->parameters].mate;
     if (!tokens_have(t, it->parameters, end, W_ASSIGN))
         return false;
+    bool may_be_constant = false; /* and so be settled where it stands */
     for (uint32_t i = it->parameters; i < end; i++) {
         uint32_t w = word_at(t, i);
-        if (m->of[w] & MARK_CAPTURES && is_name_at(t, i) && w != W_SOURCE_LOCATION)
+        may_be_constant =
+            w != W_ASSIGN &&
+            (may_be_constant || w == W_LESS || w == W_BRACKET || class_at(t, i) == CLASS_TYPE_OF ||
+             (class_at(t, i) == CLASS_KEYWORD && !is_plain_literal(t, i)));
+        bool is_direct = class_at(t, i) == CLASS_CAPTURE ||
+                         (w == W_SOURCE_LOCATION && word_at(t, i + 1) == W_SCOPE);
+        if (is_direct ? may_be_constant
+                      : m->of[w] & MARK_CAPTURES && is_name_at(t, i) && w != W_SOURCE_LOCATION)
             return true;
     }
     return may_hold_lambda(t, it->parameters, end);
@@ -78,9 +86,9 @@ static bool may_show_type_name(const marks *m, const item *it, bool names_types)
     const tokens *t = m->outline->tokens;
     if (it->has_unnamed_type)
         return true;
-    if (it->kind == KIND_CLASS)
+    if (it->kind == KIND_CLASS || it->kind == KIND_ENUM)
         return may_hold_lambda(t, it->begin, outer_end(it));
-    if (it->kind == KIND_ENUM || it->kind == KIND_ASSERTION)
+    if (it->kind == KIND_ASSERTION)
         return false;
     bool sees_body = !it->is_dropped && (it->is_deduced || names_types);
     uint32_t end = sees_body ? it->end : head_end(it);
@@ -146,7 +154,8 @@ static void find_traits(marks *m)
     TOP_ITEM_EACH (it, o) {
         bool may_reflect = (t->has_reflection || locator) && !is_library_item(it);
         for (kept_runs r = kept_runs_of(o, it); kept_runs_next(&r);) {
-            if (tokens_have(t, r.begin, r.end, W_PRETTY_FUNCTION))
+            if (tokens_have(t, r.begin, r.end, W_PRETTY_FUNCTION) ||
+                tokens_have(t, r.begin, r.end, W_SIGNATURE))
                 m->traits |= TRAIT_NAMES_TYPES;
             if (may_reflect && (tokens_have(t, r.begin, r.end, W_REFLECT) ||
                                 tokens_have(t, r.begin, r.end, locator)))

@@ -17,7 +17,8 @@ bool returns_scalar(const tokens *t, const item *it)
     uint32_t arrow = after(t, it->parameters);
     while (arrow < head_end(it) && word_at(t, arrow) != W_ARROW)
         arrow = after(t, arrow);
-    return arrow < head_end(it) && skip_scalar_type(t, arrow + 1);
+    end = arrow < head_end(it) ? skip_scalar_type(t, arrow + 1) : 0;
+    return end && word_at(t, end) != W_PAREN;
 }
 
 /* Whether each parameter has a built-in type, and no default argument but a literal. */
@@ -115,7 +116,7 @@ static void mark_free_calls(marks *m, const item *it)
     for (uint32_t i = it->begin; i < end; i++) {
         if (!is_name_at(t, i) || i == it->name_at || m->of[word_at(t, i)] & MARK_CALLED)
             continue;
-        bool is_reserved = it->scope->is_library && text_at(t, i).ptr[0] == '_';
+        bool is_reserved = it->scope->is_library && is_reserved_name(text_at(t, i));
         if (!is_reserved && may_be_free_call(t, i))
             m->of[word_at(t, i)] |= MARK_CALLED;
     }
@@ -180,6 +181,23 @@ static bool takes_trusted_name(const outline *o, const item *it)
     return false;
 }
 
+/* A local class leaves its function by a deduced type, and its aliases go with it. */
+static void survey_local_aliases(marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    if (it->kind == KIND_CLASS || it->is_typedef ||
+        (it->kind == KIND_FUNCTION && !it->is_deduced) || is_library_item(it))
+        return;
+    for (uint32_t i = it->name_at > it->begin ? it->name_at : it->begin + 1; i < it->end; i++) {
+        if (word_at(t, i) == W_USING && is_name_at(t, i + 1) && word_at(t, i + 2) != W_SCOPE)
+            m->of[word_at(t, i + 1)] |= MARK_ALIAS;
+        for (uint32_t j = i;
+             word_at(t, i) == W_TYPEDEF && !closes_at(t, j) && word_at(t, j) != W_SEMICOLON;
+             j = after(t, j))
+            m->of[word_at(t, j)] |= is_name_at(t, j) ? MARK_ALIAS : 0;
+    }
+}
+
 static void survey_item(marks *m, const item *it)
 {
     const outline *o = m->outline;
@@ -191,6 +209,7 @@ static void survey_item(marks *m, const item *it)
     }
     if (it->has_odd_code)
         survey_odd_code(m, it);
+    survey_local_aliases(m, it);
     marks_give(m, it, marks_by_kind(o->tokens, it));
     if (it->kind == KIND_ENUM && it->body) {
         ENUMERATOR_EACH (i, o->tokens, it->body)
@@ -218,10 +237,18 @@ static void mark_calls(marks *m)
             mark_free_calls(m, it);
     }
     ITEM_EACH (it, m->outline)
-        it->is_hook = it->kind == KIND_FUNCTION && m->of[it->name] & MARK_CALLED;
+        it->is_hook = (it->kind == KIND_FUNCTION || it->is_specialization || it->is_qualified) &&
+                      m->of[it->name] & MARK_CALLED;
     ITEM_EACH (it, m->outline) {
-        if (!it->is_system)
-            mark_free_calls(m, it);
+        if (it->is_system)
+            continue;
+        mark_free_calls(m, it);
+        /* An importer may define it, or specialize it. */
+        bool is_open = it->kind == KIND_FUNCTION
+                           ? !it->is_defined && !it->is_operator
+                           : it->kind == KIND_CLASS || (it->kind == KIND_VARIABLE && !it->owner);
+        if (it->is_generic && is_open)
+            marks_give(m, it, MARK_CALLED);
     }
 }
 
@@ -338,9 +365,10 @@ static uint16_t marks_in_use(const marks *m, item *it)
 /* Whether code can come to use the item without naming it. */
 static bool needs_no_name(const tokens *t, const item *it)
 {
+    if (it->is_hook)
+        return true;
     if (it->kind == KIND_FUNCTION && !it->is_qualified)
-        return it->is_operator || it->is_hook ||
-               words_have(implicit_names, text_at(t, it->name_at));
+        return it->is_operator || words_have(implicit_names, text_at(t, it->name_at));
     return it->is_specialization && (it->qualifier == W_STD || it->scope->is_library);
 }
 

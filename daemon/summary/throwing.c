@@ -77,7 +77,7 @@ static meaning meaning_of_tokens(const tokens *t, uint32_t begin, uint32_t end, 
     return seed | 1;
 }
 
-static bool is_quiet_token(const throwing *th, uint32_t i)
+static bool is_quiet_token(const throwing *th, uint32_t begin, uint32_t i)
 {
     const tokens *t = th->t;
     uint32_t w = word_at(t, i);
@@ -87,7 +87,11 @@ static bool is_quiet_token(const throwing *th, uint32_t i)
     case CLASS_PUNCTUATOR:
         if (w == W_ARROW)
             return word_at(t, i - 1) == W_THIS;
-        return w != W_DOT && w != W_SCOPE && !may_open_lambda(t, i);
+        /* Parentheses that follow others, but for a cast's, call a pointer to a function. */
+        if (w == W_PAREN && word_at(t, i - 1) == W_PAREN_END && i > begin)
+            return skip_scalar_type(t, t->at[i - 1].mate + 1) == i - 1;
+        /* A semicolon is within a statement expression, which may declare something. */
+        return w != W_DOT && w != W_SCOPE && w != W_SEMICOLON && !may_open_lambda(t, i);
     case CLASS_OPERATOR:
         return !str_is(text_at(t, i), "co_await");
     case CLASS_TYPE:
@@ -157,7 +161,7 @@ static bool is_quiet(throwing *th, uint32_t begin, uint32_t end)
 {
     bool is_evaluated = !tokens_have(th->t, begin, end, W_SIZEOF);
     for (uint32_t i = begin; i < end; i++) {
-        if (is_quiet_token(th, i))
+        if (is_quiet_token(th, begin, i))
             continue;
         i = is_evaluated && is_name_at(th->t, i) ? note_scalar_call(th, i) : 0;
         if (!i)
@@ -380,12 +384,12 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end)
         for (uint32_t j = i + 1; j < stop && (is_constant || next == W_BRACKET); j++)
             m = meaning_of_tokens(t, j, j + 1,
                                   m + (is_name_at(t, j) ? scalars_meaning(&th->scalars, j) : 0));
+        scalars_declare(&th->scalars, word_at(t, i), m, false);
         bool calls_nothing = is_quiet(th, i + 1, stop);
         if (!calls_nothing && (stop < end || tokens_have(t, begin, i, W_AUTO)))
             return false;
         if (!calls_nothing)
             keep(th, begin, stop);
-        scalars_declare(&th->scalars, word_at(t, i), m, false);
         type += 2; /* a * among the specifiers belongs to the first name alone */
         i = stop + 1;
     }

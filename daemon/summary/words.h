@@ -23,7 +23,7 @@ typedef enum word_class {
     CLASS_CAPTURE,   /* gives the position of its caller */
 } word_class;
 
-/* X(identifier, class, spellings...) */
+/* X(identifier, class, spellings...). A summary cannot tell the spellings of one word apart. */
 #define WORDS(X)                                                                                   \
     X(W_END, PUNCTUATOR, "")                                                                       \
     X(W_PAREN, PUNCTUATOR, "(")                                                                    \
@@ -80,7 +80,7 @@ typedef enum word_class {
     X(W_FRIEND, SPECIFIER, "friend")                                                               \
     X(W_TYPEDEF, SPECIFIER, "typedef")                                                             \
     X(W_EXPLICIT, SPECIFIER, "explicit")                                                           \
-    X(W_THREAD_LOCAL, SPECIFIER, "thread_local __thread")                                          \
+    X(W_THREAD_LOCAL, SPECIFIER, "thread_local")                                                   \
     X(W_EXTENSION, SPECIFIER, "__extension__")                                                     \
     X(W_TYPENAME, SPECIFIER, "typename")                                                           \
     X(W_ENUM, KEY, "enum")                                                                         \
@@ -124,7 +124,8 @@ typedef enum word_class {
     X(W_MODULE, NAME, "module __preprocessed_module")                                              \
     X(W_STD, NAME, "std")                                                                          \
     X(W_SOURCE_LOCATION, NAME, "source_location")                                                  \
-    X(W_PRETTY_FUNCTION, NAME, "__PRETTY_FUNCTION__ __FUNCSIG__ __builtin_FUNCSIG")
+    X(W_PRETTY_FUNCTION, NAME, "__PRETTY_FUNCTION__")                                              \
+    X(W_SIGNATURE, NAME, "__FUNCSIG__ __builtin_FUNCSIG")
 
 #define WORD_IDENTIFIER(identifier, class, spellings) identifier,
 enum { WORDS(WORD_IDENTIFIER) WORD_COUNT };

@@ -100,6 +100,23 @@ TEST(a_specialization_waits_only_for_what_is_surely_a_class)
     assert_false(reach_is_unaffected(a, buf_finish(&names, a), imports, COUNT_OF(imports), &why));
 }
 
+TEST(an_alias_can_come_from_a_local_class)
+{
+    AFFECTS(
+        "import a; B b;",
+        HUB
+        "auto g() { struct L { using Id = B; }; return L{}; } <<<|||inline int L::Id::h() {}>>>",
+        HUB
+        "auto g() { struct L { typedef B Id; }; return L{}; } <<<|||inline int L::Id::h() {}>>>");
+}
+
+TEST(a_library_may_call_a_name_that_starts_with_an_underscore)
+{
+    AFFECTS("import a; int n = go(s);",
+            SYSTEM_FRAGMENT("namespace __lib { template <class T> int go(T t) { return _hook(t); } "
+                            "}") "<<<|||int _hook(S);>>>");
+}
+
 TEST(a_friend_may_define_an_operator_of_its_namespace)
 {
     AFFECTS(USES_F,
@@ -341,6 +358,8 @@ int main(void)
         cmocka_unit_test(what_a_unit_cannot_reach_spares_it),
         cmocka_unit_test(a_library_reaches_a_module_only_by_calls_and_specializations),
         cmocka_unit_test(a_specialization_waits_only_for_what_is_surely_a_class),
+        cmocka_unit_test(an_alias_can_come_from_a_local_class),
+        cmocka_unit_test(a_library_may_call_a_name_that_starts_with_an_underscore),
         cmocka_unit_test(a_friend_may_define_an_operator_of_its_namespace),
         cmocka_unit_test(a_name_reaches_all_its_declarations_and_all_that_they_mention),
         cmocka_unit_test(some_declarations_act_without_being_named),

@@ -112,6 +112,20 @@ TEST(a_type_or_an_object_after_a_class_can_capture)
             MODULE GROWS "struct S { int n; } constexpr s{__builtin_LINE()};");
 }
 
+TEST(a_constant_in_a_default_argument_has_its_own_position)
+{
+    CHANGES(as_gcc, MODULE GROWS "int f(int = id<__builtin_LINE()>);",
+            MODULE GROWS "int f(int = sizeof(char[__builtin_LINE()]));");
+    KEEPS(as_gcc, MODULE GROWS "int f(V<int> = V<int>(), " LINE ");");
+}
+
+TEST(a_typedef_names_only_the_very_type)
+{
+    CHANGES(as_clang, MODULE GROWS "typedef struct {} *P;", MODULE GROWS "typedef enum { e } A[2];",
+            MODULE GROWS "typedef const struct {} C;", MODULE GROWS "enum E { e = size([] {}) };");
+    KEEPS(as_clang, MODULE GROWS "typedef struct {} S, *P;");
+}
+
 TEST(a_capture_is_known_through_imports)
 {
     const summary *first = summarize(a, S("export module b;" HERE), as_gcc, NULL);
@@ -248,6 +262,8 @@ int main(void)
         cmocka_unit_test(code_that_may_capture_its_position_counts_without_debug_info),
         cmocka_unit_test(a_capture_needs_no_name),
         cmocka_unit_test(a_type_or_an_object_after_a_class_can_capture),
+        cmocka_unit_test(a_constant_in_a_default_argument_has_its_own_position),
+        cmocka_unit_test(a_typedef_names_only_the_very_type),
         cmocka_unit_test(a_capture_is_known_through_imports),
         cmocka_unit_test(code_that_captures_nothing_may_move),
         cmocka_unit_test(clang_spells_positions_in_the_names_of_types),

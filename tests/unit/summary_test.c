@@ -272,6 +272,44 @@ TEST(an_operator_can_reach_a_stateful_template_unnamed)
           MODULE STATEFUL "W<int> operator-(W<int>); int f() " BODY);
 }
 
+TEST(an_imported_template_can_reach_a_stateful_one)
+{
+    const summary *below =
+        summarize(a,
+                  S("export module a:p; template <class T> struct Tr { struct In; }; template "
+                    "<class T> int impl();"
+                    " template <class T> int call() { return sizeof(Tr<T>) + ::impl<T>(); }"),
+                  as_clang, NULL);
+    assert_edits(
+        a, false, as_clang, below,
+        LIST(MODULE STATEFUL
+             "template <class T> struct Tr<T *> { W<T> w; }; void f() { <<<|||call<int *>();>>> }",
+             MODULE STATEFUL
+             "template <class T> struct Tr<T>::In { W<T> w; }; void f() { <<<|||call<int>();>>> }",
+             MODULE STATEFUL
+             "template <class T> int impl() { W<T> w; } void f() { <<<|||call<int>();>>> }"));
+    assert_edits(a, true, as_clang, below,
+                 LIST(MODULE STATEFUL "void f() { <<<|||call<int>();>>> }"));
+}
+
+TEST(a_friend_for_default_arguments_is_not_for_its_own_class)
+{
+    CHANGES(
+        as_clang,
+        MODULE
+        "template <int N = 0> struct B { friend int g(B<>) {} }; void f() { <<<|||B<1> b;>>> }",
+        MODULE
+        "template <int N = 0> struct B { friend int g(B<0>) {} }; void f() { <<<|||B<1> b;>>> }");
+    KEEPS(as_clang, MODULE "template <class T, int... N> struct B { friend int g(B<T, N...>) {} }; "
+                           "void f() { <<<|||B<int> b;>>> }");
+}
+
+TEST(keywords_that_mean_different_things_are_different_words)
+{
+    CHANGES(as_gcc, MODULE "extern <<<__thread|||thread_local>>> int x;",
+            MODULE "inline auto f() { return <<<__PRETTY_FUNCTION__|||__FUNCSIG__>>>; }");
+}
+
 TEST(a_friend_that_its_namespace_declares_is_defined_by_an_instantiation)
 {
     CHANGES(as_clang, MODULE "int g(B<int> *); template <class T> struct B { friend int g(B *) {} "
@@ -378,6 +416,16 @@ TEST(under_gcc_a_local_ends_with_its_statement)
           MODULE "void f() { if (int i = 0) {} else { <<<|||++i;>>> } }",
           MODULE "void f(int i) { switch (i) { case 1: <<<|||case 2: [[likely]] do ++i; while "
                  "(i);>>> default:; } }");
+}
+
+TEST(under_gcc_built_in_types_can_hide_a_call_or_a_declaration)
+{
+    CHANGES(
+        as_gcc, MODULE "void f(void *p) { <<<|||((void (*)())p)();>>> }",
+        MODULE "auto g() -> int (*)(); void f() { auto p = g(); <<<|||p();>>> }",
+        MODULE "int g(int); int g(long); int f(int x) { return ({ <<<|||long x = 1;>>> g(x); }); }",
+        MODULE "int g(int *); int g(long *); void f(int x) { { <<<int y|||long x>>> = g(&x); } }");
+    KEEPS(as_gcc, MODULE "int f(void *p, int x) { <<<|||if (x) (void)(x + *(int *)(p));>>> }");
 }
 
 TEST(under_gcc_only_the_c_librarys_output_surely_throws)
@@ -501,10 +549,14 @@ int main(void)
         cmocka_unit_test(a_body_is_plain_only_if_all_around_it_is_known),
         cmocka_unit_test(a_template_is_stateful_unless_it_is_known_not_to_be),
         cmocka_unit_test(an_operator_can_reach_a_stateful_template_unnamed),
+        cmocka_unit_test(an_imported_template_can_reach_a_stateful_one),
+        cmocka_unit_test(a_friend_for_default_arguments_is_not_for_its_own_class),
+        cmocka_unit_test(keywords_that_mean_different_things_are_different_words),
         cmocka_unit_test(a_friend_that_its_namespace_declares_is_defined_by_an_instantiation),
         cmocka_unit_test(under_gcc_a_literal_counts_wherever_it_can_choose_a_function),
         cmocka_unit_test(under_gcc_a_constant_can_come_from_a_lambda_or_a_reference),
         cmocka_unit_test(under_gcc_a_local_ends_with_its_statement),
+        cmocka_unit_test(under_gcc_built_in_types_can_hide_a_call_or_a_declaration),
         cmocka_unit_test(under_gcc_only_the_c_librarys_output_surely_throws),
         cmocka_unit_test(under_gcc_a_name_is_trusted_only_in_its_usual_meaning),
         cmocka_unit_test(a_body_that_ends_in_a_throw_differs_from_one_that_may_return),
