@@ -118,11 +118,12 @@ test_verify_names_a_wrong_object_and_a_missed_error() {
     exits 1 bmi build --verify
     says 'the object of main.cpp differs'
     never_says 'a.cppm differs'
-    write a.cppm 'export module a;' \
-        'export template <class T> int f(T x) { static_assert(sizeof x == 4); return x; }'
+    # With GCC even the lax daemon counts a literal that can reach a constant expression.
+    write a.cppm 'export module a;' 'export template <class T> int f(T x) { return x << 4; }'
     write_main 'f(1)'
+    export CXXFLAGS=-Werror=shift-count-overflow
     run bmi build
-    edit a.cppm '== 4' '== 8'
+    edit a.cppm '<< 4' '<< 40'
     exits 1 bmi build --verify
     says 'main.cpp does not compile in a clean build'
 }
