@@ -87,37 +87,14 @@ TEST(damaged_objects_are_compared_safely)
     }
 }
 
-#define IN(file, line) "\n#line " #line " \"" file "\"\n"
-
 TEST(the_last_line_of_a_file_is_found_in_entries_and_in_rows)
 {
-    static const char *const flags[] = {"-g", "-gdwarf-4", "-gdwarf-3", "-g3"};
-    const char *source = IN("dir/types.h", 40) "struct s {\nint n; };" IN(
-        "code.h",
-        70) "static int f(void) {\n\nreturn 1; }" IN("variable.h",
-                                                     5) "extern int v;" IN("variable.h",
-                                                                           90) "int v;" IN("x.c",
-                                                                                           500) "in"
-                                                                                                "t "
-                                                                                                "g("
-                                                                                                "st"
-                                                                                                "ru"
-                                                                                                "ct"
-                                                                                                " s"
-                                                                                                " *"
-                                                                                                "p)"
-                                                                                                " {"
-                                                                                                " r"
-                                                                                                "et"
-                                                                                                "ur"
-                                                                                                "n "
-                                                                                                "p-"
-                                                                                                ">n"
-                                                                                                " +"
-                                                                                                " f"
-                                                                                                "()"
-                                                                                                "; "
-                                                                                                "}";
+    static const char *const flags[] = {"-g", "-gdwarf-4", "-gdwarf-3", "-g3", "-g -gz"};
+    const char *source = "#line 40 \"dir/types.h\"\nstruct s {\nint n; };\n"
+                         "#line 70 \"code.h\"\nstatic int f(void) {\n\nreturn 1; }\n"
+                         "#line 5 \"variable.h\"\nextern int v;\n"
+                         "#line 90 \"variable.h\"\nint v;\n"
+                         "#line 500 \"x.c\"\nint g(struct s *p) { return p->n + f(); }";
     for (size_t i = 0; i < COUNT_OF(flags); i++) {
         str object = object_of(a, flags[i], source);
         assert_int_equal(dwarf_last_line(object, S("types.h")), 41);
@@ -126,7 +103,8 @@ TEST(the_last_line_of_a_file_is_found_in_entries_and_in_rows)
         assert_int_equal(dwarf_last_line(object, S("other.h")), 0);
     }
     assert_int_equal(dwarf_last_line(object_of(a, "", source), S("code.h")), 0);
-    assert_int_equal(dwarf_last_line(object_of(a, "-g -gz", source), S("other.h")), UINT32_MAX);
+    assert_int_equal(dwarf_last_line(object_of(a, "-g -gz=zlib-gnu", source), S("other.h")),
+                     UINT32_MAX);
     assert_int_equal(dwarf_last_line(object_of(a, "-flto", source), S("other.h")), UINT32_MAX);
     assert_int_equal(dwarf_last_line(S("BC"), S("other.h")), UINT32_MAX);
 }
