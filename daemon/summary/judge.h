@@ -11,6 +11,11 @@ void judge_bodies(marks *m, summary_options options, bool keeps_all);
 /* Sets is_positional, is_floating and `sights`. It follows judge_bodies. */
 void judge_positions(marks *m, summary_options options);
 
+/* Surveys a unit's names and judges its bodies, as its input allows. */
+marks judge_unit(outline *o, const summary_input *input);
+/* Whether importers can tell a dropped body from none at all. */
+bool body_shows(const tokens *t, const item *function);
+
 /* Whether the item is a function that returns a built-in type, or nothing. */
 bool returns_scalar(const tokens *t, const item *it);
 /* Whether any of the tokens could open a lambda. */

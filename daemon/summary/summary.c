@@ -188,6 +188,11 @@ static bool is_notably_empty(const tokens *t, const item *function)
            (is_destructor || tokens_have(t, open, t->at[open].mate, W_CONST));
 }
 
+bool body_shows(const tokens *t, const item *function)
+{
+    return is_notably_empty(t, function) || ends_in_throw(t, function);
+}
+
 static str dropped_text(const maker *mk, const item *function)
 {
     if (is_notably_empty(mk->t, function))
@@ -372,8 +377,16 @@ static digest whole_digest(const summary *s)
     return hasher_finish(&h);
 }
 
-/* Tokens are numbered in 32 bits, so a text of this size is one declaration that is not read. */
-static const size_t text_limit = (size_t)1 << 31;
+marks judge_unit(outline *o, const summary_input *input)
+{
+    const tokens *t = o->tokens;
+    marks m = marks_start(o, input->import_traits, input->import_count);
+    survey_names(&m);
+    bool keeps_all = input->is_header_unit || !o->is_module || input->options.bodies_visible ||
+                     t->has_reflection || m.traits & TRAIT_UNKNOWN || has_odd_pragma(t);
+    judge_bodies(&m, input->options, keeps_all);
+    return m;
+}
 
 static const summary *keep_unread(arena *a, str text)
 {
@@ -389,17 +402,13 @@ static const summary *keep_unread(arena *a, str text)
 
 const summary *summary_make(arena *a, const summary_input *input)
 {
-    if (input->text.len >= text_limit)
+    if (input->text.len >= TEXT_LIMIT)
         return keep_unread(a, input->text);
     arena scratch = {0};
     tokens t = tokens_read(&scratch, input->text, input->source);
     outline o = outline_make(&scratch, &t);
-    marks m = marks_start(&o, input->import_traits, input->import_count);
-    survey_names(&m);
+    marks m = judge_unit(&o, input);
     summary_options options = input->options;
-    bool keeps_all = input->is_header_unit || !o.is_module || options.bodies_visible ||
-                     t.has_reflection || m.traits & TRAIT_UNKNOWN || has_odd_pragma(&t);
-    judge_bodies(&m, options, keeps_all);
     judge_positions(&m, options);
 
     maker mk = {.arena = a, .s = NEW(a, summary), .o = &o, .t = &t, .marks = &m};

@@ -47,7 +47,10 @@ typedef struct tokens {
     size_t slot_count, slots_used;
 } tokens;
 
-/* The result points into `text`, which must be under 4 GiB, and needs tokens_free. */
+/* Tokens are numbered in 32 bits, so a text of this size is not read. */
+#define TEXT_LIMIT ((size_t)1 << 31)
+
+/* The result points into `text`, which must be under TEXT_LIMIT, and needs tokens_free. */
 tokens tokens_read(arena *a, str text, str source);
 void tokens_free(tokens *t);
 /* W_END if there is no such word. */

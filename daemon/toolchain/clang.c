@@ -62,7 +62,62 @@ static void add_recorded_line(arena *a, const command *c, job *j)
     }
 }
 
-static void add_unit(arena *a, const invocation *run, job *j)
+static bool chooses_reduction(const option *flag)
+{
+    return str_ends(flag->name, S("modules-reduced-bmi"));
+}
+
+/* Whether a BMI that is written beside an object is a reduced one. */
+static bool reduces_bmis(const toolchain *t, const setup *s)
+{
+    enum { FIRST_TO_REDUCE = 22 };
+    bool reduces = t->major >= FIRST_TO_REDUCE;
+    VEC_EACH (flag, s->flags) {
+        if (chooses_reduction(flag))
+            reduces = !str_starts(flag->name, S("-fno-"));
+    }
+    return reduces;
+}
+
+static bool gives_reduced_bmi(const toolchain *t, const command *c)
+{
+    if (language_is_header_unit(c->language) || c->product == PRODUCT_FULL_BMI)
+        return false;
+    if (c->product == PRODUCT_BMI)
+        return c->names.wants_output;
+    return c->product == PRODUCT_PRECOMPILED || reduces_bmis(t, c->setup);
+}
+
+/* What taking out bodies would draw. A BMI records these options for the templates that importers
+ * instantiate, so none of them may be for a warning that an instantiation can give. */
+static const char stripped_warnings[] =
+    "-Wno-unknown-warning-option -Wno-unused-function -Wno-unused-member-function "
+    "-Wno-unused-template -Wno-unused-const-variable -Wno-unused-but-set-global "
+    "-Wno-unused-private-field -Wno-unused-macros -Wno-unneeded-internal-declaration "
+    "-Wno-unneeded-member-function -Wno-undefined-internal -Wno-undefined-internal-type";
+
+static void add_flags(arena *a, const invocation *run, uint32_t without, job *j)
+{
+    VEC_EACH (flag, run->command->setup->flags) {
+        /* With --precompile, that flag asks for a second BMI. */
+        if (!(without & ROLE_BIT(flag->role)) && !(run->bmi_alone && chooses_reduction(flag)))
+            strs_append(a, &j->args, flag->words);
+    }
+    if (!run->text.len)
+        return;
+    shell_split(a, str_of(stripped_warnings), &j->args);
+    shell_split(a, S("-Xclang -remap-file -Xclang"), &j->args);
+    strs_push(a, &j->args, str_format(a, "%.*s;%.*s", SA(run->command->source), SA(run->text)));
+}
+
+static str stand_in(arena *a, const command *c, str text)
+{
+    (void)a;
+    (void)c;
+    return text;
+}
+
+static void add_unit(arena *a, const toolchain *t, const invocation *run, job *j)
 {
     const command *c = run->command;
     add_imports(a, run, j);
@@ -73,7 +128,12 @@ static void add_unit(arena *a, const invocation *run, job *j)
         /* Clang would else read the sources again for an importer's debug info and diagnostics,
          * and a kept BMI outlives the text that it was made from. */
         shell_split(a, S("-Xclang -fmodules-embed-all-files"), &j->args);
-        if (c->product >= PRODUCT_BMI) {
+        if (run->bmi_alone) {
+            shell_split(a, S("--precompile -Qunused-arguments"), &j->args);
+            if (gives_reduced_bmi(t, c))
+                shell_split(a, S("-Xclang -emit-reduced-module-interface"), &j->args);
+            output = run->bmi_output;
+        } else if (c->product >= PRODUCT_BMI) {
             /* A caller's own options for that come last. */
             if (!c->names.wants_output)
                 strs_push(a, &j->args, S("--precompile"));
@@ -82,7 +142,7 @@ static void add_unit(arena *a, const invocation *run, job *j)
             strs_push(a, &j->args, str_concat(a, S("-fmodule-output="), run->bmi_output));
         }
     }
-    if (!run->preprocess && c->product == PRODUCT_OBJECT)
+    if (!run->preprocess && !run->bmi_alone && c->product == PRODUCT_OBJECT)
         strs_push(a, &j->args, S("-c"));
     if (output.len) {
         strs_push(a, &j->args, S("-o"));
@@ -140,15 +200,9 @@ static void add_depfile_word(depfile_line *line, str word, bool is_target)
  */
 static str unasked_bmi(arena *a, const toolchain *t, const command *c)
 {
-    enum { FIRST_TO_REDUCE = 22 };
-    bool reduces = t->major >= FIRST_TO_REDUCE;
-    VEC_EACH (flag, c->setup->flags) {
-        if (str_ends(flag->name, S("modules-reduced-bmi")))
-            reduces = !str_starts(flag->name, S("-fno-"));
-    }
     str given = c->inputs.len ? c->inputs.at[0].marked : S("");
     bool is_module = given.len ? str_is(given, "c++-module") : str_ends(c->source, S("m"));
-    if (!reduces || !is_module || c->temporary || !c->output.len)
+    if (!reduces_bmis(t, c->setup) || !is_module || c->temporary || !c->output.len)
         return S("");
     return str_concat(a, path_without_extension(c->output), S(".pcm"));
 }
@@ -186,7 +240,9 @@ const family family_clang = {
     .side_effects = side_effects,
     .wording_variables = none,
     .warns_of_unused = true,
+    .add_flags = add_flags,
     .add_unit = add_unit,
+    .stand_in = stand_in,
     .find_unknown = find_unknown,
     .add_depfile_word = add_depfile_word,
     .unasked_bmi = unasked_bmi,

@@ -39,23 +39,71 @@ static void add_mapper(arena *a, const invocation *run, job *j)
         j->translated = run->header_units;
 }
 
-static void add_unit(arena *a, const invocation *run, job *j)
+/* GCC looks for a quoted include beside the file that it really reads, so the source's folder comes
+ * first on the search path. It would drop that folder if the next, from a -I, were the same. */
+static void add_source_folder(arena *a, const invocation *run, job *j)
 {
+    const str dirs[] = {path_dir(run->command->source), path_dir(run->text)};
+    for (size_t i = 0; i < COUNT_OF(dirs); i++) {
+        strs_push(a, &j->args, S("-iquote"));
+        strs_push(a, &j->args, dirs[i].len ? dirs[i] : S("."));
+    }
+}
+
+/* What taking out bodies would draw. "Used but never defined" has no option of its own. */
+static const char stripped_warnings[] = "-Wno-error -Wno-unused-function -Wno-unused-variable "
+                                        "-Wno-unused-const-variable -Wno-unused-macros "
+                                        "-Wno-redundant-decls";
+
+static void add_flags(arena *a, const invocation *run, uint32_t without, job *j)
+{
+    if (run->text.len)
+        add_source_folder(a, run, j);
+    /* These would write their files even though no object is made. */
+    if (run->bmi_alone && !run->preprocess)
+        without |= ROLE_BIT(ROLE_SPLIT_DWARF) | ROLE_BIT(ROLE_COVERAGE);
+    strs_append(a, &j->args, setup_words(a, run->command->setup, without));
+    if (run->text.len)
+        shell_split(a, str_of(stripped_warnings), &j->args);
+}
+
+static str stand_in(arena *a, const command *c, str text)
+{
+    buf out = {0};
+    buf_add(&out, S("#line 1 \""));
+    for (size_t i = 0; i < c->source.len; i++) {
+        unsigned char next = (unsigned char)c->source.ptr[i];
+        if (next < ' ' || next > '~' || strchr("\"\\?", next))
+            buf_format(&out, "\\%03o", next);
+        else
+            buf_add_char(&out, (char)next);
+    }
+    buf_add(&out, S("\"\n"));
+    str_skip(&text, S("\xef\xbb\xbf"));
+    buf_add(&out, text);
+    return buf_finish(&out, a);
+}
+
+static void add_unit(arena *a, const toolchain *t, const invocation *run, job *j)
+{
+    (void)t;
     const command *c = run->command;
+    bool is_alone = run->bmi_alone && !run->preprocess;
     if (run->modules)
         add_mapper(a, run, j);
     if (!run->preprocess) {
         strs_push(a, &j->args, S("-c"));
-        if (c->product == PRODUCT_BMI && !language_is_header_unit(c->language))
+        if ((is_alone || c->product == PRODUCT_BMI) && !language_is_header_unit(c->language))
             strs_push(a, &j->args, S("-fmodule-only"));
     }
-    if (run->output.len) {
+    if (run->output.len && !is_alone) {
         strs_push(a, &j->args, S("-o"));
         strs_push(a, &j->args, run->output);
     }
     shell_split(a, str_of(language_options(run)), &j->args);
     bool by_name = c->header_name.len && !(run->preprocess && language_is_header_unit(c->language));
-    strs_push(a, &j->args, by_name ? c->header_name : c->source);
+    str source = by_name ? c->header_name : c->source;
+    strs_push(a, &j->args, run->text.len ? run->text : source);
 }
 
 static unit_imports find_unknown(arena *a, const job_result *result)
@@ -152,7 +200,9 @@ const family family_gcc = {
     .strangers = strangers,
     .side_effects = none,
     .wording_variables = wording_variables,
+    .add_flags = add_flags,
     .add_unit = add_unit,
+    .stand_in = stand_in,
     .find_unknown = find_unknown,
     .add_depfile_word = add_depfile_word,
     .unasked_bmi = unasked_bmi,

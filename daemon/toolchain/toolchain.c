@@ -10,6 +10,8 @@ static const char *stop_option(const invocation *run)
         return run->header_units.len ? "-E -w -MMD" : "-w -MM";
     if (run->preprocess)
         return "-E -w";
+    if (run->bmi_alone)
+        return "";
     switch (run->command->product) {
     case PRODUCT_ASSEMBLY:
         return "-S";
@@ -26,7 +28,7 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
     job j = {.cwd = s->cwd};
     strs_append(a, &j.args, s->driver);
     const uint32_t writers = ROLE_BIT(ROLE_SIDE_EFFECT) | ROLE_BIT(ROLE_SCAN_RECORD);
-    strs_append(a, &j.args, setup_words(a, s, run->preprocess ? writers : 0));
+    t->family->add_flags(a, run, run->preprocess || run->bmi_alone ? writers : 0, &j);
     strs_push(a, &j.env, S(NO_OTHER_CACHE));
     if (s->portable) {
         strs_push(a, &j.env, S("PWD=" PORTABLE_CWD));
@@ -41,10 +43,15 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
         strs_push(a, &j.args, run->depfile);
     }
     shell_split(a, str_of(stop_option(run)), &j.args);
-    t->family->add_unit(a, run, &j);
-    if (!run->preprocess)
+    t->family->add_unit(a, t, run, &j);
+    if (!run->preprocess && !run->bmi_alone)
         strs_append(a, &j.args, toolchain_verbatim(a, t, run->command));
     return j;
+}
+
+str toolchain_stand_in(arena *a, const toolchain *t, const command *c, str text)
+{
+    return t->family->stand_in(a, c, text);
 }
 
 strs toolchain_verbatim(arena *a, const toolchain *t, const command *c)

@@ -35,6 +35,12 @@ typedef struct invocation {
     bool preprocess; /* only write the preprocessor's output */
     /* With `preprocess`: write only the depfile, and leave system headers out of it. */
     bool lists_own_headers;
+    /* Write only `bmi_output`, whatever the command's product. It is the kind of BMI that the
+     * command itself would give its importers. */
+    bool bmi_alone;
+    /* If set, the absolute path of a file, alone in its folder, that stands in for the source. See
+     * toolchain_stand_in. The depfile may name it in place of the source. */
+    str text;
     str output;
     str bmi_output; /* set for every unit that provides a BMI */
     str depfile;
@@ -80,8 +86,11 @@ typedef struct family {
     /* The variables that change how it words its diagnostics. */
     const char *const *wording_variables;
 
+    /* Adds the setup's flags to the job, less those whose role's bit is in `without`. */
+    void (*add_flags)(arena *a, const invocation *run, uint32_t without, job *j);
     /* Adds the source, its language and all that concerns modules to the job. */
-    void (*add_unit)(arena *a, const invocation *run, job *j);
+    void (*add_unit)(arena *a, const toolchain *t, const invocation *run, job *j);
+    str (*stand_in)(arena *a, const command *c, str text);
     /* The imports for which a failed job lacked a BMI. */
     unit_imports (*find_unknown)(arena *a, const job_result *result);
     depfile_layout add_depfile_word;
@@ -124,6 +133,8 @@ digest toolchain_dialect(const toolchain *t);
 strs toolchain_environment(arena *a, strs env);
 
 job toolchain_job(arena *a, const toolchain *t, const invocation *run);
+/* The bytes of a file with which a job reads `text` as if it were the command's source. */
+str toolchain_stand_in(arena *a, const toolchain *t, const command *c, str text);
 /* The files that the command may write beside its output, by their extensions. */
 strs toolchain_side_outputs(arena *a, const setup *s);
 /* Whether the flags read or write something that we cannot follow. */
