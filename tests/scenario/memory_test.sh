@@ -162,3 +162,50 @@ test_an_http_entry_that_does_not_fit_is_a_miss() {
     start_nginx ''
     large_download_is_a_miss
 }
+
+# shellcheck disable=SC2016
+test_a_wrong_object_is_found_in_a_library_that_does_not_fit() {
+    local library
+    fill_cache
+    mkdir "$SCRATCH/other"
+    cd "$SCRATCH/other" || exit
+    write b.cppm 'export module b;' 'export inline int g() { return B; }'
+    write user.cpp 'import b;' 'int user() { return g(); }'
+    write main.cpp 'int user();' 'int main() { return user(); }'
+    truncate -s 80M padding
+    for library in libuser.a libuser.so; do
+        rm -rf ./*.o lib*
+        run limited bmi "$CXX" -std=c++20 -fPIC -DB=1 -c main.cpp user.cpp
+        case $library in
+        *.a) ar rcS $library padding user.o ;;
+        *) "$CXX" -shared user.o -o $library && cat padding >>$library ;;
+        esac
+        exits 1 limited bmi "$CXX" -std=c++20 -fPIC "-DB=${#library}" -c b.cppm
+        says "already been consumed: user.o (in $library)"
+    done
+    # An archive that is made afterwards is left to the link.
+    rm -rf ./*.o lib*
+    run limited bmi "$CXX" -std=c++20 -DB=2 -c main.cpp b.cppm user.cpp
+    cp user.o "$SCRATCH"
+    run limited bmi "$CXX" -std=c++20 -DB=3 -c b.cppm
+    ar rc libuser.a padding "$SCRATCH/user.o"
+    exits 1 limited bmi "$CXX" main.o libuser.a b.o
+    says 'user.o (in libuser.a)'
+    cd "$SCRATCH/tree" || exit
+    cache_is_whole
+}
+
+test_a_module_manifest_that_does_not_fit_gives_no_std() {
+    fill_cache
+    write "$SCRATCH/std.cc" 'export module std;'
+    write "$SCRATCH/modules.json" '{"modules": [{"logical-name": "std", "source-path": "std.cc"}]}'
+    write user.cpp 'import std;'
+    export BMI_STD_MANIFEST=$SCRATCH/modules.json
+    run limited bmi "$CXX" -std=c++20 -c user.cpp
+    blanks 65M >>"$BMI_STD_MANIFEST"
+    exits 1 limited bmi "$CXX" -std=c++20 -c user.cpp
+    says "'std'"
+    rm user.*
+    unset BMI_STD_MANIFEST
+    cache_is_whole
+}

@@ -5,6 +5,9 @@
 #include "daemon/objects/elf.h"
 #include "daemon/toolchain/archive.h"
 
+#include <errno.h>
+#include <fcntl.h>
+
 /* A compile in a home folder must not set off a search of all that is in it. */
 enum { MOST_FOLDERS = 20000 };
 
@@ -35,16 +38,27 @@ static void search(consumers *c, str top)
     }
 }
 
-static bool archive_has(arena *a, str bytes, const remake *r, const borrower *b)
+/* The bytes are missing if there were too many. */
+static digest old_digest(const remake *r)
 {
-    bool has = false;
-    archive_members members = archive_read(a, bytes);
+    return r->bytes.len ? digest_of(r->bytes) : r->receipt.object;
+}
+
+/* One that cannot be read may have it. One that has the provider too is about to be made again. */
+static bool archive_has(arena *a, str path, const remake *r, const borrower *b)
+{
+    int fd = file_open(path, O_RDONLY | O_NONBLOCK, 0);
+    digest old = old_digest(r);
+    bool has = fd < 0;
+    bool has_provider = false;
+    archive_members members = archive_list(a, fd);
     VEC_EACH (member, members) {
-        if (str_eq(member->name, path_base(b->provider.entry.output)))
-            return false;
-        has |= str_eq(member->bytes, r->bytes);
+        has_provider |= str_eq(member->name, path_base(b->provider.entry.output));
+        has |= !member->outside && (!r->bytes.len || member->size == r->bytes.len) &&
+               digest_eq(archive_digest(fd, member), old);
     }
-    return has;
+    file_close(fd);
+    return has && !has_provider;
 }
 
 /* A shared library keeps only names of an object: those that it defines and does not hide. */
@@ -63,19 +77,20 @@ static bool names_symbol_of(arena *a, str library, str object)
     return false;
 }
 
-/* An archive that is too large to read may have it. */
+/* A shared library that is too large to read may have it. */
 static bool has_object(const consumers *c, str library, const remake *r, const borrower *b)
 {
     arena scratch = {0};
     str bytes;
     bool has;
     if (str_ends(library, S(".a")))
-        has = !file_read(&scratch, library, &bytes, NULL) || archive_has(&scratch, bytes, r, b);
+        has = archive_has(&scratch, library, r, b);
     else
-        has = b->guessed &&
-              !DB_RUN(c->work->services->db, &scratch, "library_members", DB_TEXT(library)).len &&
-              file_read(&scratch, library, &bytes, NULL) &&
-              names_symbol_of(&scratch, bytes, r->bytes);
+        has =
+            b->guessed &&
+            !DB_RUN(c->work->services->db, &scratch, "library_members", DB_TEXT(library)).len &&
+            (file_read(&scratch, library, &bytes, NULL) ? names_symbol_of(&scratch, bytes, r->bytes)
+                                                        : input_was_too_large(errno));
     arena_free(&scratch);
     return has;
 }
@@ -89,7 +104,7 @@ static bool is_newer(const consumers *c, str path, const remake *r)
 
 str consumers_find(consumers *c, const remake *r, const borrower *b)
 {
-    digest old = digest_of(r->bytes);
+    digest old = old_digest(r);
     db_rows linked = DB_RUN(c->work->services->db, c->arena, "links_without", DB_TEXT(b->output),
                             DB_BLOB(digest_str(&old)), DB_TEXT(b->provider.entry.output));
     VEC_EACH (row, linked) {

@@ -5,6 +5,8 @@
 #include "daemon/drivers/launcher/receipts.h"
 #include "daemon/toolchain/archive.h"
 
+#include <fcntl.h>
+
 typedef struct search {
     const work *work;
     arena *arena;
@@ -32,13 +34,13 @@ static void index_outputs(search *s)
 
 /* An archive keeps only base names. A member is the output that has or had its bytes; failing that,
  * one of the archive's own build that has been removed. The nearest of several is taken. */
-static linked_object origin_of(const search *s, str archive, const archive_member *member)
+static linked_object origin_of(const search *s, str archive, int fd, const archive_member *member)
 {
     enum { HAD_BYTES = 1 << 20, HAS_BYTES = 1 << 21 };
     files *f = s->work->services->files;
     const db_rows *namesakes = map_get(&s->outputs, member->name);
     linked_object best = {.library = archive};
-    digest content = namesakes ? digest_of(member->bytes) : (digest){0};
+    digest content = namesakes ? archive_digest(fd, member) : (digest){0};
     size_t most = 0;
     for (size_t i = 0; namesakes && i < namesakes->len; i++) {
         const db_value *row = namesakes->at[i];
@@ -66,20 +68,19 @@ static void add_archive(search *s, str archive)
     if (!s->indexed)
         index_outputs(s);
     arena scratch = {0};
-    str bytes = {0};
-    if (s->outputs.len)
-        file_read(&scratch, archive, &bytes, NULL);
-    archive_members members = archive_read(&scratch, bytes);
+    int fd = s->outputs.len ? file_open(archive, O_RDONLY | O_NONBLOCK, 0) : -1;
+    archive_members members = archive_list(&scratch, fd);
     VEC_EACH (member, members) {
         linked_object object = {.library = archive};
-        if (member->bytes.ptr)
-            object = origin_of(s, archive, member);
+        if (!member->outside)
+            object = origin_of(s, archive, fd, member);
         else
             object.path =
                 str_copy(s->arena, path_resolve(&scratch, path_dir(archive), member->name));
         if (object.path.len)
             VEC_PUSH(s->arena, &s->found, object);
     }
+    file_close(fd);
     arena_free(&scratch);
 }
 
