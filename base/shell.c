@@ -77,3 +77,19 @@ str env_get(strs env, const char *name)
     }
     return (str){0};
 }
+
+strs env_change(arena *a, strs env, strs changes)
+{
+    VEC_EACH (change, changes) {
+        str start = str_concat(a, str_head(*change, str_find(*change, S("="))), S("="));
+        strs kept = {0};
+        VEC_EACH (entry, env) {
+            if (!str_starts(*entry, start))
+                strs_push(a, &kept, *entry);
+        }
+        if (str_starts(*change, start))
+            strs_push(a, &kept, *change);
+        env = kept;
+    }
+    return env;
+}

@@ -10,5 +10,7 @@ bool shell_split(arena *a, str text, strs *words);
 str shell_join(arena *a, strs words);
 /* A variable's value. Its `ptr` is NULL if it is unset. */
 str env_get(strs env, const char *name);
+/* `env` after `changes`, each of which is NAME=VALUE to set a variable or NAME to unset it. */
+strs env_change(arena *a, strs env, strs changes);
 
 #endif

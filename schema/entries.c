@@ -143,5 +143,6 @@ static const field command_fields[] = {
     {FIELD_STR, offsetof(command_entry, output), NULL},
     {FIELD_STR, offsetof(command_entry, make_variables), NULL},
     {FIELD_U64, offsetof(command_entry, portable), NULL},
+    {FIELD_STRS, offsetof(command_entry, variables), NULL},
 };
 const layout command_layout = LAYOUT(command_entry, command_fields);

@@ -157,6 +157,7 @@ typedef struct command_entry {
     str output; /* absolute */
     str make_variables;
     uint64_t portable;
+    strs variables; /* those that act as flags, each as NAME=VALUE, or NAME if it was unset */
 } command_entry;
 
 extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,

@@ -37,5 +37,6 @@ static const field receipt_fields[] = {
     {FIELD_LIST, offsetof(receipt_entry, loans), &loan_layout},
     {FIELD_DIGEST, offsetof(receipt_entry, compiler), NULL},
     {FIELD_U64, offsetof(receipt_entry, began), NULL},
+    {FIELD_STRS, offsetof(receipt_entry, command.variables), NULL},
 };
 const layout receipt_layout = {receipt_fields, COUNT_OF(receipt_fields), sizeof(receipt_entry)};

@@ -214,7 +214,7 @@ static void find_own_source(void *arg)
 static node *add_own_unit(mapper *m, str output)
 {
     command c;
-    if (!known_command(&m->work->arena, &m->real.entry, &c))
+    if (!known_command(m->work, &m->work->arena, &m->real.entry, &c))
         return NULL;
     c.output = output;
     node *n = managed_add_borrowed(m->managed, &c, &m->real);

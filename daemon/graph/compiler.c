@@ -63,6 +63,11 @@ static void add_named_files(compiler *c, hasher *h)
     }
 }
 
+strs compiler_environment(compiler *c)
+{
+    return env_change(&c->arena, c->work->request->env, c->setup->variables);
+}
+
 static void make_keys(compiler *c)
 {
     const toolchain *t = &c->toolchain;
@@ -81,7 +86,7 @@ static void make_keys(compiler *c)
     h = work_key("setup");
     hasher_add_digest(&h, c->identity);
     hasher_add_list(&h, setup_words(&c->arena, c->setup, 0));
-    hasher_add_list(&h, toolchain_environment(&c->arena, c->work->request->env));
+    hasher_add_list(&h, toolchain_environment(&c->arena, compiler_environment(c)));
     hasher_add_u64(&h, c->setup->portable * 2U +
                            (c->modules_flag && c->toolchain.family->needs_modules_flag));
     add_named_files(c, &h);
@@ -101,7 +106,7 @@ static void configure_scanner(compiler *c)
     if (c->modules_flag && t->family->modules_macro)
         strs_push(a, &config->macro_options, str_of(t->family->modules_macro));
     map user_dirs = {.arena = a};
-    str variable = env_get(c->work->request->env, "CPATH");
+    str variable = env_get(compiler_environment(c), "CPATH");
     for (str dir; str_next(&variable, ':', &dir);)
         map_add(&user_dirs, path_clean(a, dir));
     VEC_EACH (flag, c->setup->flags) {
@@ -136,6 +141,7 @@ compiler *compiler_for(work *w, const setup *s, bool cxx, bool modules_flag)
     hasher h = hasher_start("setup in a request");
     hasher_add(&h, s->cwd);
     hasher_add_list(&h, s->driver);
+    hasher_add_list(&h, s->variables);
     hasher_add_u64(&h, s->portable * 4U + cxx * 2U + modules_flag);
     VEC_EACH (flag, s->flags)
         hasher_add_list(&h, flag->words);

@@ -33,6 +33,9 @@ typedef struct compiler {
 /* Probes the compiler, once a request. It never fails, but see `problem`. A task. */
 compiler *compiler_for(work *w, const setup *s, bool cxx, bool modules_flag);
 void compiler_free(compiler *c);
+/* The request's environment with the setup's changes, in the compiler's arena. Only while probing.
+ */
+strs compiler_environment(compiler *c);
 
 /* These may block, and are safe on any thread. */
 scan_context *compiler_scanner(compiler *c);

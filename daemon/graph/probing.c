@@ -60,7 +60,7 @@ static void find_driver(void *arg)
         p->programs.len &&
         toolchain_probe_is_placeless(&c->arena, c->setup,
                                      files_real_path(files_of(p), &c->arena, p->programs.at[0]),
-                                     c->work->request->env);
+                                     compiler_environment(c));
 }
 
 /* Finds the first program of this name that the driver would, and the places that it tries. */

@@ -19,7 +19,7 @@ static digest key_of(const work *w, arena *a, const query *q)
     hasher_add(&h, q->placeless ? S("") : q->job.cwd);
     hasher_add_digest(&h, q->context);
     hasher_add(&h, env_get(w->request->env, "PATH"));
-    hasher_add_list(&h, toolchain_environment(a, w->request->env));
+    hasher_add_list(&h, toolchain_environment(a, env_change(a, w->request->env, q->job.env)));
     return hasher_finish(&h);
 }
 

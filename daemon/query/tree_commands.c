@@ -31,7 +31,7 @@ static void take_launched(search *s, str encoded)
 {
     command_entry entry;
     command c;
-    if (!known_decode(s->arena, encoded, &entry) || !known_command(s->arena, &entry, &c))
+    if (!known_decode(s->arena, encoded, &entry) || !known_command(s->work, s->arena, &entry, &c))
         return;
     c.output = entry.output;
     if (language_of(c.source, false) != LANGUAGE_UNKNOWN)

@@ -60,6 +60,7 @@ typedef struct setup {
     options flags;
     /* No output may depend on `cwd`, so that other checkouts can share it. */
     bool portable;
+    strs variables; /* how its environment differs from the request's, as in a job's `env` */
 } setup;
 
 typedef struct command_input {
@@ -99,6 +100,8 @@ typedef struct command_reader {
     void *context;
     /* Drop what says where BMIs are, even if its files are missing. */
     bool ignore_names;
+    /* Whether there is no such file, so that @FILE is an ordinary word. It may be NULL. */
+    bool (*lacks)(void *context, str path);
 } command_reader;
 
 /* `source` is set if there is just one input, and `output` then has its default. */

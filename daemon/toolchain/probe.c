@@ -34,7 +34,7 @@ static bool is_probed(const option *flag)
 
 static job job_on_nothing(arena *a, const setup *s, str words, bool cxx)
 {
-    job j = {.cwd = s->cwd};
+    job j = {.cwd = s->cwd, .env = strs_copy(a, s->variables)};
     strs_append(a, &j.args, s->driver);
     shell_split(a, words, &j.args);
     shell_split(a, cxx ? S("-x c++ /dev/null") : S("-x c /dev/null"), &j.args);

@@ -68,6 +68,10 @@ static bool expand(expansion *x, strs args, unsigned depth)
             x->saw_modmap = true;
             if (x->reader->ignore_names)
                 continue;
+        } else if (x->reader->lacks &&
+                   x->reader->lacks(x->reader->context, path_join(x->arena, x->cwd, path))) {
+            strs_push(x->arena, x->words, *arg);
+            continue;
         }
         str text;
         if (depth == MOST_DEPTH || ++x->files > MOST_FILES || x->words->len > MOST_WORDS ||

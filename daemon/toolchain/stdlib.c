@@ -108,6 +108,7 @@ bool stdlib_setup(arena *a, const toolchain *t, const setup *s, const stdlib_mod
     if (!setup_parse(a, words, relative ? s->cwd : S("/"), made, err))
         return false;
     made->portable = relative && s->portable;
+    made->variables = s->variables;
     return true;
 }
 

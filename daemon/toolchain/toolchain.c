@@ -25,7 +25,7 @@ static const char *stop_option(const invocation *run)
 job toolchain_job(arena *a, const toolchain *t, const invocation *run)
 {
     const setup *s = run->command->setup;
-    job j = {.cwd = s->cwd};
+    job j = {.cwd = s->cwd, .env = strs_copy(a, s->variables)};
     strs_append(a, &j.args, s->driver);
     const uint32_t writers = ROLE_BIT(ROLE_SIDE_EFFECT) | ROLE_BIT(ROLE_SCAN_RECORD);
     t->family->add_flags(a, run, run->preprocess || run->bmi_alone ? writers : 0, &j);

@@ -516,14 +516,58 @@ test_a_database_tells_that_two_targets_with_other_macros_are_of_one_build() {
     prints 4 ./program
 }
 
-test_a_provider_with_a_search_path_in_its_own_environment_gives_no_wrong_program() {
+each_a_providers_own_cpath_is_followed_whichever_comes_first() {
     write_tree
     link_plainly
     write private/own.h '#define B 5'
     edit b.cppm '#include "b.h"' $'#if __has_include(<own.h>)\n#include <own.h>\n#endif\n#include "b.h"'
     echo '$(OUT)/b.o: export CPATH = private' >>Makefile
+    run make_all
+    prints 15 out/program
+    rm -r out .bmi
+    delete_cache
+    run make_all out/b.o
+    delete_cache
+    run make_all
+    prints 15 out/program
+}
+
+test_make_is_asked_for_a_cpath_without_which_a_compile_fails() {
+    write_tree
+    mkdir 'far away' private
+    mv b.h 'far away'
+    write private/a.h '#define H 20'
+    edit a.cppm 'export module a;' $'module;\n#include <a.h>\nexport module a;'
+    edit a.cppm 'return 10' 'return H'
+    echo '$(OUT)/b.o: export CPATH = far away' >>Makefile
+    echo '$(OUT)/a.o: a.cppm ; CPLUS_INCLUDE_PATH=$$PWD/private $(CXX) $(CXXFLAGS) -c $< -o $@' >>Makefile
+    run make_all
+    never_says error
+    prints 21 out/program
+}
+
+test_a_new_cpath_for_the_whole_build_compiles_each_unit_once() {
+    write_tree
+    rm b.h
+    write one/b.h '#define B 1'
+    write two/b.h '#define B 2'
+    spy
+    CPATH=one run make_all
+    rm -r out
+    forget_compiles
+    CPATH=two run make_all
+    compiled a.cppm b.cppm main.cpp
+    prints 12 out/program
+}
+
+test_a_provider_that_chooses_its_own_compiler_gives_no_wrong_program() {
+    write_tree
+    link_plainly
+    write private/cc1plus '#!/bin/sh' "exec '$(g++ -print-prog-name=cc1plus)' -DB=5 \"\$@\""
+    chmod +x private/cc1plus
+    echo '$(OUT)/b.o: export COMPILER_PATH = private' >>Makefile
     exits 2 make_all
-    says 'variables such as CPATH'
+    says 'the same COMPILER_PATH'
 }
 
 test_the_mapper_compiles_an_importer_again_after_a_wrong_guess() {

@@ -297,3 +297,18 @@ clang23_its_own_reduced_form_is_cached_and_its_driver_mode_runs_unchanged() {
     run bmi "$CXX" -std=c++23 -fmodules-driver main.cpp a.cppm -o driven
     prints 1 ./driven
 }
+
+each_a_word_that_begins_with_an_at_sign_and_names_no_response_file_is_a_source() {
+    write @a.cppm 'export module a;' 'export int f() { return 3; }'
+    write @user.cpp 'import a;' 'int main() { return f(); }'
+    run bmi "$CXX" -std=c++20 -MD -c @user.cpp
+    run bmi "$CXX" -std=c++20 -c @a.cppm
+    run bmi "$CXX" @user.o @a.o -o program
+    exits 3 ./program
+    write user.cpp '-DN=4 other.cpp'
+    write other.cpp 'int main() { return N; }'
+    run bmi "$CXX" @user.cpp -o program
+    exits 4 ./program
+    rm user.cpp other.cpp
+    run bmi build
+}

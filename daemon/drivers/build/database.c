@@ -9,9 +9,14 @@ static bool read_file(void *context, arena *a, str path, str *bytes)
     return files_read_as(INPUT_LIST, context, a, path, bytes, &content, NULL);
 }
 
+static bool lacks_file(void *context, str path)
+{
+    return files_stat(context, path).kind == FILE_ABSENT;
+}
+
 command_reader database_reader(const work *w, bool ignore_names)
 {
-    return (command_reader){read_file, w->services->files, ignore_names};
+    return (command_reader){read_file, w->services->files, ignore_names, lacks_file};
 }
 
 /* A build in two phases has one entry for the BMI and one for the object; we make both at once. */

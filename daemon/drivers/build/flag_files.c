@@ -25,7 +25,7 @@ static void expand_word(void *arg)
 {
     expanding *x = arg;
     work *w = x->work;
-    command_reader reader = {read_and_note, x, false};
+    command_reader reader = {.read = read_and_note, .context = x};
     bool saw_modmap;
     if (!response_expand(&w->arena, x->word, w->root, &reader, &x->expanded, &saw_modmap))
         x->expanded = x->word;

@@ -360,6 +360,9 @@ static size_t find_flags(chooser *c, const choice *importer, str source, choice 
         return told;
     if (due && score < LINKED && importer->earlier_words.len) {
         chosen->earlier_words = chosen->entry.words;
+        chosen->earlier_variables = chosen->entry.variables;
+        if (strs_eq(chosen->earlier_variables, importer->earlier_variables))
+            chosen->entry.variables = own->variables;
         if (moved_on)
             chosen->entry.words =
                 likeness_follow(a, chosen->entry.words, importer->earlier_words, own->words);

@@ -24,10 +24,11 @@ typedef struct chooser {
 } chooser;
 
 typedef struct choice {
-    command_entry entry;  /* for a guess, `output` is where the importer's rule would put it */
-    strs earlier_words;   /* of this command, or of its importer, the time before; may be empty */
-    bool guessed;         /* no real command that is still in force says so */
-    int64_t earlier_time; /* of a command that is being run: when its last receipt was put */
+    command_entry entry;    /* for a guess, `output` is where the importer's rule would put it */
+    strs earlier_words;     /* of this command, or of its importer, the time before; may be empty */
+    strs earlier_variables; /* that went with those words */
+    bool guessed;           /* no real command that is still in force says so */
+    int64_t earlier_time;   /* of a command that is being run: when its last receipt was put */
 } choice;
 
 /* False with no message if no source provides it. */

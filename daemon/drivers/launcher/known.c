@@ -4,6 +4,17 @@
 #include "base/shell.h"
 #include "daemon/drivers/launcher/parent_make.h"
 
+strs known_variables(arena *a, strs env)
+{
+    strs all = {0};
+    str names = S("CPATH C_INCLUDE_PATH CPLUS_INCLUDE_PATH SOURCE_DATE_EPOCH");
+    for (str name; str_next(&names, ' ', &name);) {
+        str value = env_get(env, str_c(a, name));
+        strs_push(a, &all, value.ptr ? str_format(a, "%.*s=%.*s", SA(name), SA(value)) : name);
+    }
+    return all;
+}
+
 command_entry known_entry(const work *w, arena *a, const command *c)
 {
     command_entry entry = {.version = ENTRIES_VERSION,
@@ -13,7 +24,8 @@ command_entry known_entry(const work *w, arena *a, const command *c)
                                          ? path_resolve(a, c->setup->cwd, c->output)
                                          : S(""),
                            .make_variables = parent_make_variables(w),
-                           .portable = c->setup->portable};
+                           .portable = c->setup->portable,
+                           .variables = known_variables(a, w->request->env)};
     strs_append(a, &entry.words, c->setup->driver);
     strs_append(a, &entry.words, setup_words(a, c->setup, 0));
     if (c->modules_flag)
@@ -21,12 +33,14 @@ command_entry known_entry(const work *w, arena *a, const command *c)
     return entry;
 }
 
-bool known_command(arena *a, const command_entry *entry, command *c)
+bool known_command(const work *w, arena *a, const command_entry *entry, command *c)
 {
     setup *s = NEW(a, setup);
     if (!setup_parse(a, entry->words, entry->cwd, s, NULL))
         return false;
     s->portable = entry->portable;
+    if (!strs_eq(entry->variables, known_variables(a, w->request->env)))
+        s->variables = entry->variables;
     *c = (command){.setup = s,
                    .source = entry->source,
                    .language = LANGUAGE_CXX,
@@ -46,6 +60,10 @@ digest known_digest(const command_entry *entry)
     hasher_add(&h, entry->cwd);
     hasher_add_list(&h, entry->words);
     hasher_add(&h, entry->source);
+    VEC_EACH (variable, entry->variables) {
+        if (str_has(*variable, S("=")))
+            hasher_add(&h, *variable);
+    }
     return hasher_finish(&h);
 }
 

@@ -9,9 +9,11 @@
 typedef VEC(command_entry) command_entries;
 
 command_entry known_entry(const work *w, arena *a, const command *c);
+/* An entry's `variables` in this environment. Those that choose the compiler are not among them. */
+strs known_variables(arena *a, strs env);
 /* The command that compiles the entry's source for its BMI's sake. False if the entry is damaged.
  */
-bool known_command(arena *a, const command_entry *entry, command *c);
+bool known_command(const work *w, arena *a, const command_entry *entry, command *c);
 str known_source(arena *a, const command_entry *entry);
 /* Covers all of the entry that decides a BMI. */
 digest known_digest(const command_entry *entry);

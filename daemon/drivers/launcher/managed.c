@@ -59,7 +59,7 @@ static node *find_provider(plan *p, node *importer, const unit_import *import, e
     choosing c = {m, own ? own : m->first, import->name, .err = err};
     task_offload(choose, &c);
     command made;
-    if (!c.ok || !known_command(&p->arena, &c.chosen.entry, &made))
+    if (!c.ok || !known_command(p->work, &p->arena, &c.chosen.entry, &made))
         return NULL;
     n = managed_add_borrowed(m, &made, &c.chosen);
     map_put(&m->providers, import->name, n);
@@ -189,8 +189,10 @@ static void recall_earlier(void *arg)
     receipts_load(c->work, r->choice->entry.cwd, false, &c->loaded);
     r->choice->earlier_time = receipt_time(c->work, r->choice->entry.output);
     command_entry earlier;
-    if (known_for_output(c->work, c->arena, r->choice->entry.output, &earlier))
+    if (known_for_output(c->work, c->arena, r->choice->entry.output, &earlier)) {
         r->choice->earlier_words = earlier.words;
+        r->choice->earlier_variables = earlier.variables;
+    }
 }
 
 static void add_choice(managed *m, node *n)

@@ -6,6 +6,8 @@
 #include "daemon/drivers/build/database.h"
 #include "daemon/drivers/launcher/ancestor.h"
 
+#define VARIABLE_MARK "bmi-variable "
+
 /* make's SHELL. A recipe writes to make's own output, and $(shell ...) to a pipe of its own. */
 static const char idle_shell[] = "#!/bin/sh\n"
                                  "[ -p /proc/$$/fd/1 ] && [ -p /proc/$PPID/fd/1 ] &&\n"
@@ -98,6 +100,20 @@ static void write_shell(void *arg)
     q->ok = file_write(q->shell, str_of(idle_shell), 0700, NULL);
 }
 
+/* make expands SHELL for each line of a recipe, with the target's own variables. So this prints
+ * those that act as flags before each line, whether or not they are exported. */
+static str telling_shell(arena *a, str shell)
+{
+    buf text = {0};
+    buf_add(&text, S("SHELL="));
+    strs names = known_variables(a, (strs){0});
+    VEC_EACH (name, names)
+        buf_format(&text, "$(if $@,$(info " VARIABLE_MARK "%.*s$(if $(%.*s),=$(%.*s))))", SA(*name),
+                   SA(*name), SA(*name));
+    buf_add(&text, shell);
+    return buf_finish(&text, a);
+}
+
 static bool run_dry(question_to_make *q, uint64_t level)
 {
     work *w = q->work;
@@ -106,7 +122,7 @@ static bool run_dry(question_to_make *q, uint64_t level)
     strs_push(a, &j.args, q->make.program);
     add_arguments(a, q->make.args, &j.args);
     shell_split(a, S("-n -k -j1 -Onone"), &j.args);
-    strs_push(a, &j.args, str_concat(a, S("SHELL="), q->shell));
+    strs_push(a, &j.args, telling_shell(a, q->shell));
     strs_push(a, &j.env,
               str_format(a, "MAKEFLAGS=%.*s %.*s", SA(letters(w)), SA(parent_make_variables(w))));
     strs_push(a, &j.env, str_format(a, "MAKELEVEL=%u", (unsigned)(level - 1)));
@@ -154,7 +170,18 @@ static bool names_source(const question_to_make *q, str args)
     return false;
 }
 
-/* Writes the arguments of each compile that is asked about, a line each. */
+/* Adds the words such as CPATH=dir that come before a command. */
+static void add_assignments(arena *a, str before, buf *words)
+{
+    strs names = known_variables(a, (strs){0});
+    for (str word; str_next(&before, ' ', &word);) {
+        if (str_has(word, S("=")) && strs_has(names, str_head(word, str_find(word, S("=")))))
+            buf_format(words, "%.*s ", SA(simple_command(word)));
+    }
+}
+
+/* Writes each compile that is asked about as a line: changes to the environment, "--", and the
+ * arguments. */
 static void pick_lines(void *arg)
 {
     question_to_make *q = arg;
@@ -163,15 +190,24 @@ static void pick_lines(void *arg)
     str text = str_replace(a, str_replace(a, q->result.out, S("\\\n"), S(" ")), S("\t"), S(" "));
     buf picked = {0};
     bool any = false;
+    strs variables = {0};
     for (str line; str_next(&text, '\n', &line);) {
+        if (str_skip(&line, S(VARIABLE_MARK))) {
+            variables = env_change(a, variables, (strs){&line, 1, 0});
+            continue;
+        }
         for (size_t at; (at = str_find(line, name)) != STR_NONE;) {
             bool starts_word = !at || strchr(" /;&(", line.ptr[at - 1]);
+            str before = str_head(line, at);
             line = str_tail(line, at + name.len - 1);
             str args = simple_command(line);
             bool compiles = starts_word && (str_has(args, S(" -c ")) || str_ends(args, S(" -c")));
             any |= compiles;
-            if (compiles && names_source(q, args))
-                buf_format(&picked, "%.*s\n", SA(args));
+            if (!compiles || !names_source(q, args))
+                continue;
+            buf_format(&picked, "%.*s ", SA(shell_join(a, variables)));
+            add_assignments(a, before, &picked);
+            buf_format(&picked, "-- %.*s\n", SA(args));
         }
     }
     q->ok = any && file_write(q->lines, buf_str(&picked), 0600, NULL);
@@ -185,14 +221,19 @@ static void keep_commands(void *arg)
     arena *a = &q->arena;
     command_reader reader = database_reader(w, true);
     commands_entry told = {0};
-    strs args = {0};
+    strs changes = {0}, args = {0};
     for (str word; q->ok && str_next(&q->result.out, '\0', &word);) {
-        if (!args.len)
-            strs_push(a, &args, q->driver);
         if (!str_is(word, "\n")) {
-            strs_push(a, &args, word);
+            if (!args.len && str_is(word, "--"))
+                strs_push(a, &args, q->driver);
+            else
+                strs_push(a, args.len ? &args : &changes, word);
             continue;
         }
+        strs variables = known_variables(a, env_change(a, (strs){0}, changes));
+        changes = (strs){0};
+        if (!args.len)
+            continue;
         command c;
         command_parse(a, args, q->make.cwd, w->request->env, &reader, &c);
         args = (strs){0};
@@ -200,7 +241,9 @@ static void keep_commands(void *arg)
             continue;
         if (w->settings.base_dir.len)
             command_make_portable(a, &c, w->settings.base_dir);
-        VEC_PUSH(a, &told.commands, known_entry(w, a, &c));
+        command_entry entry = known_entry(w, a, &c);
+        entry.variables = variables;
+        VEC_PUSH(a, &told.commands, entry);
     }
     work_put(w, STORE_LOCAL, (store_label){S("make"), w->request->cwd}, key_answer(w),
              &commands_layout, &told);

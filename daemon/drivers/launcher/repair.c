@@ -81,7 +81,8 @@ static bool conclude(const repair *r, error *err)
     if (r->failed.len)
         buf_format(&text, " %.*s could not be compiled against it.", SA(list_some(a, r->failed)));
     if (r->other_environment)
-        buf_add(&text, S(" Give the provider flags in place of variables such as CPATH."));
+        buf_add(&text,
+                S(" Give the provider and its importers the same COMPILER_PATH and the like."));
     if (r->consumed.len)
         buf_format(&text, " A wrong object has already been consumed: %.*s.",
                    SA(list_some(a, r->consumed)));
@@ -196,7 +197,7 @@ static bool compile_again(repair *r, const linked_objects *linked, bool silent)
     return ok;
 }
 
-/* An import is built in its importer's environment, so a provider's own CPATH cannot be followed.
+/* An import is built by its importer's compiler, so a provider's own COMPILER_PATH is not followed.
  */
 static void check_environment(void *arg)
 {
