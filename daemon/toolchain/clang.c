@@ -93,7 +93,8 @@ static bool gives_reduced_bmi(const toolchain *t, const command *c)
 static const char stripped_warnings[] =
     "-Wno-unknown-warning-option -Wno-unused-function -Wno-unused-member-function "
     "-Wno-unused-template -Wno-unused-const-variable -Wno-unused-but-set-global "
-    "-Wno-unused-private-field -Wno-unused-macros -Wno-unneeded-internal-declaration "
+    "-Wno-unused-private-field -Wno-unused-parameter -Wno-unused-macros "
+    "-Wno-unneeded-internal-declaration "
     "-Wno-unneeded-member-function -Wno-undefined-internal -Wno-undefined-internal-type";
 
 static void add_flags(arena *a, const invocation *run, uint32_t without, job *j)
@@ -238,6 +239,7 @@ const family family_clang = {
     .strangers = strangers,
     .programs = none,
     .side_effects = side_effects,
+    .body_readers = none,
     .wording_variables = none,
     .warns_of_unused = true,
     .add_flags = add_flags,

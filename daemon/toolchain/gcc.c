@@ -53,7 +53,7 @@ static void add_source_folder(arena *a, const invocation *run, job *j)
 /* What taking out bodies would draw. "Used but never defined" has no option of its own. */
 static const char stripped_warnings[] = "-Wno-error -Wno-unused-function -Wno-unused-variable "
                                         "-Wno-unused-const-variable -Wno-unused-macros "
-                                        "-Wno-redundant-decls";
+                                        "-Wno-unused-parameter -Wno-redundant-decls";
 
 static void add_flags(arena *a, const invocation *run, uint32_t without, job *j)
 {
@@ -62,7 +62,11 @@ static void add_flags(arena *a, const invocation *run, uint32_t without, job *j)
     /* These would write their files even though no object is made. */
     if (run->bmi_alone && !run->preprocess)
         without |= ROLE_BIT(ROLE_SPLIT_DWARF) | ROLE_BIT(ROLE_COVERAGE);
-    strs_append(a, &j->args, setup_words(a, run->command->setup, without));
+    strs words = setup_words(a, run->command->setup, without);
+    VEC_EACH (word, words) {
+        bool is_too_strict = run->text.len && str_is(*word, "-pedantic-errors");
+        strs_push(a, &j->args, is_too_strict ? S("-pedantic") : *word);
+    }
     if (run->text.len)
         shell_split(a, str_of(stripped_warnings), &j->args);
 }
@@ -175,6 +179,8 @@ static const char *const strangers[] = {
     "-fcolor-diagnostics", "-fno-color-diagnostics", "-Xclang",
     "-fmodule-file=*",     "-fmodule-output*",       "-fprebuilt-module-path=*",
     "--precompile*",       "-fno-modules*",          NULL};
+/* It warns of a function that is not noexcept although its body cannot throw. */
+static const char *const body_readers[] = {"-Wnoexcept", "-Werror=noexcept", NULL};
 static const char *const wording_variables[] = {
     "LC_ALL",   "LC_CTYPE",  "LC_MESSAGES",
     "LANG",     "LANGUAGE",  "GCC_COLORS",
@@ -199,6 +205,7 @@ const family family_gcc = {
     .libraries = libraries,
     .strangers = strangers,
     .side_effects = none,
+    .body_readers = body_readers,
     .wording_variables = wording_variables,
     .add_flags = add_flags,
     .add_unit = add_unit,

@@ -54,6 +54,17 @@ str toolchain_stand_in(arena *a, const toolchain *t, const command *c, str text)
     return t->family->stand_in(a, c, text);
 }
 
+bool toolchain_accepts_text(const toolchain *t, const setup *s)
+{
+    for (const char *const *word = t->family->body_readers; *word; word++) {
+        VEC_EACH (flag, s->flags) {
+            if (strs_has(flag->words, str_of(*word)))
+                return false;
+        }
+    }
+    return true;
+}
+
 strs toolchain_verbatim(arena *a, const toolchain *t, const command *c)
 {
     strs words = {0};

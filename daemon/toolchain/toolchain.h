@@ -83,6 +83,8 @@ typedef struct family {
     const char *const *strangers;
     /* Words in the front end's line that make it read or write what we cannot follow. */
     const char *const *side_effects;
+    /* Flags that make it remark on the plain bodies of an import. */
+    const char *const *body_readers;
     /* The variables that change how it words its diagnostics. */
     const char *const *wording_variables;
 
@@ -135,6 +137,9 @@ strs toolchain_environment(arena *a, strs env);
 job toolchain_job(arena *a, const toolchain *t, const invocation *run);
 /* The bytes of a file with which a job reads `text` as if it were the command's source. */
 str toolchain_stand_in(arena *a, const toolchain *t, const command *c, str text);
+/* False if a compile under these flags would miss a diagnostic, were it given a BMI of interface
+ * text. */
+bool toolchain_accepts_text(const toolchain *t, const setup *s);
 /* The files that the command may write beside its output, by their extensions. */
 strs toolchain_side_outputs(arena *a, const setup *s);
 /* Whether the flags read or write something that we cannot follow. */

@@ -45,21 +45,53 @@ TEST(a_plain_body_becomes_a_semicolon)
            "export int f();\nmodule :private;\nint f() <<<{ return 1; }|||;>>>");
 }
 
-TEST(a_member_defined_outside_its_class_goes_wholly)
+#define ANY "{for(void(*_f)()={};;)_f();}"
+
+TEST(a_definition_with_a_qualified_name_gets_another_body)
 {
-    STRIPS("struct S { int f(); };\n<<<int S::f()\n{ return 1; }|||\n>>>\n",
-           "struct S { S(); int x; };\n<<<S::S() try : x(1) { x++; } catch (...) { g(); }|||>>>",
-           "struct S { void operator=(int); };\n<<<void S::operator=(int) { g(); }|||>>>");
+    STRIPS("struct S { int f(); };\nint S::f() <<<{ return 1; }|||" ANY ">>>\n",
+           "struct S { S(); int x; };\nS::S() : x{1} <<<{\n g(); }|||" ANY "\n       >>> int y;",
+           "namespace n { int f(); }\n"
+           "int n::f() <<<{ return 1 + 2 + 3 + 4 + 5 + 6; }|||" ANY "     >>> int y;",
+           "struct S { int f(); };\nint S::f() { return 1; } int y;",
+           "struct S { S(); };\nS::S() try { g(); } catch (...) { g(); }",
+           "struct S { int f() <<<{ return 1; }|||;>>>\n};");
 }
 
-TEST(a_definition_that_adds_something_stays)
+TEST(a_body_that_meets_a_class_before_its_definition_stays)
 {
-    STRIPS("struct S { int f(int); };\nint S::f(int x = 1) { return x; }",
-           "struct S { int f(); };\n[[nodiscard]] int S::f() { return 1; }",
-           "struct S { int f(); };\nextern \"C++\" int S::f() { return 1; }",
-           "struct S { int f(); };\nexport int S::f() { return 1; }",
-           "namespace n { int f(); }\nint n::f() { return 1; }",
-           "struct S { friend int f(S, int x = 1) { return x; } };");
+    STRIPS("struct L;\nint f() { return is_complete<L>; }\nstruct L {};",
+           "struct L;\nstruct L {};\nint f() <<<{ return is_complete<L>; }|||;>>>",
+           "struct L;\nint f() <<<{ return is_complete<L>; }|||;>>>");
+}
+
+/* Whether anything goes from a module whose fragment has the system header. */
+static bool strips_below(arena *a, const char *header, const char *purview)
+{
+    str source = str_format(a, "module;\n#include <s.h>\n" MODULE "%s", purview);
+    return stripped(a, source.ptr, str_format(a, SYSTEM_FRAGMENT("%s") "%s", header, purview).ptr)
+        .len;
+}
+
+TEST(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded)
+{
+    const char *box =
+        "struct X {}; template <class T> struct Box { int go() { return hook(T()); } };";
+    const char *hook = str_format(a, "%s int hook(X);", box).ptr;
+    const char *member = "export struct H { Box<X> b; };\nint f() { return H().b.go(); }";
+    assert_false(strips_below(a, hook, member));
+    assert_false(strips_below(a, str_format(a, "%s bool operator<(X, X);", box).ptr, member));
+    assert_true(strips_below(a, str_format(a, "%s int other(X);", box).ptr, member));
+    assert_true(strips_below(a, hook, "export int f() { return Box<X>().go(); }"));
+    assert_false(strips_below(a, hook,
+                              "export template <class T> int go(T t) { return t.go(); }\n"
+                              "int f() { return Box<X>().go(); }"));
+}
+
+TEST(a_friend_that_must_be_a_definition_stays)
+{
+    STRIPS("struct S { friend int f(S, int x = 1) { return x; } };",
+           "struct S { [[nodiscard]] friend int f(S) { return 1; } };");
 }
 
 TEST(a_body_that_importers_can_tell_stays)
@@ -139,8 +171,10 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_plain_body_becomes_a_semicolon),
-        cmocka_unit_test(a_member_defined_outside_its_class_goes_wholly),
-        cmocka_unit_test(a_definition_that_adds_something_stays),
+        cmocka_unit_test(a_definition_with_a_qualified_name_gets_another_body),
+        cmocka_unit_test(a_body_that_meets_a_class_before_its_definition_stays),
+        cmocka_unit_test(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded),
+        cmocka_unit_test(a_friend_that_must_be_a_definition_stays),
         cmocka_unit_test(a_body_that_importers_can_tell_stays),
         cmocka_unit_test(one_use_of_an_internal_variable_stays),
         cmocka_unit_test(lines_and_columns_stay_whatever_the_bytes),

@@ -4,6 +4,7 @@
 #include "base/buf.h"
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/objects/difference.h"
 #include "daemon/objects/dwarf.h"
 #include "daemon/summary/strip.h"
 #include "daemon/toolchain/toolchain.h"
@@ -191,12 +192,52 @@ TEST(an_error_in_the_text_names_the_source)
     }
 }
 
+TEST(importers_take_a_member_as_they_would_with_its_body)
+{
+    const char *source = "export module a;\nexport struct S { int f(int); };\nvoid g(int);\n"
+                         "int S::f(int n) {\n g(n); return n; }\n"
+                         "static int why() { return 1; }\nvoid fail() { throw why(); }\n";
+    const char *importer =
+        "import a;\nint h() { try { return S().f(1); } catch (...) { return 2; } }\n";
+    strs all = compilers(a);
+    VEC_EACH (compiler, all) {
+        bench *b = bench_of(a, *compiler, "-g -O1 -Wall -Wextra -Werror -pedantic-errors");
+        strip(a, b, source);
+        str objects[2];
+        for (int from_text = 0; from_text < 2; from_text++) {
+            invocation i = module_run(b, from_text ? b->stand_in : S(""));
+            i.bmi_alone = from_text;
+            assert_int_equal(run(a, toolchain_job(a, &b->toolchain, &i)).status, 0);
+            assert_str(compile_importer(a, b, importer).err, "");
+            objects[from_text] = read_whole(a, "use.o");
+        }
+        assert_true(str_has(objects[1], S("__cxa_begin_catch")));
+        assert_in_range(difference_between(objects[0], objects[1]).kind, DIFFERENCE_NONE,
+                        DIFFERENCE_CHECKSUMS);
+    }
+}
+
+static bool accepts_text(arena *a, const char *flags)
+{
+    bench *b = bench_of(a, S("g++"), flags);
+    return toolchain_accepts_text(&b->toolchain, &b->setup);
+}
+
+TEST(a_warning_about_bodies_rules_the_text_out)
+{
+    assert_true(accepts_text(a, "-Wall"));
+    assert_false(accepts_text(a, "-Wnoexcept"));
+    assert_false(accepts_text(a, "-Werror=noexcept"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_bmi_is_made_with_no_other_output),
         cmocka_unit_test(the_text_is_read_in_the_place_of_the_source),
         cmocka_unit_test(an_error_in_the_text_names_the_source),
+        cmocka_unit_test(importers_take_a_member_as_they_would_with_its_body),
+        cmocka_unit_test(a_warning_about_bodies_rules_the_text_out),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
