@@ -90,6 +90,8 @@ typedef struct parser {
     bool bmi_only;       /* GCC's -fmodule-only */
     bool reduced;        /* what Clang precompiles is a reduced BMI */
     bool direct_depfile; /* it is asked of the preprocessor, past the driver */
+    bool driver_depfile; /* it is asked of the driver */
+    bool passed_option;  /* some option has been passed to the front end */
 } parser;
 
 static void take_stop(parser *p, const option *o)
@@ -116,13 +118,17 @@ static void take_depfile_option(parser *p, const option *o)
         d->system_headers = all && !d->overruled;
         d->wanted = true;
         p->direct_depfile |= o->value.len > 0;
-        if (str_has(o->value, S(",")))
+        p->driver_depfile |= !o->value.len;
+        /* GCC lets what passes its driver win, and Clang does not. */
+        if (str_has(o->value, S(",")) || (p->direct_depfile && d->overruled))
             p->command->foreign = "unsupported option";
         else if (o->value.len)
             d->path = o->value;
     } else if (str_is(o->name, "-MP")) {
         d->phony_targets = true;
     } else if (str_is(o->name, "-MF")) {
+        if (p->direct_depfile)
+            p->command->foreign = "unsupported option";
         d->path = o->value;
     } else if (str_is(o->name, "-MT")) {
         strs_push(p->arena, &d->targets, o->value);
@@ -150,7 +156,9 @@ static void take_module_option(parser *p, const option *o)
         strs_push(p->arena, &names->prebuilt_dirs, o->value);
     } else if (str_starts(o->name, S("-fmodule-output"))) {
         names->wants_output = true;
-        names->output = o->value;
+        /* A path wins, whatever the order. */
+        if (str_ends(o->name, S("=")))
+            names->output = o->value;
     } else if (equals == STR_NONE) {
         strs_push(p->arena, &names->nameless, o->value);
     } else {
@@ -166,11 +174,25 @@ static int colour_wish(const option *o)
     return str_starts(o->name, S("-fno-")) || str_is(o->value, "=never") ? -1 : 1;
 }
 
+/* A word for the front end that follows no option for it is one more input. */
+static void check_passed_word(parser *p, const option *o)
+{
+    str word = o->words.at[0];
+    if (str_starts(o->name, S("-Xclang")) || str_is(o->name, "-Xpreprocessor"))
+        word = o->value;
+    else if (!str_skip(&word, S("-Wp,")))
+        return;
+    p->passed_option |= is_option(word) || str_starts(word, S("@"));
+    if (!p->passed_option)
+        p->command->foreign = "unsupported option";
+}
+
 static void take_option(parser *p, const option *o)
 {
     command *c = p->command;
     if (o->role == ROLE_SCAN_RECORD && c->listed)
         return;
+    check_passed_word(p, o);
     if (!is_flag(o))
         VEC_PUSH(p->arena, &c->steering, *o);
     if (is_flag(o)) {
@@ -272,7 +294,7 @@ static void fill_defaults(parser *p)
     /* Whatever the product, a depfile's target is the -o, or else the source's object. */
     str object = with_extension(a, path_base(c->source), ".o");
     str target = c->output.len ? c->output : object;
-    if (p->direct_depfile && !c->depfile.targets.len)
+    if (p->direct_depfile && !p->driver_depfile && !c->depfile.targets.len)
         c->depfile.own_target = depfile_escape(a, object);
     if (!c->depfile.path.len)
         c->depfile.path = with_extension(a, target, ".d");

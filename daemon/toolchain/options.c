@@ -115,6 +115,7 @@ static const option_row table[] = {
     {"-ferror-limit=", JOINED, ROLE_WARNING},
     {"-fmax-errors=", JOINED, ROLE_WARNING},
     {"-fmessage-length=", JOINED, ROLE_WARNING},
+    {"-ObjC", JOINED, ROLE_FOREIGN},
     {"-O", JOINED, ROLE_OPTIMIZE},
 
     {"-gsplit-dwarf", JOINED, ROLE_SPLIT_DWARF},
@@ -169,6 +170,7 @@ static const option_row table[] = {
     {"-save-temps", JOINED, ROLE_SIDE_EFFECT},
     {"--save-temps", JOINED, ROLE_SIDE_EFFECT},
     {"-save-stats", JOINED, ROLE_SIDE_EFFECT},
+    {"--save-stats", JOINED, ROLE_SIDE_EFFECT},
     {"-fdump-", JOINED, ROLE_SIDE_EFFECT},
     {"-da", ALONE, ROLE_SIDE_EFFECT},
     {"-fstack-usage", ALONE, ROLE_SIDE_EFFECT},

@@ -22,6 +22,8 @@ static const char *stop_option(const invocation *run)
     }
 }
 
+#define ALL_HEADERS "-sys-header-deps"
+
 job toolchain_job(arena *a, const toolchain *t, const invocation *run)
 {
     const setup *s = run->command->setup;
@@ -36,16 +38,17 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
     }
     /* Colour is always on, and taken out for those who want none, so that one entry serves all. */
     strs_push(a, &j.args, S("-fdiagnostics-color=always"));
+    strs verbatim =
+        run->preprocess || run->bmi_alone ? (strs){0} : toolchain_verbatim(a, t, run->command);
     if (run->depfile.len) {
-        if (!run->lists_own_headers)
+        if (!run->lists_own_headers && !strs_has(verbatim, S(ALL_HEADERS)))
             strs_push(a, &j.args, S("-MD"));
         shell_split(a, S("-MT " DEPFILE_TARGET " -MF"), &j.args);
         strs_push(a, &j.args, run->depfile);
     }
     shell_split(a, str_of(stop_option(run)), &j.args);
     t->family->add_unit(a, t, run, &j);
-    if (!run->preprocess && !run->bmi_alone)
-        strs_append(a, &j.args, toolchain_verbatim(a, t, run->command));
+    strs_append(a, &j.args, verbatim);
     return j;
 }
 
@@ -72,15 +75,16 @@ strs toolchain_verbatim(arena *a, const toolchain *t, const command *c)
     if (c->temporary || c->listed)
         return words;
     VEC_EACH (o, c->steering) {
-        bool unused =
-            o->role == ROLE_LINK_ONLY || (o->role == ROLE_DEPFILE && c->language == LANGUAGE_BMI);
+        bool unused = o->role == ROLE_LINK_ONLY ||
+                      (o->role == ROLE_DEPFILE && c->language == LANGUAGE_BMI) ||
+                      (c->depfile.overruled && str_is(o->name, "-MD"));
         if (t->family->warns_of_unused &&
             (unused || (o->role == ROLE_STOP && c->product != PRODUCT_OBJECT)))
             strs_append(a, &words, o->words);
     }
     /* This draws the driver's remark on the -MD, and the front end still lists every header. */
     if (t->family->warns_of_unused && c->depfile.overruled)
-        shell_split(a, S("-MMD -Xclang -sys-header-deps"), &words);
+        shell_split(a, S("-MMD -Xclang " ALL_HEADERS), &words);
     strs_append(a, &words, c->idle_language);
     return words;
 }

@@ -125,11 +125,12 @@ static bool serve_alike(comparison *c, str plain, str own)
     return is_unsteady(c, object, content_of(&third, S("user.o")));
 }
 
-/* Whether the option has the compiler copy its whole command line into a file, and this is that
- * file, of a command to which bmi had added its own words. */
+/* Whether the option has the compiler record its command line or its steps in a file, and this is
+ * that file, of a command to which bmi had added its own words. */
 static bool lists_command(comparison *c, str content)
 {
-    static const char *const starts[] = {"-MJ", "-time=", "-gen-cdb-", "-fembed-bitcode"};
+    static const char *const starts[] = {"-MJ", "-time=", "-gen-cdb-", "-fembed-bitcode",
+                                         "-ftime-trace"};
     bool lists = false;
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         lists |= str_starts(c->options.at[0], str_of(starts[i])) &&

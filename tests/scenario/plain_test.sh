@@ -30,6 +30,13 @@ each_a_sample_of_the_compilers_options_gives_what_it_gives_plainly() {
     never_says ' 0 hits'
 }
 
+each_options_that_overrule_others_or_add_an_input_give_what_they_give_plainly() {
+    need strace
+    local options=('-Wp,-MD,made.txt' --write-dependencies '-Xpreprocessor given.txt')
+    ! is_clang || options+=(-fmodule-output -ObjC++ --save-stats '-Xclang given.txt')
+    run "$BUILD/tests/compare/compare" "$CXX" "$SCRATCH/compare" "${options[@]}"
+}
+
 test_the_comparison_notices_a_lost_file_and_an_uncovered_input() {
     need strace
     script "$SCRATCH/losing" 'bmi "$@" && rm -f out/a.d a.d out/d'
