@@ -4,6 +4,7 @@
 
 #include "daemon/summary/cursor.h"
 #include "daemon/summary/judge.h"
+#include "daemon/summary/syntax.h"
 
 typedef struct source_token {
     str text;
@@ -220,9 +221,14 @@ static void add_cuts(chooser *s)
 /* Whether a template's call could find the item by the types of its arguments alone. */
 static bool is_found_by_arguments(const marks *m, const item *it)
 {
-    bool is_free = it->kind == KIND_FUNCTION && !it->is_qualified;
-    return is_free && (it->is_operator || m->of[it->name] & MARK_CALLED) &&
-           m->of[it->name] & MARK_GIVES_OTHER;
+    if (it->kind != KIND_FUNCTION || it->is_qualified)
+        return false;
+    if (it->is_operator || it->is_templated)
+        return it->is_operator || m->of[it->name] & MARK_CALLED;
+    /* One of the C library's is not overloaded, and a template that calls it has it in sight. */
+    bool is_of_c = it->scope->is_global && !it->scope->name.len;
+    return !is_of_c && m->of[it->name] & MARK_CALLED &&
+           marks_within(m, it->parameters, head_end(it)) & (MARK_TYPE | MARK_ALIAS);
 }
 
 /* A BMI discards what nothing uses of the global fragment. So an importer that instantiates a

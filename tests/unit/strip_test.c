@@ -80,6 +80,9 @@ TEST(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded)
     const char *hook = str_format(a, "%s int hook(X);", box).ptr;
     const char *member = "export struct H { Box<X> b; };\nint f() { return H().b.go(); }";
     assert_false(strips_below(a, hook, member));
+    assert_true(strips_below(a, str_format(a, "%s int hook(int);", box).ptr, member));
+    assert_true(strips_below(
+        a, str_format(a, "extern \"C\" { struct C; int hook(C *); } %s", box).ptr, member));
     assert_false(strips_below(a, str_format(a, "%s bool operator<(X, X);", box).ptr, member));
     assert_true(strips_below(a, str_format(a, "%s int other(X);", box).ptr, member));
     assert_true(strips_below(a, hook, "export int f() { return Box<X>().go(); }"));

@@ -62,7 +62,7 @@ static job_result succeed(arena *a, const bench *b, const invocation *i)
 static bench *bench_of(arena *a, str compiler, const char *flags)
 {
     bench *b = NEW(a, bench);
-    char *here = getcwd(NULL, 0);
+    char *here = realpath(".", NULL);
     str cwd = str_copy(a, str_of(here));
     free(here);
     str line = str_format(a, "%.*s -std=c++20 %s", SA(compiler), flags);
