@@ -21,6 +21,7 @@ enum fact_kind {
     FACT_LISTING = 7, /* a folder with these names in it */
     FACT_STATUS = 8,  /* it leads to the same real path, and to the same file, or still to none */
     FACT_ABSENT = 9,
+    FACT_REAL_PATH = 10, /* it leads to the same real path */
 };
 
 typedef struct fact {

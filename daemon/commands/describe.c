@@ -25,7 +25,8 @@ static json_t *show_fact_kind(arena *a, const void *member)
         [FACT_CONTENT] = "content",     [FACT_PROGRAM] = "program",
         [FACT_FILE] = "file",           [FACT_NO_FILE] = "no file",
         [FACT_NO_FOLDER] = "no folder", [FACT_LISTING] = "listing",
-        [FACT_STATUS] = "status",       [FACT_ABSENT] = "absent"};
+        [FACT_STATUS] = "status",       [FACT_ABSENT] = "absent",
+        [FACT_REAL_PATH] = "real path"};
     uint64_t kind = *(const uint64_t *)member;
     return json_of_str(kind < COUNT_OF(names) ? str_of(names[kind])
                                               : str_format(a, "%llu", (unsigned long long)kind));

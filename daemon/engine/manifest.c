@@ -104,6 +104,56 @@ static void add_precompiled(const node *n, inputs *in, strs read, const scan_loo
     }
 }
 
+/* GCC takes two files with the same bytes and time for one, where #pragma once is concerned. */
+static bool is_hidden_copy(files *f, arena *a, str path, str original)
+{
+    enum { NANOSECONDS = 1000000000 };
+    file_info x = files_stat(f, path), y = files_stat(f, original);
+    str text;
+    return (x.inode != y.inode || x.device != y.device) &&
+           x.mtime_ns / NANOSECONDS == y.mtime_ns / NANOSECONDS &&
+           files_read_as(INPUT_SOURCE, f, a, path, &text, NULL, NULL) &&
+           str_has(text, S("pragma once"));
+}
+
+/* A header that the depfile lacks, and that has the bytes of one that it lists. If that one is its
+ * real path, then the depfile, __FILE__ and debug info say where its links lead. */
+static void add_alias(fact_list *facts, const map *listed, str path)
+{
+    arena *a = facts->arena;
+    files *f = facts->work->services->files;
+    str full = path_join(a, facts->cwd, path);
+    facts_add(facts, FACT_CONTENT, path);
+    const strs *twins = map_get(listed, facts->entry.facts.at[facts->entry.facts.len - 1].content);
+    if (!twins)
+        return;
+    str real = files_real_path(f, a, full);
+    if (strs_has(*twins, real) && !str_eq(real, path_clean(a, full)))
+        facts_add(facts, FACT_REAL_PATH, path);
+    VEC_EACH (twin, *twins) {
+        if (is_hidden_copy(f, a, full, path_join(a, facts->cwd, *twin))) {
+            facts_add(facts, FACT_STATUS, path);
+            facts_add(facts, FACT_STATUS, *twin);
+        }
+    }
+}
+
+static void add_aliases(fact_list *facts, strs paths)
+{
+    arena *a = facts->arena;
+    map listed = {.arena = a};
+    for (size_t i = 0; paths.len && i < facts->entry.facts.len; i++) {
+        const fact *read = &facts->entry.facts.at[i];
+        if (read->kind > FACT_READ_SYSTEM)
+            continue;
+        if (!map_get(&listed, read->content))
+            map_put(&listed, read->content, NEW(a, strs));
+        strs_push(a, map_get(&listed, read->content), read->path);
+    }
+    VEC_EACH (path, paths)
+        add_alias(facts, &listed, *path);
+}
+
 static void add_lookups(node *n, inputs *in, strs read)
 {
     fact_list *facts = &in->facts;
@@ -114,8 +164,7 @@ static void add_lookups(node *n, inputs *in, strs read)
         facts_add(facts, FACT_NO_FILE, *path);
     VEC_EACH (path, lookups.no_folder)
         facts_add(facts, FACT_NO_FOLDER, *path);
-    VEC_EACH (path, lookups.also_read)
-        facts_add(facts, FACT_CONTENT, *path);
+    add_aliases(facts, lookups.also_read);
     VEC_EACH (path, lookups.present)
         facts_add(facts, FACT_FILE, *path);
     VEC_EACH (dir, n->compiler->toolchain.absent_dirs)

@@ -55,6 +55,9 @@ static bool observe(files *f, arena *a, uint64_t kind, str path, digest *content
     case FACT_STATUS:
         *content = stamp_status(f, a, path);
         return true;
+    case FACT_REAL_PATH:
+        *content = digest_of(files_real_path(f, a, path));
+        return true;
     case FACT_FILE:
         return files_stat(f, path).kind == FILE_REGULAR;
     case FACT_NO_FILE:

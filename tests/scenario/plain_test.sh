@@ -180,6 +180,29 @@ each_a_link_among_include_folders_may_change_the_search() {
     done
 }
 
+each_a_link_to_another_copy_of_a_system_header_shows_as_it_does_plainly() {
+    write x.c '#include <version/h.h>'
+    mkdir include-folder
+    local copy
+    for copy in 1 2; do
+        write $copy/h.h 'const char *where = __FILE__;'
+        ln -sfn ../$copy include-folder/version
+        as_plain x.o "$CC" -isystem "$PWD/include-folder" -c x.c
+        as_plain x.d "$CC" -isystem "$PWD/include-folder" -MD -c x.c
+    done
+}
+
+test_a_copy_that_pragma_once_hid_counts_again_when_its_time_changes() {
+    write a.h '#pragma once' 'int a = 1;'
+    cp -p a.h b.h
+    write x.c '#include "a.h"' '#include "b.h"'
+    as_plain x.o gcc -c x.c
+    same "$(counter hits)" 1
+    touch -d 2001-01-01 b.h
+    as_plain x.o gcc -c x.c
+    says redefinition
+}
+
 test_a_new_assembler_or_precompiled_header_is_a_miss() {
     mkdir bin early
     PATH=$PWD/bin:$PATH
