@@ -9,10 +9,15 @@ PRAGMA foreign_keys = ON;
 PRAGMA user_version;
 
 -- name: check
-PRAGMA quick_check(1);
+-- Not the table of files, which may be large, and whose rows are checked as they are read.
+SELECT 1 FROM sqlite_schema AS t, pragma_quick_check(t.name)
+WHERE t.type = 'table' AND t.name != 'file' AND quick_check != 'ok' LIMIT 1;
 
 -- name: begin
 BEGIN IMMEDIATE;
+
+-- name: hold
+BEGIN;
 
 -- name: commit
 COMMIT;
@@ -35,6 +40,28 @@ INSERT INTO import VALUES (?, ?, ?, nullif(?, ''), nullif(?, ''), ?, ?, ?);
 
 -- name: include_add
 INSERT INTO include VALUES (?, ?, nullif(?, ''), ?);
+
+-- name: file_get
+SELECT digest, seal, time FROM file WHERE path = ?;
+
+-- name: file_outline
+SELECT outline, outline_seal FROM file WHERE path = ?;
+
+-- name: file_put
+INSERT INTO file VALUES (?, ?, ?, ?, ?, ?)
+ON CONFLICT DO UPDATE
+SET digest = ?2, seal = ?3, time = ?4,
+    outline_seal = iif(digest = ?2 AND length(?6) = 0, outline_seal, ?5),
+    outline = iif(digest = ?2 AND length(?6) = 0, outline, ?6);
+
+-- name: file_remove
+DELETE FROM file WHERE path = ?;
+
+-- name: file_is_old
+SELECT 1 FROM file WHERE time < ? LIMIT 1;
+
+-- name: files_expire
+DELETE FROM file WHERE time < ?;
 
 -- name: workspaces
 SELECT root, sum(units) FROM (

@@ -85,15 +85,24 @@ static const db_value *copy_row(arena *a, sqlite3_stmt *s)
     return row;
 }
 
+/* A transaction that has only read cannot wait for another writer, so it ends first. */
+static int begin_writing(db *d)
+{
+    if (sqlite3_txn_state(d->handle, "main") == SQLITE_TXN_WRITE)
+        return SQLITE_OK;
+    int code = sqlite3_get_autocommit(d->handle) ? SQLITE_OK
+                                                 : execute(d, find_statement(d, "commit")->sql);
+    return code == SQLITE_OK ? execute(d, find_statement(d, "begin")->sql) : code;
+}
+
 static int run(db *d, arena *a, const char *name, const db_value *args, size_t count, db_rows *rows)
 {
     statement *s = find_statement(d, name);
     int code = s->prepared ? SQLITE_OK
                            : sqlite3_prepare_v3(d->handle, s->sql, -1, SQLITE_PREPARE_PERSISTENT,
                                                 &s->prepared, NULL);
-    if (code == SQLITE_OK && !sqlite3_stmt_readonly(s->prepared) &&
-        sqlite3_get_autocommit(d->handle))
-        code = execute(d, find_statement(d, "begin")->sql);
+    if (code == SQLITE_OK && !sqlite3_stmt_readonly(s->prepared))
+        code = begin_writing(d);
     if (code != SQLITE_OK)
         return code;
     bind_args(s->prepared, args, count);
@@ -130,7 +139,7 @@ static int connect_to(db *d, const char *path)
 {
     arena scratch = {0};
     db_rows version = {0};
-    db_rows verdict = {0};
+    db_rows faults = {0};
     int code = sqlite3_open_v2(
         path, &d->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
     if (code == SQLITE_OK) {
@@ -143,8 +152,8 @@ static int connect_to(db *d, const char *path)
     if (code == SQLITE_OK)
         code = execute(d, find_statement(d, "configure")->sql);
     if (code == SQLITE_OK)
-        code = run(d, &scratch, "check", NULL, 0, &verdict);
-    if (code == SQLITE_OK && !(verdict.len && str_is(verdict.at[0][0].text, "ok")))
+        code = run(d, &scratch, "check", NULL, 0, &faults);
+    if (code == SQLITE_OK && faults.len)
         code = SQLITE_CORRUPT;
     if (code == SQLITE_OK)
         code = migrate(d, &scratch, from);
@@ -240,6 +249,14 @@ db_rows db_run(db *d, arena *a, const char *name, const db_value *args, size_t c
     return code == SQLITE_OK ? rows : (db_rows){0};
 }
 
+void db_hold(db *d)
+{
+    pthread_mutex_lock(&d->lock);
+    if (sqlite3_get_autocommit(d->handle))
+        note_failure(d, execute(d, find_statement(d, "hold")->sql));
+    pthread_mutex_unlock(&d->lock);
+}
+
 void db_commit(db *d)
 {
     pthread_mutex_lock(&d->lock);
@@ -250,6 +267,13 @@ void db_commit(db *d)
         if (deleted)
             recover(d, SQLITE_CORRUPT);
     }
+    pthread_mutex_unlock(&d->lock);
+}
+
+void db_trim(db *d)
+{
+    pthread_mutex_lock(&d->lock);
+    sqlite3_db_release_memory(d->handle);
     pthread_mutex_unlock(&d->lock);
 }
 

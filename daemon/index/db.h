@@ -27,8 +27,12 @@ void db_close(db *d);
 db_rows db_run(db *d, arena *a, const char *name, const db_value *args, size_t count);
 #define DB_RUN(d, a, name, ...)                                                                    \
     db_run(d, a, name, (db_value[]){__VA_ARGS__}, COUNT_OF(((db_value[]){__VA_ARGS__})))
+/* Has reads share a transaction until the next commit, which spares each its file locks. */
+void db_hold(db *d);
 /* Lets other processes see what was written. */
 void db_commit(db *d);
+/* Frees the pages that are cached. */
+void db_trim(db *d);
 
 /* A warning for the user that has not been taken yet, or the empty string. */
 str db_take_notice(db *d, arena *a);

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/index/known_files.h"
 #include "daemon/index/sources.h"
 
 #include <errno.h>
@@ -9,24 +10,29 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+static files *files_of(void *context)
+{
+    return ((const services *)context)->files;
+}
+
 static bool is_file(void *context, str path)
 {
-    return files_stat(context, path).kind == FILE_REGULAR;
+    return files_stat(files_of(context), path).kind == FILE_REGULAR;
 }
 
 static bool is_folder(void *context, str path)
 {
-    return files_stat(context, path).kind == FILE_FOLDER;
+    return files_stat(files_of(context), path).kind == FILE_FOLDER;
 }
 
 static bool identify(void *context, str path, digest *content)
 {
-    return files_digest(context, path, content);
+    return files_known_digest(files_of(context), path, content);
 }
 
 static bool read_file(void *context, arena *a, str path, str *bytes, digest *content, error *err)
 {
-    return files_read_as(INPUT_SOURCE, context, a, path, bytes, content, err);
+    return files_read_as(INPUT_SOURCE, files_of(context), a, path, bytes, content, err);
 }
 
 bool services_stand_in(services *s, str reason)
@@ -54,7 +60,30 @@ static void drop_stand_in(services *s)
 
 static str real_path(void *context, arena *a, str path)
 {
-    return files_real_path(context, a, path);
+    return files_real_path(files_of(context), a, path);
+}
+
+static str packed_outline(void *context, arena *a, str path, digest content)
+{
+    const services *s = context;
+    return known_files_outline(s->db, a, files_real_path(s->files, a, path), content);
+}
+
+static bool get_record(void *context, str path, file_record *record)
+{
+    const services *s = context;
+    return known_files_get(s->db, path, record);
+}
+
+static void put_record(void *context, str path, const file_record *record)
+{
+    const services *s = context;
+    arena scratch = {0};
+    if (record)
+        known_files_put(s->db, path, record, scanner_pack(s->scanner, &scratch, record->content));
+    else
+        known_files_remove(s->db, path);
+    arena_free(&scratch);
 }
 
 static void free_services(services *s)
@@ -88,9 +117,10 @@ services *services_open(struct uv_loop_s *loop, str dir, error *err)
     }
     s->db = db_open(s->store ? s->dir : s->stand_in_dir);
     s->files = files_open(loop);
+    files_use_ledger(s->files, (files_ledger){s, get_record, put_record});
     s->arrivals = arrivals_open(loop);
-    s->scanner =
-        scanner_new((scan_files){s->files, is_file, is_folder, identify, read_file, real_path});
+    s->scanner = scanner_new(
+        (scan_files){s, is_file, is_folder, identify, read_file, real_path, packed_outline});
     summaries_open(&s->summaries);
     s->started = time(NULL);
     return s;
@@ -107,12 +137,15 @@ static void tidy(void *arg)
             sources_forget_workspace(s->db, (*row)[0].text);
     }
     arena_free(&scratch);
+    /* The files' records take their outlines from the scanner, so it is trimmed after them. */
+    files_trim(s->files);
+    known_files_expire(s->db);
     db_commit(s->db);
+    db_trim(s->db);
     summaries_clear(&s->summaries);
     if (s->store)
         drop_stand_in(s);
     scanner_trim(s->scanner);
-    files_trim(s->files);
 #ifdef __GLIBC__
     malloc_trim(0);
 #endif
@@ -128,6 +161,8 @@ static void close_stores(void *arg)
     services *s = arg;
     if (s->store)
         store_close(s->store);
+    files_record(s->files);
+    known_files_expire(s->db);
     db_close(s->db);
 }
 

@@ -36,7 +36,8 @@ typedef struct services {
 services *services_open(struct uv_loop_s *loop, str dir, error *err);
 /* Has new requests use a temporary store until the daemon rests. False if none can be made. */
 bool services_stand_in(services *s, str reason);
-/* Frees what only a busy daemon needs, and forgets deleted workspaces. A task, with no request. */
+/* Records the files that were read, frees what only a busy daemon needs, and forgets deleted
+ * workspaces. A task, with no request. */
 void services_rest(services *s);
 /* A task, after the last request. */
 void services_close(services *s);

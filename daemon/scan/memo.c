@@ -3,13 +3,10 @@
 #include "base/map.h"
 
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
-enum {
-    PATH_BITS = 1 << 20,
-    IDLE_TRIMS = 4, /* an outline outlives this many trims after its last use */
-};
+/* An outline outlives this many trims after its last use. */
+enum { IDLE_TRIMS = 4 };
 
 typedef struct remembered {
     digest content;
@@ -22,9 +19,6 @@ struct scanner {
     pthread_mutex_t lock;
     map by_content;
     bool used; /* since the last trim */
-    /* A bit for the hash of each path met. A new path is read at once, as asking for its digest
-     * first would read it twice. */
-    atomic_uchar paths_met[PATH_BITS / 8];
 };
 
 scanner *scanner_new(scan_files files)
@@ -119,27 +113,46 @@ const outline *scanner_outline_of(scanner *s, str bytes, digest content)
     return o ? o : recall(s, content, scan_outline_new(bytes, false));
 }
 
-static bool met_before(scanner *s, str path)
+static const outline *read_outline(scanner *s, str path, digest *content, error *err)
 {
-    size_t bit = str_hash(path) % PATH_BITS;
-    unsigned char mask = (unsigned char)(1U << bit % 8);
-    return atomic_fetch_or_explicit(&s->paths_met[bit / 8], mask, memory_order_relaxed) & mask;
-}
-
-const outline *scanner_outline(scanner *s, str path, digest *content, error *err)
-{
-    const outline *o = NULL;
-    if (met_before(s, path) && s->files.identify(s->files.context, path, content))
-        o = recall(s, *content, NULL);
     arena scratch = {0};
     str bytes;
-    if (!o && scanner_read(s, &scratch, path, &bytes, content, err))
-        o = scanner_outline_of(s, bytes, *content);
+    const outline *o = scanner_read(s, &scratch, path, &bytes, content, err)
+                           ? scanner_outline_of(s, bytes, *content)
+                           : NULL;
     arena_free(&scratch);
     return o;
 }
 
+static const outline *unpack(scanner *s, str path, digest content)
+{
+    if (!s->files.packed)
+        return NULL;
+    arena scratch = {0};
+    outline *o = scan_outline_unpack(s->files.packed(s->files.context, &scratch, path, content));
+    arena_free(&scratch);
+    return recall(s, content, o);
+}
+
+const outline *scanner_outline(scanner *s, str path, digest *content, error *err)
+{
+    bool known = s->files.identify(s->files.context, path, content);
+    const outline *o = known ? recall(s, *content, NULL) : NULL;
+    if (known && !o)
+        o = unpack(s, path, *content);
+    return o ? o : read_outline(s, path, content, err);
+}
+
 bool scanner_identify(scanner *s, str path, digest *content)
 {
-    return scanner_outline(s, path, content, NULL) != NULL;
+    return s->files.identify(s->files.context, path, content) ||
+           read_outline(s, path, content, NULL);
+}
+
+str scanner_pack(scanner *s, arena *a, digest content)
+{
+    pthread_mutex_lock(&s->lock);
+    const remembered *r = map_get(&s->by_content, digest_str(&content));
+    pthread_mutex_unlock(&s->lock);
+    return r ? scan_outline_pack(a, r->outline) : S("");
 }

@@ -106,15 +106,17 @@ outline *scan_draft_finish(scan_draft *d)
     size_t changes = 0;
     for (uint32_t i = 0; i < count; i++)
         changes += scan_directive_changes_macro(directive_at(d, i));
+    size_t hidden = d->hidden_read ? strlen(d->hidden_read) + 1 : 0;
     outline *o = mem_resize(NULL, sizeof(outline) + d->directives.len + changes * sizeof(uint32_t) +
-                                      d->text.len);
+                                      d->text.len + hidden);
     uint32_t *changed = (uint32_t *)(o->directives + count);
     char *text = (char *)(changed + changes);
-    *o = (outline){.text = {text, d->text.len},
-                   .hidden_read = d->hidden_read,
-                   .unbalanced = d->unbalanced,
-                   .uses_time = d->uses_time,
-                   .count = count};
+    *o =
+        (outline){.text = {text, d->text.len},
+                  .hidden_read = hidden ? memcpy(text + d->text.len, d->hidden_read, hidden) : NULL,
+                  .unbalanced = d->unbalanced,
+                  .uses_time = d->uses_time,
+                  .count = count};
     memcpy(o->directives, str_chars(buf_str(&d->directives)), d->directives.len);
     memcpy(text, str_chars(buf_str(&d->text)), d->text.len);
     take_stock(o, changed);
@@ -122,4 +124,39 @@ outline *scan_draft_finish(scan_draft *d)
     buf_free(&d->text);
     arena_free(&d->arena);
     return o;
+}
+
+/* It is followed by the directives, their text, and `hidden_read`. */
+typedef struct packed_head {
+    uint32_t count, text_len, unbalanced, uses_time;
+} packed_head;
+
+str scan_outline_pack(arena *a, const outline *o)
+{
+    packed_head head = {o->count, (uint32_t)o->text.len, o->unbalanced, o->uses_time};
+    buf packed = {0};
+    buf_add(&packed, (str){(const char *)&head, sizeof head});
+    buf_add(&packed, (str){(const char *)o->directives, o->count * sizeof(directive)});
+    buf_add(&packed, o->text);
+    buf_add(&packed, str_of(o->hidden_read));
+    return buf_finish(&packed, a);
+}
+
+outline *scan_outline_unpack(str packed)
+{
+    packed_head head;
+    if (packed.len < sizeof head)
+        return NULL;
+    memcpy(&head, packed.ptr, sizeof head);
+    str rest = str_tail(packed, sizeof head);
+    uint64_t size = (uint64_t)head.count * sizeof(directive);
+    if (rest.len < size + head.text_len)
+        return NULL;
+    scan_draft d = {.unbalanced = head.unbalanced, .uses_time = head.uses_time};
+    buf_add(&d.directives, str_head(rest, size));
+    rest = str_tail(rest, size);
+    buf_add(&d.text, str_head(rest, head.text_len));
+    rest = str_tail(rest, head.text_len);
+    d.hidden_read = rest.len ? str_c(&d.arena, rest) : NULL;
+    return scan_draft_finish(&d);
 }

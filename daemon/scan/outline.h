@@ -59,6 +59,10 @@ typedef struct outline {
 /* For free(). `bytes` must be shorter than 4 GB. In `preprocessed` text, whatever Clang takes for
  * a module declaration or an import counts as one. */
 outline *scan_outline_new(str bytes, bool preprocessed);
+/* An outline as bytes, which depend on this program's layout of it. */
+str scan_outline_pack(arena *a, const outline *o);
+/* For free(). NULL unless the sizes add up; all else is taken on trust. */
+outline *scan_outline_unpack(str packed);
 
 static inline str scan_directive_text(const outline *o, const directive *d)
 {

@@ -12,10 +12,13 @@ typedef struct scan_files {
     void *context;
     bool (*is_file)(void *context, str path);
     bool (*is_folder)(void *context, str path);
+    /* False if the file must be read to tell. */
     bool (*identify)(void *context, str path, digest *content);
     bool (*read)(void *context, arena *a, str path, str *bytes, digest *content, error *err);
     /* The path without links, or the empty string. If NULL, ".." is folded as text. */
     str (*real_path)(void *context, arena *a, str path);
+    /* What scanner_pack once gave for this content, or the empty string. It may be NULL. */
+    str (*packed)(void *context, arena *a, str path, digest content);
 } scan_files;
 
 /* Remembers each file's directives by content. */
@@ -25,8 +28,11 @@ void scanner_free(scanner *s);
 /* Forgets contents that have gone unused. No other call may be running, and no context open. */
 void scanner_trim(scanner *s);
 
-/* A file's digest, from a reading that serves a later scan too. False if it cannot be scanned. */
+/* A file's digest. If that takes a reading, it serves a later scan too, and fails on a file that
+ * cannot be scanned. */
 bool scanner_identify(scanner *s, str path, digest *content);
+/* What is remembered of a content, or the empty string. Only this very program can read it. */
+str scanner_pack(scanner *s, arena *a, digest content);
 
 /* How a compiler preprocesses. Paths are as the compiler spells them, relative to `cwd`. */
 typedef struct scan_config {

@@ -6,8 +6,10 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <stdlib.h>
 #include <sys/sysmacros.h>
+#include <sys/vfs.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -46,10 +48,14 @@ bool stamp_eq(const stamp *x, const stamp *y)
            x->mtime_ns == y->mtime_ns && x->ctime_ns == y->ctime_ns && x->mode == y->mode;
 }
 
+bool stamp_is_coarse(const stamp *s)
+{
+    return s->ctime_ns % (second_ns / 1000) == 0;
+}
+
 bool stamp_is_before(const stamp *s, int64_t wall_ns, bool foreign)
 {
-    /* A round time betrays a file system that counts in steps, of two seconds at worst. */
-    bool coarse = foreign || s->ctime_ns % (second_ns / 1000) == 0;
+    bool coarse = foreign || stamp_is_coarse(s);
     return s->ctime_ns < wall_ns - (coarse ? 2 * second_ns : 0);
 }
 
@@ -58,6 +64,22 @@ int64_t disk_clock_ns(void)
     struct timespec now = {0};
     clock_gettime(CLOCK_REALTIME_COARSE, &now);
     return nanoseconds(now.tv_sec, now.tv_nsec);
+}
+
+volume disk_volume(const char *path)
+{
+    /* Not tmpfs, where a write through mmap to a page that was read first moves no time. */
+    static const uint32_t sound[] = {EXT4_SUPER_MAGIC, XFS_SUPER_MAGIC, BTRFS_SUPER_MAGIC,
+                                     F2FS_SUPER_MAGIC, OVERLAYFS_SUPER_MAGIC};
+    volume v = {0};
+    struct statfs fs;
+    if (statfs(path, &fs) != 0)
+        return v;
+    memcpy(&v.id, &fs.f_fsid, sizeof v.id);
+    v.layered = fs.f_type == OVERLAYFS_SUPER_MAGIC;
+    for (size_t i = 0; i < COUNT_OF(sound); i++)
+        v.stamps_writes |= (uint32_t)fs.f_type == sound[i];
+    return v;
 }
 
 static int open_regular(const char *path)

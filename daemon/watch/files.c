@@ -4,6 +4,7 @@
 
 #include "base/path.h"
 #include "daemon/watch/history.h"
+#include "daemon/watch/ledger.h"
 #include "daemon/watch/pump.h"
 #include "daemon/watch/refresh.h"
 #include "daemon/watch/walk.h"
@@ -117,6 +118,11 @@ void files_close(files *f)
     free(f);
 }
 
+void files_use_ledger(files *f, files_ledger ledger)
+{
+    f->ledger = ledger;
+}
+
 uint64_t files_sync(files *f)
 {
     lock(f);
@@ -173,11 +179,14 @@ typedef struct reading {
     str path;
     uint64_t loaded;
     int64_t began_ns;
+    stamp stamp;
+    bool may_recall;
 } reading;
 
-static reading begin_reading(arena *a, const node *n)
+static reading begin_reading(const files *f, arena *a, const node *n)
 {
-    return (reading){str_copy(a, node_path(n)), n->loaded, disk_clock_ns()};
+    return (reading){str_copy(a, node_path(n)), n->loaded, disk_clock_ns(), n->stamp,
+                     ledger_may_know(f, n)};
 }
 
 static void learn_content(files *f, node *n, digest content, int64_t began_ns)
@@ -187,6 +196,8 @@ static void learn_content(files *f, node *n, digest content, int64_t began_ns)
         n->loaded = ++f->tick;
     n->content = content;
     n->racy = node_is_racy(n, began_ns);
+    n->settled = stamp_is_before(&n->stamp, began_ns, true);
+    n->unrecorded = true;
 }
 
 /* `content` is NULL if the reading failed with `code`. */
@@ -200,13 +211,35 @@ static void end_reading(files *f, reading r, const digest *content, int code)
     } else if (n && n->loaded && digest_is_set(n->content)) {
         if (!digest_eq(n->content, *content))
             node_change(f, n);
+        /* The ledger's keeper may have learnt more of the file than its digest. */
+        n->unrecorded = true;
     } else if (n && n->loaded == r.loaded) {
         learn_content(f, n, *content, r.began_ns);
     }
     unlock(f);
 }
 
-bool files_digest(files *f, str path, digest *content)
+static bool recall(files *f, reading r, digest *content)
+{
+    ledger_entry entry = {.path = r.path, .stamp = r.stamp};
+    bool due;
+    if (!r.may_recall || !ledger_recall(f, &entry, &due))
+        return false;
+    lock(f);
+    node *n = map_get(&f->nodes, r.path);
+    bool current = n && n->loaded == r.loaded;
+    if (current && !digest_is_set(n->content)) {
+        n->content = entry.content;
+        n->settled = true;
+        n->unrecorded |= due;
+    }
+    if (current)
+        *content = n->content;
+    unlock(f);
+    return current;
+}
+
+static bool find_digest(files *f, str path, bool may_read, digest *content)
 {
     const node *n = lock_and_find(f, path);
     bool ok = n && S_ISREG(n->stamp.mode);
@@ -216,12 +249,25 @@ bool files_digest(files *f, str path, digest *content)
         return ok;
     }
     arena scratch = {0};
-    reading r = begin_reading(&scratch, n);
+    reading r = begin_reading(f, &scratch, n);
     unlock(f);
-    ok = disk_digest(r.path.ptr, content);
-    end_reading(f, r, ok ? content : NULL, errno);
+    ok = recall(f, r, content);
+    if (!ok && may_read) {
+        ok = disk_digest(r.path.ptr, content);
+        end_reading(f, r, ok ? content : NULL, errno);
+    }
     arena_free(&scratch);
     return ok;
+}
+
+bool files_digest(files *f, str path, digest *content)
+{
+    return find_digest(f, path, true, content);
+}
+
+bool files_known_digest(files *f, str path, digest *content)
+{
+    return find_digest(f, path, false, content);
 }
 
 bool files_read_as(input_kind kind, files *f, arena *a, str path, str *bytes, digest *content,
@@ -229,7 +275,7 @@ bool files_read_as(input_kind kind, files *f, arena *a, str path, str *bytes, di
 {
     const node *n = lock_and_find(f, path);
     uint32_t mode = n ? n->stamp.mode : 0;
-    reading r = S_ISREG(mode) ? begin_reading(a, n) : (reading){0};
+    reading r = S_ISREG(mode) ? begin_reading(f, a, n) : (reading){0};
     unlock(f);
     if (mode && !S_ISREG(mode) && !S_ISDIR(mode))
         return fail(err, "cannot read %.*s: it is not a regular file", SA(path));
@@ -305,14 +351,30 @@ void files_on_change(files *f, void (*changed)(void *), void *arg)
         pump_listen(f->pump, changed, arg);
 }
 
+void files_record(files *f)
+{
+    arena scratch = {0};
+    lock(f);
+    ledger_entries entries = ledger_collect(f, &scratch);
+    announce(f);
+    unlock(f);
+    ledger_write(f, entries);
+    arena_free(&scratch);
+}
+
 void files_trim(files *f)
 {
+    arena scratch = {0};
     lock(f);
     refresh(f, true);
+    /* The sweep frees the nodes that know of a change. */
+    ledger_entries entries = ledger_collect(f, &scratch);
     refresh_sweep(f, UNUSED_SECONDS);
     /* Dropping many watches can overflow the queue, which is best found out now. */
     refresh(f, false);
     unlock(f);
+    ledger_write(f, entries);
+    arena_free(&scratch);
 }
 
 files_status files_report(files *f, arena *a)

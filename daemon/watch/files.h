@@ -44,10 +44,26 @@ typedef struct files_status {
     str why_polled;   /* the reason and the remedy, where watching failed; else empty */
 } files_status;
 
+/* What is kept of a file for later daemons. */
+typedef struct file_record {
+    digest content;
+    digest seal;  /* of the file's stamp and the other fields */
+    int64_t time; /* in seconds; a record in use is renewed daily */
+} file_record;
+
+/* Where records are kept, by real path. These are called on any thread, with no lock held. */
+typedef struct files_ledger {
+    void *context;
+    bool (*get)(void *context, str path, file_record *record);
+    void (*put)(void *context, str path, const file_record *record); /* NULL removes it */
+} files_ledger;
+
 /* Never fails: without events, everything is checked with stat. `loop` may be NULL; with one,
  * events are also drained between requests. Both run on the loop's thread. */
 files *files_open(struct uv_loop_s *loop);
 void files_close(files *f);
+/* Has digests outlive the daemon. Call it before any question. */
+void files_use_ledger(files *f, files_ledger ledger);
 
 /* Takes in every change so far, and returns the generation. If two calls return the same one,
  * every answer given between them still holds. It is cheap when nothing has changed. */
@@ -56,6 +72,8 @@ uint64_t files_sync(files *f);
 file_info files_stat(files *f, str path);
 /* The digest of a regular file's content. False if there is none, or it cannot be read. */
 bool files_digest(files *f, str path, digest *content);
+/* The same, but false too if the file would have to be read. */
+bool files_known_digest(files *f, str path, digest *content);
 /* Reads a regular file that input_fits allows; with no kind, as INPUT_BLOB. `content`, which may be
  * NULL, is the digest of just these bytes. */
 bool files_read_as(input_kind kind, files *f, arena *a, str path, str *bytes, digest *content,
@@ -75,7 +93,9 @@ bool files_unchanged_since(files *f, str path, files_mark mark);
 /* Has the loop call `changed(arg)` whenever the generation moves. One listener; NULL for none.
  * While there is one, what cannot be watched is polled twice a second. For the loop's thread. */
 void files_on_change(files *f, void (*changed)(void *), void *arg);
-/* Forgets what is deleted or long unused, and frees its watches. For idle moments. */
+/* Brings the ledger up to date. No question waits for that, so nothing else writes to it. */
+void files_record(files *f);
+/* Does that, forgets what is deleted or long unused, and frees its watches. For idle moments. */
 void files_trim(files *f);
 files_status files_report(files *f, arena *a);
 

@@ -257,5 +257,6 @@ void node_change(files *f, node *n)
 {
     node_doubt(f, n);
     n->content = (digest){0};
+    n->unrecorded |= S_ISREG(n->stamp.mode);
     n->changed = ++f->tick;
 }

@@ -34,10 +34,12 @@ typedef struct node {
     int watch;        /* 0 for none */
     _Atomic uint32_t used; /* the value of `seconds` at the last question */
     uint32_t path_len;
-    bool foreign; /* on a file system that does not report every change */
-    bool racy;    /* it could change and keep its stamp */
-    bool polled;  /* files_sync checks it, and a folder's entries too */
-    bool in_poll_list;
+    bool foreign : 1; /* on a file system that does not report every change */
+    bool racy : 1;    /* it could change and keep its stamp */
+    bool polled : 1;  /* files_sync checks it, and a folder's entries too */
+    bool in_poll_list : 1;
+    bool settled : 1;    /* `content` was learnt well after the last write */
+    bool unrecorded : 1; /* the ledger may be behind */
     char path[];
 } node;
 
@@ -67,6 +69,7 @@ struct files {
     size_t poll_len, poll_cap;
     buf why_polled;
 
+    files_ledger ledger;
     struct history *history;
     struct pump *pump; /* NULL without a loop */
     /* What the loop may read without the lock: the last sync's generation, and poll_len > 0. */

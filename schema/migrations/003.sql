@@ -19,3 +19,14 @@ ALTER TABLE borrowing ADD COLUMN guessed INTEGER NOT NULL DEFAULT 0;
 -- A library here may now be a program too.
 ALTER TABLE library_member ADD COLUMN object BLOB; -- its digest at the time of the link
 ALTER TABLE library_member ADD COLUMN direct INTEGER NOT NULL DEFAULT 0; -- the link names it
+
+-- The files that were read, so that a new daemon need not read them again.
+CREATE TABLE file (
+    path TEXT NOT NULL UNIQUE, -- real
+    digest BLOB NOT NULL,
+    seal BLOB NOT NULL, -- of the file's stamp, `digest` and `time`
+    time INTEGER NOT NULL, -- when the row was last found true, to within a day
+    outline_seal BLOB NOT NULL, -- of `digest`, `outline`, and the program that made it
+    outline BLOB NOT NULL -- the file's directives; empty if it was never scanned
+);
+CREATE INDEX file_by_time ON file (time);

@@ -91,8 +91,8 @@ static inline memory_tree *memory_open(arena *a, str text)
     strs_push(a, &t->config.angle_dirs, S("inc"));
     strs_push(a, &t->config.angle_dirs, S("/sys1"));
     strs_push(a, &t->config.angle_dirs, S("/sys2"));
-    t->scanner = scanner_new(
-        (scan_files){t, memory_is_file, memory_is_folder, memory_identify, memory_read, NULL});
+    t->scanner = scanner_new((scan_files){t, memory_is_file, memory_is_folder, memory_identify,
+                                          memory_read, NULL, NULL});
     return t;
 }
 
