@@ -9,6 +9,7 @@
 #include <pthread.h>
 #include <sqlite3.h>
 #include <stdlib.h>
+#include <time.h>
 
 typedef struct statement {
     const char *sql;
@@ -134,12 +135,25 @@ static int64_t newest_version(void)
     return count;
 }
 
+/* A check reads the whole index. One that was written since the machine started has suffered no loss
+ * of power, so if it is large, other damage is left for a statement to run into. */
+static bool is_worth_checking(const char *path)
+{
+    enum { LARGE = 1 << 20 };
+    struct stat st;
+    struct timespec up = {0};
+    clock_gettime(CLOCK_BOOTTIME, &up);
+    return !file_stat(str_of(path), &st) || st.st_size < LARGE ||
+           st.st_mtime <= time(NULL) - up.tv_sec;
+}
+
 /* SQLITE_MISMATCH stands for a newer version. */
 static int connect_to(db *d, const char *path)
 {
     arena scratch = {0};
     db_rows version = {0};
     db_rows faults = {0};
+    bool check = is_worth_checking(path);
     int code = sqlite3_open_v2(
         path, &d->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
     if (code == SQLITE_OK) {
@@ -151,7 +165,7 @@ static int connect_to(db *d, const char *path)
         code = SQLITE_MISMATCH;
     if (code == SQLITE_OK)
         code = execute(d, find_statement(d, "configure")->sql);
-    if (code == SQLITE_OK)
+    if (code == SQLITE_OK && check)
         code = run(d, &scratch, "check", NULL, 0, &faults);
     if (code == SQLITE_OK && faults.len)
         code = SQLITE_CORRUPT;
