@@ -135,8 +135,8 @@ static int64_t newest_version(void)
     return count;
 }
 
-/* A check reads the whole index. One that was written since the machine started has suffered no loss
- * of power, so if it is large, other damage is left for a statement to run into. */
+/* A check reads the whole index. One that was written since the machine started has suffered no
+ * loss of power, so if it is large, other damage is left for a statement to run into. */
 static bool is_worth_checking(const char *path)
 {
     enum { LARGE = 1 << 20 };

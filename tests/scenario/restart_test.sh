@@ -31,8 +31,8 @@ restarted() {
     local tracer
     stop
     # The leak checker cannot work under a tracer.
-    ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 strace -f -qq -e trace=open,openat,openat2 \
-        -o "$SCRATCH/opened" bmid --foreground 2>"$SCRATCH/daemon" &
+    ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 strace -f -qq -e trace=open,openat,pread64 \
+        -s0 -o "$SCRATCH/opened" bmid --foreground 2>"$SCRATCH/daemon" &
     tracer=$!
     eventually grep -qs ' serves ' "$SCRATCH/daemon"
     "$@"
@@ -58,6 +58,7 @@ builds() {
 }
 
 rows() { sqlite3 "$BMI_DIR/index.db" "SELECT count(*) FROM file WHERE path LIKE '%/$1'"; }
+is_recorded() { [ "$(rows "$1")" = 1 ]; }
 
 each_a_built_tree_is_not_read_again() {
     write_tree
@@ -102,7 +103,7 @@ each_a_tree_that_was_only_scanned_is_not_read_again() {
 test_what_a_daemon_recorded_at_rest_survives_a_kill() {
     write_tree
     imports a
-    eventually eval '[ "$(rows main.cpp)" = 1 ]'
+    eventually is_recorded main.cpp
     local pid
     pid=$(daemon_pid)
     kill -KILL "$pid"
@@ -214,6 +215,23 @@ test_damage_to_the_index_costs_only_a_reading() {
     imports b
     restarted imports b
     opened
+}
+
+test_a_large_index_is_read_whole_only_after_a_reboot() {
+    write_tree
+    local compile=(bmi "$CXX" -std=c++20 -c a.cppm -o a.o)
+    run "${compile[@]}"
+    stop
+    sqlite3 "$BMI_DIR/index.db" "
+        INSERT INTO file SELECT '/' || value, '', '', unixepoch(), '', zeroblob(3000)
+        FROM generate_series(1, 1000);
+        INSERT INTO outcome SELECT '/', value, '', '', '', 0, 0, zeroblob(3000)
+        FROM generate_series(1, 1000)"
+    restarted run "${compile[@]}"
+    (($(grep -c pread64 "$SCRATCH/opened") < 300)) || fail "it read a whole table"
+    touch -d 2001-01-01 "$BMI_DIR/index.db"
+    restarted run "${compile[@]}"
+    (($(grep -c pread64 "$SCRATCH/opened") > 1000)) || fail "it did not check the index"
 }
 
 test_another_build_of_the_daemon_scans_for_itself() {
