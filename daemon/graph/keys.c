@@ -94,6 +94,9 @@ summary_options key_summary_options(const node *n)
     const family *f = c->toolchain.family;
     return (summary_options){.positions = emits_positions(n),
                              .contracts = n->features.contracts,
+                             .strict = n->features.strict,
+                             .loads_all = n->features.loads_all,
+                             .bodies_visible = n->features.reads_bodies,
                              .members_inline = toolchain_members_inline(&c->toolchain),
                              .ignores_throwing = !f->bmis_note_throwing,
                              .plain_type_names = !f->type_names_hold_lines,

@@ -109,7 +109,8 @@ unsigned observers_possible(const node *n)
     const compiler *c = n->compiler;
     return SIGHT_CALLERS | (key_summary_options(n).positions ? SIGHT_FLAGS : 0U) |
            (c->toolchain.family->type_names_hold_lines ? SIGHT_TYPE_NAMES : 0U) |
-           (n->features.reflection ? SIGHT_REFLECTION : 0U);
+           (n->features.reflection ? SIGHT_REFLECTION : 0U) |
+           (n->features.strict ? SIGHT_WARNINGS : 0U);
 }
 
 /* These only define what other files must name to use. */
@@ -158,7 +159,7 @@ unsigned observers_sights(const node *n, unsigned of_code)
 {
     VEC_EACH (e, n->imports)
         of_code |= sight_of_traits(e->provider->bmi.traits);
-    return (of_code | SIGHT_FLAGS) & observers_possible(n);
+    return (of_code | SIGHT_OF_FLAGS) & observers_possible(n);
 }
 
 static unsigned unserved_by(const node *provider)

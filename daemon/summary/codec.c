@@ -173,7 +173,7 @@ static void take_decl(decoder *d, const summary *s, decl *to)
     to->kind = (uint8_t)(sort / 4);
     to->region = (uint8_t)(sort % 4);
     d->is_damaged |= to->region > REGION_PRIVATE;
-    to->flags = (uint8_t)take_below(d, UINT8_MAX + 1);
+    to->flags = (uint16_t)take_below(d, UINT16_MAX + 1);
     to->name = take_str(d);
     to->scope = take_below(d, s->strings.len);
     to->file = take_below(d, s->strings.len);

@@ -59,6 +59,25 @@ static bool means_class(const outline *o, const item *class, uint32_t name)
     return name && name == class->name;
 }
 
+/* Whether the template's own head declares the name. */
+static bool has_parameter(const tokens *t, const item *it, uint32_t name)
+{
+    for (uint32_t i = it->begin; i < it->name_at; i++) {
+        if (word_at(t, i) == name && is_type_parameter(t, i))
+            return true;
+    }
+    return false;
+}
+
+static bool has_attribute(const tokens *t, const item *it)
+{
+    for (uint32_t i = it->begin; i < it->end; i++) {
+        if (skip_attributes(t, i) > i)
+            return true;
+    }
+    return false;
+}
+
 /* Whether one of a friend's parameters is of its class, so that no call can do without that.
  * With `takes_any`, another specialization of the class will do. */
 static bool takes_own_class(const marks *m, const item *it, bool takes_any)
@@ -69,8 +88,9 @@ static bool takes_own_class(const marks *m, const item *it, bool takes_any)
         for (i++; class_at(t, i) == CLASS_QUALIFIER;)
             i++;
         name_phrase type = read_name(t, i);
-        if (type.end && !type.is_qualified && means_class(m->outline, class, word_at(t, i)) &&
-            word_at(t, type.end) != W_PAREN &&
+        bool is_hidden = word_at(t, it->begin) == W_TEMPLATE && has_parameter(t, it, word_at(t, i));
+        if (type.end && !type.is_qualified && !is_hidden &&
+            means_class(m->outline, class, word_at(t, i)) && word_at(t, type.end) != W_PAREN &&
             (takes_any || are_own_parameters(t, class, i + 1, type.end)))
             return true;
         while (i && word_at(t, i) != W_COMMA && !closes_at(t, i))
@@ -114,6 +134,13 @@ static bool is_named(const marks *m, const item *it)
 {
     return (it->qualifier ? goes_with_qualifier(m, it) : !it->is_operator) &&
            has_ordinary_names(m, it);
+}
+
+/* GCC holds all imports' openings of a namespace against each other. */
+static bool is_not_inline(const marks *m, const item *it)
+{
+    (void)m;
+    return !it->scope->is_inline;
 }
 
 static bool is_member_or_named_friend(const marks *m, const item *it)
@@ -190,7 +217,8 @@ typedef struct shape {
 
 /* Those that nothing uses without coming to one of their names, or to their class. */
 static const shape found_by_name[] = {
-    {K(NAMESPACE) | K(ASSERTION), ANYWHERE, always},
+    {K(ASSERTION), ANYWHERE, always},
+    {K(NAMESPACE), FREE, is_not_inline},
     {TYPES | K(FUNCTION) | K(VARIABLE) | K(ALIAS) | K(CONCEPT) | K(USING) | K(GUIDE), FREE,
      is_named},
     {TYPES | K(VARIABLE) | K(ALIAS) | K(USING) | K(DIRECTIVE) | K(GUIDE), MEMBER, always},
@@ -234,8 +262,10 @@ bool instantiates_quietly(const marks *m, const item *it)
     if (may_be_variable || (it->has_active_attribute && !is_foreign(it)) ||
         !HAS_SHAPE(m, it, without_code))
         return false;
-    bool defines_friend = it->is_friend && it->is_defined && owner_of(m, it)->is_generic;
-    return !defines_friend || takes_own_class(m, it, false);
+    bool adds_to_friend =
+        it->is_friend && it->kind == KIND_FUNCTION && owner_of(m, it)->is_generic &&
+        (it->is_defined || (!it->is_system && has_attribute(m->outline->tokens, it)));
+    return !adds_to_friend || takes_own_class(m, it, false);
 }
 
 /* A template may name itself, since it is incomplete there and so instantiates nothing. */

@@ -21,9 +21,9 @@ bool kept_runs_next(kept_runs *r)
     return true;
 }
 
-static uint16_t kept_marks(const marks *m, const item *it)
+static mark_set kept_marks(const marks *m, const item *it)
 {
-    uint16_t found = 0;
+    mark_set found = 0;
     for (kept_runs r = kept_runs_of(m->outline, it); kept_runs_next(&r);)
         found |= marks_within(m, r.begin, r.end);
     return found;
@@ -67,15 +67,14 @@ static bool may_be_internal(const marks *m, const item *it)
     const tokens *t = m->outline->tokens;
     if ((!it->owner || it->is_friend) && m->of[it->name] & MARK_STATIC)
         return true;
-    uint16_t head =
-        marks_within(m, it->begin, it->name_at) | marks_within(m, it->name_at + 1, it->body);
-    return head & MARK_LOCAL_TYPE || may_hold_lambda(t, it->begin, it->body);
+    return may_spell_local_type(m, it, it->begin, it->body) ||
+           may_hold_lambda(t, it->begin, it->body);
 }
 
 /* Whether the body may instantiate something with an effect on importers. */
 static bool has_effects(const marks *m, const item *it)
 {
-    uint16_t found = marks_within(m, it->begin, it->end);
+    mark_set found = marks_within(m, it->begin, it->end);
     for (const item *in = it; in->owner; in = &m->outline->items.at[in->owner])
         found |= marks_of_item(m, &m->outline->items.at[in->owner]);
     return found & (MARK_STATEFUL | MARK_SEEKS) || m->traits & TRAIT_UNFORESEEN;
@@ -106,7 +105,7 @@ static void expose(exposure *e, item *it)
 
 static void mention(exposure *e, uint32_t name, bool completes)
 {
-    uint16_t given = completes ? MARK_EXPOSED | MARK_COMPLETED : MARK_EXPOSED;
+    mark_set given = completes ? MARK_EXPOSED | MARK_COMPLETED : MARK_EXPOSED;
     if ((e->m->of[name] & given) == given)
         return;
     e->m->of[name] |= given;
@@ -141,7 +140,7 @@ static bool waits_for_name(const marks *m, const item *it)
     if (it->kind == KIND_NAMESPACE)
         return is_bare_opening(m->outline->tokens, it);
     if (it->region == REGION_PRIVATE)
-        return it->effect == EFFECT_NONE && !it->doubt;
+        return it->effect == EFFECT_NONE && !it->doubt && !is_shared(it);
     return it->effect != EFFECT_ANY;
 }
 

@@ -18,6 +18,9 @@ bool body_shows(const tokens *t, const item *function);
 
 /* Whether the item is a function that returns a built-in type, or nothing. */
 bool returns_scalar(const tokens *t, const item *it);
+/* Whether the item's tokens from `begin` up to `end` may spell a type that no other unit can name.
+ */
+bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32_t end);
 /* Whether any of the tokens could open a lambda. */
 bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end);
 

@@ -84,8 +84,10 @@ void keys_mention(key_maker *k, const item *it, uint32_t begin, uint32_t end)
     bool is_sealed = is_foreign(it) && it->begin < k->first_named_import;
     if (begin == it->begin)
         add_raw_key(k, it->kind == KIND_NAMESPACE ? it->scope->outer_key : it->scope->key);
-    if (it->kind == KIND_NAMESPACE)
+    if (it->kind == KIND_NAMESPACE) {
+        add_raw_key(k, it->scope->is_inline ? it->scope->key : 0);
         return;
+    }
     if (k->part <= it)
         k->part = it + 1;
     for (uint32_t i = begin; i < end; i++) {
@@ -229,7 +231,6 @@ void keys_describe(key_maker *k, item *it, decl *d)
     }
     if (it->effect != EFFECT_NONE)
         d->flags |= DECL_ALWAYS;
-    if (it->is_global || it->is_specialization || it->qualifier == W_STD || it->scope->is_library ||
-        it->kind == KIND_GUIDE)
+    if (is_shared(it) || k->marks->of[it->qualifier] & MARK_FOREIGN)
         d->flags |= DECL_SHARED;
 }

@@ -1,12 +1,12 @@
 /* Traits are a run of LEB128 numbers: SUMMARY_VERSION, the trait bits, and then for each marked
- * name, in order, the step from the last value of hash << 8 | marks. */
+ * name, in order, the step from the last value of hash << MARK_BITS | marks. */
 #include "daemon/summary/marks.h"
 
 #include "schema/record.h"
 
 #include <stdlib.h>
 
-enum { MARK_BITS = 8 };
+enum { MARK_BITS = 11 };
 /* Names for which traits hold MARK_RESULTS; past this many, they hold none. */
 enum { RESULT_LIMIT = 4096 };
 
@@ -55,14 +55,14 @@ static bool read_traits(marks *m, str traits)
     return true;
 }
 
-uint16_t marks_imported(const marks *m, uint32_t hash)
+mark_set marks_imported(const marks *m, uint32_t hash)
 {
     size_t low = 0;
     for (size_t high = m->imported.len; low < high;) {
         size_t middle = (low + high) / 2;
         uint64_t found = m->imported.at[middle] >> MARK_BITS;
         if (found == hash)
-            return m->imported.at[middle] & (MARK_TRAITS | MARK_RESULTS);
+            return m->imported.at[middle] & (MARK_TRAITS | MARK_RESULTS | MARK_LOCAL);
         if (found < hash)
             low = middle + 1;
         else
@@ -100,7 +100,7 @@ static bool imports_own_primary(const outline *o)
 marks marks_start(outline *o, const str *import_traits, size_t count)
 {
     const tokens *t = o->tokens;
-    marks m = {.outline = o, .of = NEW_ARRAY(o->arena, uint16_t, t->words.len)};
+    marks m = {.outline = o, .of = NEW_ARRAY(o->arena, mark_set, t->words.len)};
     for (size_t i = 0; i < count; i++) {
         if (!read_traits(&m, import_traits[i]))
             m.traits |= TRAIT_UNKNOWN;
@@ -158,6 +158,21 @@ static bool add_results(const marks *m, value_list *values)
     return values->len - before <= RESULT_LIMIT;
 }
 
+static void add_locals(const marks *m, value_list *values)
+{
+    const outline *o = m->outline;
+    TOP_ITEM_EACH (top, o) {
+        if (top->is_internal || (top->region == REGION_GLOBAL_FRAGMENT && o->is_module))
+            continue;
+        PART_EACH (it, o, top) {
+            for (uint32_t n = it->names; n < it->names_end; n++) {
+                uint32_t name = o->names.at[n];
+                add_value(m, values, o->tokens->words.at[name].hash, m->of[name] & MARK_LOCAL);
+            }
+        }
+    }
+}
+
 str marks_encode(arena *a, const marks *m, bool with_results)
 {
     const tokens *t = m->outline->tokens;
@@ -170,7 +185,8 @@ str marks_encode(arena *a, const marks *m, bool with_results)
         values.len = 0;
     }
     VEC_EACH (value, m->imported)
-        add_value(m, &values, *value >> MARK_BITS, *value & MARK_TRAITS);
+        add_value(m, &values, *value >> MARK_BITS, *value & (MARK_TRAITS | MARK_LOCAL));
+    add_locals(m, &values);
     for (size_t w = 1; w < t->words.len; w++)
         add_value(m, &values, t->words.at[w].hash, m->of[w] & MARK_TRAITS);
     values.len = merge_values(values.at, values.len);
@@ -182,17 +198,17 @@ str marks_encode(arena *a, const marks *m, bool with_results)
     return buf_finish(&out, a);
 }
 
-uint16_t marks_within(const marks *m, uint32_t begin, uint32_t end)
+mark_set marks_within(const marks *m, uint32_t begin, uint32_t end)
 {
-    uint16_t found = 0;
+    mark_set found = 0;
     for (uint32_t i = begin; i < end; i++)
         found |= m->of[word_at(m->outline->tokens, i)];
     return found;
 }
 
-uint16_t marks_of_item(const marks *m, const item *it)
+mark_set marks_of_item(const marks *m, const item *it)
 {
-    uint16_t found = it->name ? m->of[it->name] : 0;
+    mark_set found = it->name ? m->of[it->name] : 0;
     for (uint32_t n = it->names; n < it->names_end; n++)
         found |= m->of[m->outline->names.at[n]];
     return found;
@@ -205,7 +221,7 @@ bool marks_give(marks *m, const item *it, unsigned given)
         uint32_t name = n < it->names_end ? m->outline->names.at[n] : it->name;
         if (name) {
             missing |= given & ~(unsigned)m->of[name];
-            m->of[name] |= (uint16_t)given;
+            m->of[name] |= given;
         }
     }
     return missing != 0;

@@ -12,21 +12,27 @@ typedef enum mark {
     MARK_STATEFUL = 1 << 2, /* to use it may define a friend or add a dynamic initializer */
     MARK_CALLED = 1 << 3,   /* a template may use a later declaration of it */
     MARK_ALIAS = 1 << 4,    /* stands for a type or a namespace of another name */
-    MARK_TRAITS = (1 << 5) - 1,
+    MARK_LENT = 1 << 5,     /* a function that a class template defines as its friend */
+    MARK_LENDER = 1 << 6,   /* such a template, or an alias of one */
+    MARK_TRAITS = (1 << 7) - 1,
     /* These go only where lookup can find the name, and only if it matters what a body throws. */
-    MARK_GIVES_SCALAR = 1 << 5, /* a plain function that takes and returns built-in types */
-    MARK_GIVES_OTHER = 1 << 6,  /* anything else but a namespace */
+    MARK_GIVES_SCALAR = 1 << 7, /* a plain function that takes and returns built-in types */
+    MARK_GIVES_OTHER = 1 << 8,  /* anything else but a namespace */
     MARK_RESULTS = MARK_GIVES_SCALAR | MARK_GIVES_OTHER,
+    /* These go with the names that importers can use. */
+    MARK_LOCAL_TYPE = 1 << 9,   /* is a type that no other unit can name, or is made of one */
+    MARK_LOCAL_VALUE = 1 << 10, /* can make such a type as a template argument, or in decltype */
+    MARK_LOCAL = MARK_LOCAL_TYPE | MARK_LOCAL_VALUE,
     /* These stay in the unit. */
-    MARK_STATIC = 1 << 7,     /* a function with internal linkage */
-    MARK_LOCAL_TYPE = 1 << 8, /* is or has a type that no other unit can name */
-    MARK_FRAGMENT = 1 << 9,   /* declared in the global fragment, or leads to what is */
-    MARK_CANDIDATE = 1 << 10, /* a function of the global fragment */
-    MARK_SEEKS = 1 << 11,     /* to use it may instantiate a call that finds such a function */
-    MARK_EXPOSED = 1 << 12,   /* mentioned in what importers see */
-    MARK_COMPLETED = 1 << 13, /* and in a way that may need the definition of a class */
-    MARK_TYPE = 1 << 14,
-    MARK_VALUE = 1 << 15, /* can be an expression outside any class */
+    MARK_STATIC = 1 << 11,    /* a function with internal linkage */
+    MARK_FRAGMENT = 1 << 12,  /* declared in the global fragment, or leads to what is */
+    MARK_CANDIDATE = 1 << 13, /* a function of the global fragment */
+    MARK_SEEKS = 1 << 14,     /* to use it may instantiate a call that finds such a function */
+    MARK_EXPOSED = 1 << 15,   /* mentioned in what importers see */
+    MARK_COMPLETED = 1 << 16, /* and in a way that may need the definition of a class */
+    MARK_TYPE = 1 << 17,
+    MARK_VALUE = 1 << 18,   /* can be an expression outside any class */
+    MARK_FOREIGN = 1 << 19, /* a class of a system header, to which GCC 12 lets a module add */
 } mark;
 
 /* What holds for a unit together with all that it imports. */
@@ -41,11 +47,14 @@ typedef enum trait {
     TRAIT_UNFORESEEN = 1 << 5,
     /* A function that loops, bindings or coroutines call of their own accord captures positions. */
     TRAIT_CAPTURES_UNNAMED = 1 << 6,
+    /* A friend that a template defines may be declared outside it too. A call then needs no class,
+     * but finds a definition only once that has been instantiated. */
+    TRAIT_AWAITS_FRIEND = 1 << 7,
 } trait;
 
 typedef struct marks {
     outline *outline;
-    uint16_t *of; /* by word */
+    mark_set *of; /* by word */
     unsigned traits;
     VEC(uint64_t) imported; /* a name's hash above its marks, in order */
 } marks;
@@ -56,11 +65,11 @@ marks marks_start(outline *o, const str *import_traits, size_t count);
 str marks_encode(arena *a, const marks *m, bool with_results);
 
 /* Those that the imports give to the name with this hash. */
-uint16_t marks_imported(const marks *m, uint32_t hash);
+mark_set marks_imported(const marks *m, uint32_t hash);
 /* The marks of all the tokens from `begin` up to `end`. */
-uint16_t marks_within(const marks *m, uint32_t begin, uint32_t end);
+mark_set marks_within(const marks *m, uint32_t begin, uint32_t end);
 /* The marks of the names that the item declares. */
-uint16_t marks_of_item(const marks *m, const item *it);
+mark_set marks_of_item(const marks *m, const item *it);
 /* Marks the names that the item declares, and says whether that was news. */
 bool marks_give(marks *m, const item *it, unsigned given);
 

@@ -33,6 +33,7 @@ typedef enum decl_flag {
     DECL_SHARED = 1 << 5,   /* answers to a narrow key too */
     DECL_RETAINS = 1 << 6,  /* may keep a declaration of the global fragment from being discarded */
     DECL_DISCARDS = 1 << 7, /* a template whose calls depend on what its unit has discarded */
+    DECL_STATEFUL = 1 << 8, /* may instantiate something that others can find */
 } decl_flag;
 
 /* A key is a name_hash. With KEY_NARROW it is the name of a member, or one in a system header that
@@ -53,7 +54,8 @@ typedef struct decl {
     str name;
     uint32_t scope, file; /* in summary.strings */
     uint32_t line;
-    uint8_t kind, region, flags;
+    uint8_t kind, region;
+    uint16_t flags;
     /* The key of a name N if the declaration is inert only where N is a type, as `T x(N);` and a
      * specialization for <N> are. Else 0. */
     uint32_t doubt;

@@ -39,6 +39,20 @@ static key_vec find_mentions(arena *a, const tokens *t)
     return keys;
 }
 
+/* Whether the token may name what is specialized, though uses of that need not spell its template.
+ * So it is with an operator, and with a member of what may be an alias. */
+static bool hides_its_template(const tokens *t, uint32_t i)
+{
+    uint32_t w = word_at(t, i);
+    uint32_t next = word_at(t, i + 1);
+    bool is_member = word_at(t, i - 1) == W_SCOPE;
+    if (is_member && (word_at(t, i - 2) == W_GREATER || word_at(t, i - 2) == W_SHIFT_RIGHT))
+        return false;
+    bool ends_name = opens_at(t, i + 1) || next == W_ASSIGN || next == W_SEMICOLON ||
+                     next == W_COLON || next == W_FINAL;
+    return w == W_OPERATOR || (is_member && (w == W_TILDE || (is_name_at(t, i) && ends_name)));
+}
+
 /* The names that a template's declaration may specialize, explicitly or in part. */
 static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec *keys)
 {
@@ -54,6 +68,8 @@ static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec
         if (w == W_BRACE || w == W_SEMICOLON || (w == W_TEMPLATE && next == W_LESS) ||
             (is_read && (w == W_COLON || w == W_ASSIGN)))
             return;
+        if (word_at(t, keyword + 2) == W_GREATER && hides_its_template(t, i))
+            VEC_PUSH(a, keys, ANY_TEMPLATE);
         if (!is_name_at(t, i) || (next != W_LESS && next != W_PAREN))
             continue;
         uint32_t following = next == W_LESS ? word_at(t, skip_angles(t, i + 1)) : W_PAREN;

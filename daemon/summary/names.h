@@ -4,6 +4,9 @@
 
 #include "daemon/summary/model.h"
 
+/* Among those that are specialized, it stands for a template whose name is not known. */
+enum { ANY_TEMPLATE = 1 };
+
 typedef struct unit_names {
     key_list mentions;
     key_list specialized; /* the templates that the unit specializes */

@@ -195,6 +195,7 @@ static void read_namespace(splitter *s, uint32_t begin, const scope *outer, cons
     in->outer_key = outer->key;
     in->key = namespace_key(is_named ? name : t->inclusions.at[0].name);
     in->is_unnamed |= !is_named;
+    in->is_inline = tokens_have(t, begin, i, W_INLINE);
     in->is_library |= !open && (str_is(name, "std") || str_starts(name, S("__")));
     inner.scope = in;
     note_namespace(s, &inner, in->is_exported);

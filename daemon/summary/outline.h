@@ -9,13 +9,16 @@
 /* Namespaces, blocks and classes nested deeper than this are kept whole. */
 enum { NESTING_LIMIT = 64 };
 
+/* Of those in marks.h. */
+typedef uint32_t mark_set;
+
 /* A namespace, or a block within one. */
 typedef struct scope {
     str name;        /* with those around it, each followed by :: */
     digest identity; /* of all that its head and those around it say */
     /* What leads to every opening of its namespace, and of the one around that; 0 if global. */
     uint32_t key, outer_key;
-    bool is_exported, is_unnamed;
+    bool is_exported, is_unnamed, is_inline;
     bool is_global;  /* within a linkage specification, so attached to the global module */
     bool is_library; /* within std, or a namespace with a reserved name */
 } scope;
@@ -66,7 +69,7 @@ typedef struct item {
     bool is_positional : 1; /* its lines and columns count */
     bool is_floating : 1;   /* but only because flags emit them */
     uint8_t sights;         /* that show its positions, where those float or do not count */
-    uint16_t marks;         /* of the words in its kept tokens */
+    mark_set marks;         /* of the words in its kept tokens */
 } item;
 
 typedef struct outline {
@@ -97,6 +100,13 @@ static inline uint32_t namespace_key(str name)
 static inline bool is_foreign(const item *it)
 {
     return it->is_system && it->region == REGION_GLOBAL_FRAGMENT;
+}
+
+/* Whether it may declare, or add to, something that does not belong to its own module. */
+static inline bool is_shared(const item *it)
+{
+    return it->is_global || it->is_specialization || it->qualifier == W_STD ||
+           it->scope->is_library || it->kind == KIND_GUIDE;
 }
 
 /* The tokens that may name the enumerators between the braces at `brace`. */

@@ -5,10 +5,12 @@
 
 #include "base/map.h"
 #include "daemon/summary/cursor.h"
+#include "daemon/summary/judge.h"
 #include "schema/record.h"
 
 typedef struct raw_token {
     uint32_t word, line, column;
+    uint32_t text, gap; /* hashes of its bytes, and of those since the token before */
 } raw_token;
 
 typedef struct raw_file {
@@ -52,9 +54,13 @@ static bool renumbers_lines(str directive)
 static void read_tokens(places *p, raw_file *file, str bytes)
 {
     cursor c = cursor_start(bytes);
+    const char *gap = c.at;
     for (piece next; cursor_next(&c, &next);) {
         if (!next.is_directive) {
-            raw_token raw = {tokens_find(p->t, next.text), next.line, next.column};
+            raw_token raw = {tokens_find(p->t, next.text), next.line, next.column,
+                             (uint32_t)str_hash(next.text),
+                             (uint32_t)str_hash((str){gap, (size_t)(next.text.ptr - gap)})};
+            gap = c.at;
             VEC_PUSH(p->arena, &file->tokens, raw);
             file->has_long_token |= c.line != next.line;
         } else if (renumbers_lines(next.text)) {
@@ -206,5 +212,52 @@ void places_add(places *p, buf *out, uint32_t begin, uint32_t end)
         varint_put(out, i - first);
         if (file->tokens.len)
             add_line(match_line(p, file, first), out, first, i);
+    }
+}
+
+static void spell_raw(buf *out, const raw_token *raw, uint32_t count, bool is_first)
+{
+    for (uint32_t i = 0; i < count; i++)
+        varint_put(out, (uint64_t)(is_first && !i ? 0 : raw[i].gap) << 32 | raw[i].text);
+}
+
+static void spell_tokens(places *p, buf *out, uint32_t begin, uint32_t end)
+{
+    const tokens *t = p->t;
+    for (uint32_t i = begin; i < end; i++) {
+        const raw_file *file = file_of(p, t->at[i].inclusion);
+        buf_add_char(out, (char)t->at[i].is_hushed);
+        if (!file->tokens.len) {
+            if (i == begin || t->at[i - 1].inclusion != t->at[i].inclusion)
+                places_add_file(p, out, t->at[i].inclusion);
+            continue;
+        }
+        const match *m = match_line(p, file, i);
+        uint32_t middle = m->raw_len - m->prefix - m->suffix;
+        bool starts_middle = i == begin ? i >= m->begin + m->prefix && i <= m->end - m->suffix
+                                        : i == m->begin + m->prefix;
+        if (starts_middle)
+            spell_raw(out, m->raw + m->prefix, middle, i == begin);
+        if (i - m->begin < m->prefix)
+            spell_raw(out, &m->raw[i - m->begin], 1, i == begin);
+        else if (m->end - i <= m->suffix)
+            spell_raw(out, &m->raw[m->raw_len - (m->end - i)], 1, i == begin);
+    }
+}
+
+void places_add_spelling(places *p, buf *out, const outline *o, item *top)
+{
+    if (top->is_system || top->is_omitted)
+        return;
+    PART_EACH (it, o, top) {
+        uint32_t end = it->is_dropped ? it->body : outer_end(it);
+        bool has_code = it->kind == KIND_FUNCTION && it->body && !it->is_dropped;
+        /* Each caller has its own copy of a default argument, as of a member's initializer. */
+        bool has_default = it->kind == KIND_FUNCTION
+                               ? tokens_have(o->tokens, it->parameters, end, W_ASSIGN)
+                               : it->kind == KIND_VARIABLE && it->owner && it->is_defined;
+        if (has_code || has_default || it->is_templated || it->kind == KIND_UNKNOWN ||
+            may_hold_lambda(o->tokens, it->begin, end))
+            spell_tokens(p, out, it->begin, end);
     }
 }

@@ -7,7 +7,8 @@
 static bool has_position(const item *it)
 {
     return it->is_exposed && it->kind != KIND_IMPORT && it->kind != KIND_MODULE &&
-           it->kind != KIND_ASSERTION && (it->kind != KIND_NAMESPACE || it->name);
+           (it->kind != KIND_ASSERTION || it->effect != EFFECT_NONE) &&
+           (it->kind != KIND_NAMESPACE || it->name);
 }
 
 /* Whether the code has a loop, a binding or a coroutine's keyword, which call without naming. */
@@ -38,8 +39,9 @@ static bool type_captures(const marks *m, const item *it)
         uint32_t w = word_at(t, i);
         uint32_t next = word_at(t, i + 1);
         bool is_own = i == it->name_at || (i == it->name_at + 1 && it->is_operator);
-        bool is_use = next == W_PAREN || next == W_BRACE || next == W_LESS ||
-                      (w == W_SOURCE_LOCATION && next == W_SCOPE);
+        bool is_use = next == W_PAREN || next == W_BRACE || next == W_LESS || next == W_DOT ||
+                      next == W_ARROW || !is_name_at(t, i) ||
+                      (next == W_SCOPE && i + 2 != it->name_at && word_at(t, i + 3) == W_PAREN);
         if (w == W_ASSIGN && i > it->parameters)
             i = tokens_seek(t, i, W_COMMA);
         else if (m->of[w] & MARK_CAPTURES && is_use && !is_own)

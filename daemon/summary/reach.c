@@ -42,6 +42,7 @@ typedef struct graph {
     uint32_t *queue;
     uint32_t node_count, link_count, queued, done;
     size_t bucket_mask;
+    uint32_t low, high; /* the nodes that can be reached */
 } graph;
 
 static bucket *find_bucket(const graph *g, uint32_t key)
@@ -90,6 +91,7 @@ static graph make_graph(arena *a, const reach_import *imports, size_t count, sid
     while (buckets < links + links / 4)
         buckets *= 2;
     graph g = {.arena = a, .node_count = 1, .link_count = 1, .bucket_mask = buckets - 1};
+    g.high = UINT32_MAX;
     g.nodes = NEW_ARRAY(a, node, nodes);
     g.queue = NEW_ARRAY(a, uint32_t, nodes);
     g.links = NEW_ARRAY(a, link, links);
@@ -105,7 +107,7 @@ static graph make_graph(arena *a, const reach_import *imports, size_t count, sid
 static void reach_node(graph *g, uint32_t index, uint32_t cause)
 {
     node *n = &g->nodes[index];
-    if (n->is_reached)
+    if (n->is_reached || index < g->low || index >= g->high)
         return;
     n->is_reached = true;
     n->cause = cause;
@@ -182,10 +184,11 @@ static void reach_retainers(graph *g, side s)
     }
 }
 
-/* A variable that nothing names acts through its initializer alone, wherever it stands. */
+/* A variable that nothing names acts through its initializer alone, wherever it stands, unless its
+ * position can go into something that it instantiates. */
 static const decl *as_seen(arena *a, const node *n)
 {
-    if (n->is_named || n->decl->kind != KIND_VARIABLE)
+    if (n->is_named || n->decl->kind != KIND_VARIABLE || n->decl->flags & DECL_STATEFUL)
         return n->decl;
     decl *unplaced = arena_copy(a, n->decl, sizeof *n->decl);
     memset(unplaced->place, 0, sizeof unplaced->place);
@@ -260,15 +263,44 @@ static bool is_import_unaffected(const graph *g, const side sides[2], uint32_t n
     return false;
 }
 
+static void start_again(graph *g, uint32_t low, uint32_t high)
+{
+    for (uint32_t i = 0; i < g->queued; i++)
+        g->nodes[g->queue[i]].is_reached = false;
+    for (size_t i = 0; i <= g->bucket_mask; i++)
+        g->buckets[i].is_used = g->buckets[i].is_narrowly_used = false;
+    g->queued = g->done = 0;
+    g->low = low;
+    g->high = high;
+}
+
+/* Covers the names among `mentions` of what the purview may keep of its global fragment. A unit
+ * that declares such a name itself meets that declaration only if it is kept. */
+static uint64_t retained_names(graph *g, side s, key_list mentions)
+{
+    uint32_t end = s.first + (uint32_t)s.summary->decls.len;
+    start_again(g, s.first, end);
+    for (uint32_t i = s.first; i < end; i++) {
+        if (g->nodes[i].decl->region != REGION_GLOBAL_FRAGMENT)
+            reach_node(g, i, 0);
+    }
+    close_over(g);
+    uint64_t sum = 0;
+    for (uint32_t i = s.first; i < end; i++) {
+        const decl *d = g->nodes[i].decl;
+        bool is_retained = g->nodes[i].is_reached && d->region == REGION_GLOBAL_FRAGMENT &&
+                           d->kind != KIND_NAMESPACE;
+        for (uint32_t n = 0; n < d->names.len && is_retained; n++)
+            sum += key_list_has(mentions, d->names.at[n]) ? d->names.at[n] : 0;
+    }
+    return sum;
+}
+
 /* To specialize a template is an error once an import has instantiated it with those arguments, so
  * for a unit that does, a change counts if it can lead to that template. */
 static bool may_preempt(graph *g, const side sides[2], key_list specialized)
 {
-    for (uint32_t i = 1; i < g->node_count; i++)
-        g->nodes[i].is_reached = false;
-    for (size_t i = 0; i <= g->bucket_mask; i++)
-        g->buckets[i].is_used = g->buckets[i].is_narrowly_used = false;
-    g->queued = g->done = 0;
+    start_again(g, 0, UINT32_MAX);
     map old = {.arena = g->arena};
     VEC_EACH (d, sides[0].summary->decls)
         map_add(&old, (str){(const char *)d->text, DECL_DIGEST_SIZE});
@@ -279,7 +311,8 @@ static bool may_preempt(graph *g, const side sides[2], key_list specialized)
     }
     close_over(g);
     for (uint32_t i = 0; i < specialized.len; i++) {
-        if (find_bucket(g, specialized.at[i])->is_narrowly_used)
+        uint32_t key = specialized.at[i];
+        if (key == ANY_TEMPLATE ? g->queued > 0 : find_bucket(g, key)->is_narrowly_used)
             return true;
     }
     return false;
@@ -302,10 +335,19 @@ static bool decide(arena *a, unit_names names, const reach_import *imports, size
         if (has_changed(&imports[i]) && !is_import_unaffected(&g, &sides[i * 2], named_count, why))
             return false;
     }
-    for (size_t i = 0; i < count && names.specialized.len; i++) {
-        if (has_changed(&imports[i]) && may_preempt(&g, &sides[i * 2], names.specialized)) {
-            *why = str_format(a, "%.*s; that may instantiate a template that this unit specializes",
-                              SA(summary_difference(a, imports[i].before, imports[i].after)));
+    for (size_t i = 0; i < count; i++) {
+        const side *pair = &sides[i * 2];
+        const char *risk = NULL;
+        if (!has_changed(&imports[i]))
+            continue;
+        if (names.specialized.len && may_preempt(&g, pair, names.specialized))
+            risk = "instantiate a template that this unit specializes";
+        else if (retained_names(&g, pair[0], names.mentions) !=
+                 retained_names(&g, pair[1], names.mentions))
+            risk = "decide whether something that this unit names is kept of the global fragment";
+        if (risk) {
+            *why = str_format(a, "%.*s; that may %s",
+                              SA(summary_difference(a, imports[i].before, imports[i].after)), risk);
             return false;
         }
     }

@@ -103,7 +103,7 @@ void scalars_enter(scalars *s, const item *f)
     if (f->is_qualified && word_at(t, f->name_at - 3) != W_SCOPE) {
         const item *class =
             map_get(&s->classes, variable_key(s->o->arena, 0, f->scope, f->qualifier));
-        s->class = class ? (uint32_t)(class - s->o->items.at) : 0;
+        s->class = class && class->begin < f->begin ? (uint32_t)(class - s->o->items.at) : 0;
     }
     read_parameters(s);
 }

@@ -11,8 +11,10 @@ typedef enum sight {
     SIGHT_CALLERS = 1 << 1,    /* it has code that records where a template calls it */
     SIGHT_TYPE_NAMES = 1 << 2, /* it has code that spells out the name of a lambda's type */
     SIGHT_REFLECTION = 1 << 3,
+    SIGHT_WARNINGS = 1 << 4, /* its warnings are errors, and so it sees how code is spelt */
+    SIGHT_OF_FLAGS = SIGHT_FLAGS | SIGHT_WARNINGS,
     SIGHT_OF_CODE = SIGHT_CALLERS | SIGHT_TYPE_NAMES | SIGHT_REFLECTION,
-    SIGHT_ALL = SIGHT_FLAGS | SIGHT_OF_CODE,
+    SIGHT_ALL = SIGHT_OF_FLAGS | SIGHT_OF_CODE,
 } sight;
 
 /* The sights that may come from a file's bytes, of those that are `possible`. It goes by words, and

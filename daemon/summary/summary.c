@@ -26,6 +26,7 @@ typedef struct maker {
     buf text, place;
     size_t next_pragma;
     uint32_t kept_count;
+    bool is_strict, loads_all;
     bool has_fragment, has_hooks; /* functions in the global fragment; the project's own there */
     hasher headers;               /* of the current run of system declarations */
     const item *first_header;     /* of that run, or NULL */
@@ -164,18 +165,30 @@ static void add_places(maker *mk, item *top)
     }
 }
 
-/* Clang takes such a function for one that does not return, and then spares its callers a warning.
- */
-static bool ends_in_throw(const tokens *t, const item *function)
+static uint32_t last_statement(const tokens *t, const item *function)
 {
-    uint32_t brace = t->at[function->end - 1].mate;
-    uint32_t last = brace + 1;
+    uint32_t last = t->at[function->end - 1].mate + 1;
     for (uint32_t i = last; !closes_at(t, i); i = after(t, i)) {
         uint32_t before = word_at(t, i - 1);
         if (before == W_SEMICOLON || (before == W_BRACE_END && word_at(t, i) == W_THROW))
             last = i;
     }
-    return word_at(t, last) == W_THROW;
+    return last;
+}
+
+/* Clang takes such a function for one that does not return, and then spares its callers a warning.
+ */
+static bool ends_in_throw(const tokens *t, const item *function)
+{
+    return word_at(t, last_statement(t, function)) == W_THROW;
+}
+
+/* Whether that may be a handler's statement, or the first operand of a comma. */
+static bool ends_in_doubtful_throw(const tokens *t, const item *function)
+{
+    return ends_in_throw(t, function) &&
+           (word_at(t, function->body) == W_TRY ||
+            word_at(t, tokens_seek(t, last_statement(t, function), W_COMMA)) == W_COMMA);
 }
 
 /* A destructor that Clang 19 compiles does not reset the virtual table if those of the members are
@@ -184,8 +197,15 @@ static bool is_notably_empty(const tokens *t, const item *function)
 {
     uint32_t open = function->parameters;
     bool is_destructor = function->is_constructor && function->is_operator;
+    bool may_take_const = false;
+    for (uint32_t i = open; i < t->at[open].mate; i++) {
+        uint32_t next = word_at(t, i + 1);
+        bool is_last = next == W_COMMA || next == W_PAREN_END || next == W_ASSIGN;
+        bool is_type = is_name_at(t, i) && (!is_last || class_at(t, i - 1) == CLASS_PUNCTUATOR);
+        may_take_const |= word_at(t, i) == W_CONST || is_type;
+    }
     return word_at(t, function->body) != W_TRY && word_at(t, function->end - 2) == W_BRACE &&
-           (is_destructor || tokens_have(t, open, t->at[open].mate, W_CONST));
+           (is_destructor || may_take_const);
 }
 
 bool body_shows(const tokens *t, const item *function)
@@ -200,9 +220,7 @@ static str dropped_text(const maker *mk, const item *function)
     if (!ends_in_throw(mk->t, function))
         return S("{...}\n");
     /* Clang 22 wants it to be the only statement. */
-    uint32_t first = mk->t->at[function->end - 1].mate + 1;
-    bool is_alone = word_at(mk->t, first) == W_THROW &&
-                    tokens_seek(mk->t, first, W_SEMICOLON) == function->end - 2;
+    bool is_alone = last_statement(mk->t, function) == mk->t->at[function->end - 1].mate + 1;
     return is_alone ? S("{throw}\n") : S("{... throw}\n");
 }
 
@@ -220,6 +238,8 @@ static void add_text(maker *mk, const item *it, bool is_system)
         if (!r.dropped)
             continue;
         buf_add(&mk->text, dropped_text(mk, r.dropped));
+        if (ends_in_doubtful_throw(mk->t, r.dropped))
+            add_tokens(mk, r.dropped->body, r.dropped->end);
         if (mk->throwing && throwing_add(mk->throwing, &mk->text, r.dropped))
             keys_mention(&mk->keys, it, r.dropped->body, r.dropped->end);
     }
@@ -258,8 +278,11 @@ static unsigned item_flags(const maker *mk, item *it, bool is_system)
                      (it->is_templated ? DECL_TEMPLATE : 0U) | (is_system ? DECL_SYSTEM : 0U);
     if (it->region != REGION_GLOBAL_FRAGMENT && it->marks & MARK_FRAGMENT)
         flags |= DECL_RETAINS;
+    if (it->marks & MARK_STATEFUL || mk->marks->traits & (TRAIT_UNFORESEEN | TRAIT_UNKNOWN))
+        flags |= DECL_STATEFUL;
+    bool is_library = is_system && it->scope->is_library;
     PART_EACH (part, mk->o, it) {
-        if (part->is_templated && (is_system ? mk->has_hooks : mk->has_fragment))
+        if (part->is_templated && (is_library ? mk->has_hooks : mk->has_fragment))
             flags |= DECL_DISCARDS;
     }
     return flags;
@@ -284,11 +307,14 @@ static void add_item(maker *mk, item *it)
     d.name = shown_name(mk, it);
     d.scope = add_string(mk, it->scope->name);
     d.file = add_file(mk, at->inclusion);
-    d.flags = (uint8_t)item_flags(mk, it, is_system);
+    d.flags = (uint16_t)item_flags(mk, it, is_system);
     keys_describe(&mk->keys, it, &d);
+    d.flags |= mk->loads_all ? DECL_ALWAYS : 0;
     add_text(mk, it, is_system);
     d.mentions = keys_take(&mk->keys);
     add_places(mk, it);
+    if (mk->is_strict)
+        places_add_spelling(mk->places, &mk->place, mk->o, it);
     note_variable(mk, it);
     if (is_system) {
         if (!mk->first_header) {
@@ -364,6 +390,16 @@ static bool has_odd_pragma(const tokens *t)
     return false;
 }
 
+static bool has_error_pragma(const tokens *t)
+{
+    VEC_EACH (p, t->pragmas) {
+        if (!t->inclusions.at[p->inclusion].is_system &&
+            (str_has(p->text, S(" diagnostic error")) || str_has(p->text, S(" diagnostic fatal"))))
+            return true;
+    }
+    return false;
+}
+
 static digest whole_digest(const summary *s)
 {
     hasher h = hasher_start("summary");
@@ -413,11 +449,14 @@ const summary *summary_make(arena *a, const summary_input *input)
 
     maker mk = {.arena = a, .s = NEW(a, summary), .o = &o, .t = &t, .marks = &m};
     mk.source = input->source;
+    mk.loads_all = options.loads_all;
+    mk.is_strict = options.strict || has_error_pragma(&t);
     mk.strings.arena = &scratch;
     mk.keys = keys_start(a, &m);
     mk.places = places_start(&scratch, &t, input);
     mk.unseen = (unseen_maker){.arena = a, .s = mk.s, .o = &o, .places = mk.places};
-    mk.throwing = options.ignores_throwing ? NULL : throwing_start(&m);
+    mk.unseen.notes_spelling = !mk.is_strict;
+    mk.throwing = options.ignores_throwing ? NULL : throwing_start(&m, mk.places);
     add_string(&mk, S(""));
     add_items(&mk);
     if (input->is_header_unit)

@@ -7,7 +7,7 @@
 #include "base/digest.h"
 
 /* Part of every key made from a summary. It rises whenever the same text could give another one. */
-enum { SUMMARY_VERSION = 9 };
+enum { SUMMARY_VERSION = 10 };
 
 /* Read-only once made. It lives in the arena that it was made in. */
 typedef struct summary summary;
@@ -18,6 +18,8 @@ typedef struct summary_options {
     bool members_inline; /* a member defined in its class is inline even in a named module */
     bool bodies_visible; /* importers may inline the bodies of functions that are not inline */
     bool contracts;      /* contract assertions are on, and record their positions */
+    bool loads_all;      /* importers read every declaration, and so find any conflict */
+    bool strict;         /* some warning is an error */
     /* Each of these lets more be left out; false is always safe. */
     bool ignores_throwing;  /* a BMI never says what a body throws, or had defined */
     bool plain_type_names;  /* the names of lambdas and unnamed types hold no position */

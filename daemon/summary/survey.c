@@ -47,6 +47,23 @@ bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end)
     return false;
 }
 
+bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32_t end)
+{
+    const tokens *t = m->outline->tokens;
+    for (uint32_t i = begin, arguments_end = 0; i < end; i++) {
+        bool is_argument = i < arguments_end;
+        if (m->of[word_at(t, i)] & (is_argument ? MARK_LOCAL : MARK_LOCAL_TYPE) && i != it->name_at)
+            return true;
+        if (is_argument || word_at(t, i - 1) == W_OPERATOR)
+            continue;
+        if (word_at(t, i) == W_LESS)
+            arguments_end = skip_angles(t, i) ? skip_angles(t, i) : end;
+        else if (class_at(t, i) == CLASS_TYPE_OF || str_starts(text_at(t, i), S("typeof")))
+            arguments_end = after(t, i + 1);
+    }
+    return false;
+}
+
 /* Gives the marks to the operators and destructors that the item's tokens may name. */
 static void mark_operators(marks *m, const item *it, unsigned given)
 {
@@ -97,7 +114,7 @@ static void survey_unknown(marks *m, const item *it)
 static void mark_enclosing(marks *m, const item *it, unsigned given)
 {
     if (it->qualifier && it->qualifier != W_STD)
-        m->of[it->qualifier] |= (uint16_t)given;
+        m->of[it->qualifier] |= given;
     while (it->owner)
         it = &m->outline->items.at[it->owner];
     marks_give(m, it, given);
@@ -140,27 +157,55 @@ static bool may_be_value(const item *it)
     return is_value && !it->is_qualified && (!it->owner || it->is_static);
 }
 
+static bool is_type_item(const item *it)
+{
+    return it->kind == KIND_CLASS || it->kind == KIND_ENUM || it->kind == KIND_ALIAS;
+}
+
 static unsigned marks_by_kind(const tokens *t, const item *it)
 {
-    bool is_type = it->kind == KIND_CLASS || it->kind == KIND_ENUM || it->kind == KIND_ALIAS;
-    unsigned given = (is_type ? MARK_TYPE : 0U) | (renames(t, it) ? MARK_ALIAS : 0U) |
+    unsigned given = (is_type_item(it) ? MARK_TYPE : 0U) | (renames(t, it) ? MARK_ALIAS : 0U) |
                      (may_be_value(it) ? MARK_VALUE : 0U);
     if (it->kind != KIND_NAMESPACE && it->kind != KIND_GUIDE)
         given |= returns_scalar(t, it) && takes_scalars(t, it) && !it->is_templated &&
                          !it->has_declarators
                      ? MARK_GIVES_SCALAR
                      : MARK_GIVES_OTHER;
-    if (it->owner || it->is_operator)
-        return given;
-    if (it->region == REGION_GLOBAL_FRAGMENT && it->kind != KIND_NAMESPACE)
+    if (!it->owner && it->region == REGION_GLOBAL_FRAGMENT && it->kind != KIND_NAMESPACE &&
+        !(it->is_operator && (it->is_qualified || it->scope->is_library)))
         given |= MARK_FRAGMENT;
+    return given |
+           (is_foreign(it) && !it->scope->is_library && it->kind == KIND_CLASS ? MARK_FOREIGN : 0U);
+}
+
+/* A class with such a member leads to it, as a trait's argument. */
+static bool give_local(marks *m, const item *it)
+{
+    bool is_type = is_type_item(it) || it->kind == KIND_USING;
+    bool is_news = !it->is_operator && !it->is_constructor &&
+                   marks_give(m, it, is_type ? MARK_LOCAL_TYPE : MARK_LOCAL_VALUE);
+    while (it->owner) {
+        it = &m->outline->items.at[it->owner];
+        is_news |= marks_give(m, it, MARK_LOCAL_VALUE);
+    }
+    return is_news;
+}
+
+/* Whether the item has internal linkage, or makes a type that has none. */
+static bool is_local(const tokens *t, const item *it)
+{
+    if (it->kind == KIND_NAMESPACE || (it->is_system && it->scope->is_library))
+        return false;
+    if (!it->owner && (it->scope->is_unnamed || it->is_static))
+        return true;
+    bool is_constant = it->kind == KIND_VARIABLE && it->is_const && !it->owner && !it->is_extern;
+    if (is_constant && it->is_global && !tokens_have(t, it->begin, it->name_at, W_INLINE))
+        return true;
     if (it->is_system)
-        return given;
+        return false;
     uint32_t end = it->kind == KIND_CLASS || it->kind == KIND_ENUM ? it->begin : head_end(it);
-    if ((is_type && it->scope->is_unnamed) || it->has_unnamed_type || it->is_deduced ||
-        may_hold_lambda(t, it->begin, end))
-        given |= MARK_LOCAL_TYPE;
-    return given;
+    return (it->has_unnamed_type && !it->owner) || it->is_deduced ||
+           may_hold_lambda(t, it->begin, end);
 }
 
 /* Whether the item gives another meaning to `std`, or to a standard name of a built-in type. */
@@ -211,6 +256,8 @@ static void survey_item(marks *m, const item *it)
         survey_odd_code(m, it);
     survey_local_aliases(m, it);
     marks_give(m, it, marks_by_kind(o->tokens, it));
+    if (is_local(o->tokens, it))
+        give_local(m, it);
     if (it->kind == KIND_ENUM && it->body) {
         ENUMERATOR_EACH (i, o->tokens, it->body)
             m->of[word_at(o->tokens, i)] |= MARK_VALUE;
@@ -252,29 +299,52 @@ static void mark_calls(marks *m)
     }
 }
 
-/* By word: the functions that a namespace declares and leaves undefined. If a template defines one
- * as its friend, a call needs no class but finds a definition only once that is instantiated. */
-static const bool *find_undefined(const outline *o)
-{
-    bool *is_undefined = NEW_ARRAY(o->arena, bool, o->tokens->words.len);
-    TOP_ITEM_EACH (it, o) {
-        is_undefined[it->name] |= it->kind == KIND_FUNCTION && !it->is_system &&
-                                  !it->is_templated && !it->is_defined && !it->is_operator;
-    }
-    return is_undefined;
-}
-
 static void mark_stateful(marks *m)
 {
-    const bool *is_undefined = find_undefined(m->outline);
-    ITEM_EACH (it, m->outline) {
+    const outline *o = m->outline;
+    ITEM_EACH (it, o) {
         if (it->scope->is_library && it->is_system)
             continue;
-        bool supplies = it->is_friend && it->is_defined && is_undefined[it->name];
-        if (it->kind == KIND_UNKNOWN ? it->owner && may_be_stateful(m->outline->tokens, it)
+        bool lends = it->is_generic && it->is_friend && it->is_defined && !it->is_system;
+        if (lends) {
+            marks_give(m, it, MARK_LENT);
+            mark_enclosing(m, &o->items.at[it->owner], MARK_LENDER);
+        }
+        /* An import that has declared the template may have declared its friend too. */
+        uint32_t class = o->tokens->words.at[o->items.at[it->owner].name].hash;
+        bool supplies = lends && marks_imported(m, class) & MARK_CALLED;
+        if (it->kind == KIND_UNKNOWN ? it->owner && may_be_stateful(o->tokens, it)
                                      : it->is_generic && (supplies || !instantiates_quietly(m, it)))
             mark_enclosing(m, it, MARK_STATEFUL);
     }
+}
+
+/* Whether the item declares a function that a template, other than its own class, may define. */
+static bool awaits_friend(const marks *m, const item *it)
+{
+    const tokens *t = m->outline->tokens;
+    if (it->kind != KIND_FUNCTION || it->is_defined || (it->owner && !it->is_friend) ||
+        it->is_system || !(m->of[it->name] & MARK_LENT))
+        return false;
+    for (uint32_t i = it->parameters; i < t->at[it->parameters].mate; i++) {
+        if (m->of[word_at(t, i)] & MARK_LENDER &&
+            word_at(t, i) != m->outline->items.at[it->owner].name)
+            return true;
+    }
+    return false;
+}
+
+/* Says whether there was news. */
+static bool mark_awaited(marks *m)
+{
+    ITEM_EACH (it, m->outline)
+        m->traits |= awaits_friend(m, it) ? TRAIT_AWAITS_FRIEND : 0;
+    bool is_news = false;
+    for (size_t w = 0; w < m->outline->tokens->words.len && m->traits & TRAIT_AWAITS_FRIEND; w++) {
+        is_news |= (m->of[w] & (MARK_LENDER | MARK_STATEFUL)) == MARK_LENDER;
+        m->of[w] |= m->of[w] & MARK_LENDER ? MARK_STATEFUL : 0;
+    }
+    return is_news;
 }
 
 /* Whether a call in the template could find a function of the global fragment. */
@@ -305,16 +375,17 @@ static void mark_seekers(marks *m)
     bool has_template = false;
     bool has_hook = false; /* the project's own function, that anyone's template may call */
     TOP_ITEM_EACH (it, o) {
-        if (it->is_system)
+        if (it->is_system && it->scope->is_library)
             continue;
         has_template |= holds_template(o, it);
         has_hook |= it->region == REGION_GLOBAL_FRAGMENT && it->kind == KIND_FUNCTION &&
-                    !it->is_qualified && (it->is_operator || m->of[it->name] & MARK_CALLED);
+                    !it->is_system && !it->is_qualified &&
+                    (it->is_operator || m->of[it->name] & MARK_CALLED);
     }
     TOP_ITEM_EACH (it, o) {
-        if (it->is_system || !has_template)
+        if ((it->is_system && it->scope->is_library) || !has_template)
             continue;
-        bool is_argument = it->region == REGION_GLOBAL_FRAGMENT &&
+        bool is_argument = it->region == REGION_GLOBAL_FRAGMENT && !it->is_system &&
                            (it->kind == KIND_CLASS || it->kind == KIND_ENUM);
         if (holds_template(o, it) ? has_hook || seeks_candidate(m, it) : has_hook && is_argument)
             mark_enclosing(m, it, MARK_SEEKS);
@@ -347,10 +418,26 @@ static bool spread_capture(marks *m, const item *it)
     return is_news;
 }
 
-/* The marks of all that a user of the item may come to use: all but a plain function's body. */
-static uint16_t marks_in_use(const marks *m, item *it)
+/* A constant, or a function that gives one, may hold any address or type that it mentions. */
+static bool spread_local(marks *m, const item *it)
 {
-    uint16_t found = 0;
+    const tokens *t = m->outline->tokens;
+    if (!it->name_at || it->kind == KIND_NAMESPACE || it->kind == KIND_ENUM)
+        return false;
+    uint32_t end = it->kind == KIND_CLASS ? outer_end(it) : head_end(it);
+    bool is_number =
+        class_at(t, it->name_at - 1) == CLASS_TYPE && word_at(t, it->name_at - 1) != W_AUTO;
+    bool takes_any =
+        !is_number && (it->kind == KIND_VARIABLE ? !it->owner || it->is_static : it->is_inline);
+    return (takes_any ? marks_within(m, it->begin, it->end) & MARK_LOCAL
+                      : may_spell_local_type(m, it, it->begin, end)) &&
+           give_local(m, it);
+}
+
+/* The marks of all that a user of the item may come to use: all but a plain function's body. */
+static mark_set marks_in_use(const marks *m, item *it)
+{
+    mark_set found = 0;
     uint32_t from = it->begin;
     PART_EACH (part, m->outline, it) {
         bool is_plain = !part->is_inline && !part->is_templated && !part->is_deduced;
@@ -443,11 +530,15 @@ static bool spread_from(marks *m, item *it)
             is_news |= spread_capture(m, part);
     }
     unsigned spreading = MARK_STATEFUL | MARK_SEEKS | MARK_FRAGMENT;
-    if (it->kind == KIND_ALIAS || it->kind == KIND_USING || it->kind == KIND_VARIABLE)
-        spreading |= MARK_LOCAL_TYPE;
+    if (found & MARK_LOCAL) {
+        PART_EACH (part, m->outline, it)
+            is_news |= spread_local(m, part);
+    }
+    if (it->kind == KIND_ALIAS)
+        spreading |= MARK_LENDER;
     if (it->qualifier && it->qualifier != W_STD && (it->is_inline || it->is_templated)) {
         is_news |= (found & spreading & ~(unsigned)m->of[it->qualifier]) != 0;
-        m->of[it->qualifier] |= (uint16_t)(found & spreading);
+        m->of[it->qualifier] |= (found & spreading);
     }
     if (found & MARK_STATEFUL)
         is_news |= spread_to_arguments(m, it);
@@ -459,14 +550,15 @@ static bool spread_from(marks *m, item *it)
 static void spread_to_spellings(marks *m)
 {
     const tokens *t = m->outline->tokens;
-    m->of[W_UNEQUAL] |= m->of[W_EQUAL] & MARK_CAPTURES;
+    const mark_set spreading = MARK_CAPTURES | MARK_FRAGMENT;
+    m->of[W_UNEQUAL] |= m->of[W_EQUAL] & spreading;
     static const uint32_t orders[] = {W_LESS, W_GREATER, W_LESS_EQUAL, W_GREATER_EQUAL};
     for (size_t i = 0; i < COUNT_OF(orders); i++)
-        m->of[orders[i]] |= m->of[W_COMPARE] & MARK_CAPTURES;
-    for (uint32_t i = TOKEN_MARGIN; i < t->end && m->of[W_OPERATOR] & MARK_CAPTURES; i++) {
+        m->of[orders[i]] |= m->of[W_COMPARE] & spreading;
+    for (uint32_t i = TOKEN_MARGIN; i < t->end && m->of[W_OPERATOR] & spreading; i++) {
         if (class_at(t, i) >= CLASS_NUMBER && class_at(t, i) <= CLASS_STRING &&
             !is_plain_literal(t, i))
-            m->of[word_at(t, i)] |= MARK_CAPTURES;
+            m->of[word_at(t, i)] |= m->of[W_OPERATOR] & spreading;
     }
 }
 
@@ -485,6 +577,7 @@ void survey_names(marks *m)
             if (!it->is_system || !it->scope->is_library)
                 is_news |= spread_from(m, it);
         }
+        is_news |= mark_awaited(m);
         if (!is_news)
             return;
     }

@@ -355,13 +355,22 @@ bool may_open_lambda(const tokens *t, uint32_t i)
 static bool is_plain_number(str text)
 {
     bool is_hex = text.len > 1 && (text.ptr[1] | ' ') == 'x';
-    const char *letters = is_hex ? "abcdefxpulz" : "beflzu";
-    for (size_t i = 0; i < text.len; i++) {
+    bool is_real = false;
+    size_t i = is_hex || (text.len > 2 && text.ptr[0] == '0' && (text.ptr[1] | ' ') == 'b') ? 2 : 0;
+    for (; i < text.len; i++) {
         char c = text.ptr[i];
-        if (!strchr("0123456789.'+-", c) && !strchr(letters, c | ' '))
-            return false;
+        bool is_exponent = (c | ' ') == (is_hex ? 'p' : 'e') && i + 1 < text.len &&
+                           strchr("0123456789+-", text.ptr[i + 1]);
+        is_real |= is_exponent || c == '.';
+        is_hex &= !is_exponent;
+        if (!is_exponent && !strchr("0123456789.'+-", c) && !(is_hex && strchr("abcdef", c | ' ')))
+            break;
     }
-    return true;
+    return i == text.len ||
+           words_have(is_real ? "f F l L"
+                              : "u U l L z Z ll LL ul uL Ul UL lu lU Lu LU uz uZ Uz UZ zu zU Zu ZU "
+                                "ull uLL Ull ULL llu llU LLu LLU",
+                      str_tail(text, i));
 }
 
 bool is_plain_literal(const tokens *t, uint32_t i)

@@ -20,6 +20,7 @@ struct throwing {
     const marks *marks;
     const outline *o;
     const tokens *t;
+    places *places;
     bool *can_throw; /* by word: a function of the C library that is not declared noexcept */
     scalars scalars;
     /* Of the current function. */
@@ -27,7 +28,7 @@ struct throwing {
     buf kept;
     buf literals; /* what `kept` leaves out of those that may yet choose a function */
     strs calls;   /* of those in the statements that are left out */
-    bool knows_calls, returns_scalar, takes_constants, surely_throws, is_too_hard;
+    bool knows_calls, returns_scalar, takes_constants, has_lambda, surely_throws, is_too_hard;
 };
 
 static bool is_output_function(const tokens *t, const item *it)
@@ -49,13 +50,13 @@ static bool is_throwing_prototype(const tokens *t, const item *it)
     return true;
 }
 
-throwing *throwing_start(const marks *m)
+throwing *throwing_start(const marks *m, places *p)
 {
     const outline *o = m->outline;
     const tokens *t = o->tokens;
     arena *a = o->arena;
     throwing *th = NEW(a, throwing);
-    *th = (throwing){.marks = m, .o = o, .t = t, .scalars = scalars_start(o)};
+    *th = (throwing){.marks = m, .o = o, .t = t, .places = p, .scalars = scalars_start(o)};
     th->can_throw = NEW_ARRAY(a, bool, t->words.len);
     ITEM_EACH (it, o) {
         if (is_output_function(t, it) && !(m->traits & TRAIT_NO_RESULTS))
@@ -65,7 +66,8 @@ throwing *throwing_start(const marks *m)
     ITEM_EACH (it, o) {
         bool is_prototype = is_throwing_prototype(t, it);
         for (uint32_t n = it->names; n < it->names_end; n++)
-            th->can_throw[o->names.at[n]] &= is_prototype || it->kind == KIND_USING || it->owner;
+            th->can_throw[o->names.at[n]] &=
+                is_prototype || it->kind == KIND_USING || (it->owner && !it->is_friend);
     }
     return th;
 }
@@ -140,7 +142,7 @@ static void add_skeleton(const throwing *th, buf *out, uint32_t begin, uint32_t 
 static uint32_t note_scalar_call(throwing *th, uint32_t i)
 {
     const tokens *t = th->t;
-    const uint16_t *of = th->marks->of;
+    const mark_set *of = th->marks->of;
     uint32_t name = i;
     while (is_name_at(t, name) && word_at(t, name + 1) == W_SCOPE &&
            !(of[word_at(t, name)] & MARK_RESULTS))
@@ -329,13 +331,19 @@ static void keep(throwing *th, uint32_t begin, uint32_t end)
     add_skeleton(th, &th->kept, begin, end, needs_values);
     buf_add_char(&th->kept, ';');
     /* A template can take a constant from the body of a lambda. */
-    if (may_hold_lambda(t, begin, end))
+    bool feeds_lambda =
+        th->has_lambda && (may_hold_lambda(t, begin, end) || !makes_no_constant(t, begin, end));
+    if (feeds_lambda)
         add_skeleton(th, &th->literals, begin, end, true);
+    if ((needs_values || feeds_lambda) && marks_within(th->marks, begin, end) & MARK_CAPTURES)
+        places_add(th->places, &th->literals, begin, end);
     for (uint32_t i = begin; i < end; i++) {
         str text = text_at(t, i);
         if (class_at(t, i) != CLASS_STRING)
             continue;
-        bool is_simple = !memchr(text.ptr, '\\', text.len);
+        bool is_simple = true;
+        for (size_t k = 0; k < text.len; k++)
+            is_simple &= text.ptr[k] != '\\' && (unsigned char)text.ptr[k] < 0x80;
         record_put_u64(&th->literals, 1, is_simple ? text.len : str_hash(text));
     }
 }
@@ -550,6 +558,7 @@ static void start_function(throwing *th, const item *f)
     th->calls.len = 0;
     th->surely_throws = th->is_too_hard = false;
     th->takes_constants = !is_runtime_code(t, f->body, f->end);
+    th->has_lambda = may_hold_lambda(t, f->body, f->end);
 }
 
 bool throwing_add(throwing *th, buf *out, const item *function)

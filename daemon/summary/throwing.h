@@ -6,10 +6,11 @@
 #define DAEMON_SUMMARY_THROWING_H
 
 #include "daemon/summary/marks.h"
+#include "daemon/summary/places.h"
 
 typedef struct throwing throwing;
 
-throwing *throwing_start(const marks *m);
+throwing *throwing_start(const marks *m, places *p);
 /* Adds bytes that are equal for two bodies only if they agree in both, given the same
  * declarations. Says whether those bytes depend on what the body's names mean. */
 bool throwing_add(throwing *th, buf *out, const item *function);

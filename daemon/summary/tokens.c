@@ -17,6 +17,7 @@ typedef struct reader {
     uint32_t inclusion;
     /* Clang prints a raw string's newlines as it is, and then again before the next line. */
     bool repeats_newlines;
+    bool is_hushed;
     VEC(uint32_t) includers;
     VEC(uint32_t) open; /* brackets that await their mates */
 } reader;
@@ -90,7 +91,7 @@ static void push_token(reader *r, uint32_t id, uint32_t line)
         t->at = mem_resize(t->at, r->capacity * sizeof *t->at);
     }
     uint32_t i = t->end++;
-    t->at[i] = (token){id, i, r->inclusion, line};
+    t->at[i] = (token){id, i, r->inclusion & INT32_MAX, r->is_hushed, line};
     if (opens_at(t, i)) {
         VEC_PUSH(t->arena, &r->open, i);
     } else if (id != W_END && closes_at(t, i)) {
@@ -147,6 +148,7 @@ static bool read_marker(reader *r, str text)
     str name = unquote(r->t->arena, str_tail(str_head(text, close), open + 2));
     str flags = str_tail(text, close);
     r->repeats_newlines |= str_is(name, "<command line>");
+    r->is_hushed = str_has(flags, S(" 3"));
     if (str_has(flags, S(" 1"))) {
         VEC_PUSH(r->t->arena, &r->includers, r->inclusion);
         begin_inclusion(r, (inclusion){name, name, str_has(flags, S(" 3"))});

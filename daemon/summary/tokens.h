@@ -14,7 +14,9 @@ typedef struct word {
 typedef struct token {
     uint32_t word;
     uint32_t mate; /* of a bracket, the other of its pair */
-    uint32_t inclusion, line;
+    uint32_t inclusion : 31;
+    uint32_t is_hushed : 1; /* the markers say that it is from a system header or its macro */
+    uint32_t line;
 } token;
 
 /* One reading of a file, or the part of it that a #line names anew. */

@@ -1,6 +1,7 @@
 #include "daemon/summary/unseen.h"
 
 #include "daemon/summary/judge.h"
+#include "daemon/summary/sight.h"
 #include "schema/record.h"
 
 static void add_place(unseen_maker *u, size_t index, unsigned sights, buf *positions)
@@ -29,8 +30,13 @@ static void add_positions(const unseen_maker *u, const item *it, buf *out)
     }
 }
 
-void unseen_add(unseen_maker *u, const item *it)
+void unseen_add(unseen_maker *u, item *it)
 {
+    buf spelling = {0};
+    if (u->notes_spelling)
+        places_add_spelling(u->places, &spelling, u->o, it);
+    if (spelling.len)
+        add_place(u, u->s->decls.len - 1, SIGHT_WARNINGS, &spelling);
     if (!it->sights)
         return;
     if (it->is_omitted) {

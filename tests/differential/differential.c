@@ -45,7 +45,7 @@ static account judge(arena *a, marks *m)
     const outline *o = m->outline;
     survey_names(m);
     for (size_t w = 0; w < o->tokens->words.len; w++)
-        m->of[w] &= (uint16_t)~(MARK_STATEFUL | MARK_SEEKS);
+        m->of[w] &= ~(mark_set)(MARK_STATEFUL | MARK_SEEKS);
     m->traits = 0;
     judge_bodies(m, (summary_options){0}, !o->is_module);
     decl *decls = NEW_ARRAY(a, decl, o->items.len);
@@ -68,7 +68,7 @@ static void break_account(arena *a, account *ours, str fault)
     if (str_is(fault, "stateless"))
         ours->is_stateful = NEW_ARRAY(a, bool, o->items.len);
     for (size_t w = 0; w < word_count && str_is(fault, "values"); w++)
-        ours->marks->of[w] &= (uint16_t)~MARK_VALUE;
+        ours->marks->of[w] &= ~(mark_set)MARK_VALUE;
     ITEM_EACH (it, o) {
         it->end -= str_is(fault, "extent") && it->kind == KIND_FUNCTION && it->body;
         it->is_dropped |= str_is(fault, "plain") && it->kind == KIND_FUNCTION && it->is_deduced;

@@ -313,3 +313,50 @@ test_a_module_whose_result_cannot_be_stored_gives_present_lines_too() {
     run make BMI=bmi
     prints 4 ./main
 }
+
+# The module's flags do not make the warning an error.
+test_an_importer_whose_warnings_are_errors_sees_comments_and_system_headers() {
+    write less.h '#pragma GCC system_header' \
+        'template <class T> bool less(T x, unsigned y) { return x < y; }'
+    write a.cppm 'module;' '#include "less.h"' 'export module a;' \
+        'export template <class T> int f(T x) {' 'switch (x) { case 1: x++; // fall through' \
+        'case 2: x++; } return less(x, 9); }'
+    write_main 'f(1)'
+    local compile='g++ -std=c++20 -fmodules-ts -Wextra -Wall -x c++ -c'
+    write db.json "[{\"directory\": \"$PWD\", \"file\": \"a.cppm\", \"command\": \"$compile a.cppm -o a.o\"}," \
+        "{\"directory\": \"$PWD\", \"file\": \"main.cpp\"," \
+        "\"command\": \"$compile -Werror main.cpp -o main.o\"}]"
+    run bmi build -p db.json
+    edit a.cppm 'fall through' 'go on'
+    exits 1 bmi build -p db.json
+    says 'may fall through'
+    edit a.cppm 'go on' 'fall through'
+    run bmi build -p db.json
+    edit less.h '#pragma GCC system_header' ''
+    exits 1 bmi build -p db.json
+    says sign-compare
+}
+
+test_a_macro_that_is_written_out_loses_its_excuse() {
+    write sys/less.h '#define LESS(x, y) x < y'
+    write a.cppm 'module;' '#include <less.h>' 'export module a;' \
+        'export template <class T> bool f(T x, unsigned y) { return LESS(x, y); }'
+    write_main 'f(1, 2)'
+    export CXXFLAGS='-std=c++20 -isystem sys -Werror=sign-compare'
+    run bmi build
+    edit a.cppm 'LESS(x, y)' 'x < y'
+    exits 1 bmi build
+    says sign-compare
+}
+
+clang23_a_warning_that_reads_bodies_sees_them() {
+    write a.cppm 'export module a;' 'export int f() { return 1; }'
+    write_main 'f()'
+    export CXXFLAGS='-std=c++20 -Wfunction-effects'
+    spy
+    run bmi build
+    forget_compiles
+    edit a.cppm 'return 1' 'return *new int(1)'
+    run bmi build
+    compiled a.cppm main.cpp
+}

@@ -222,7 +222,7 @@ TEST(a_declaration_depends_on_every_opening_of_its_namespaces)
             MODULE "namespace lib { <<<|||inline >>>namespace v { namespace w {} } }"
                    "namespace lib::v::w { int g(); }",
             MODULE "namespace <<<|||[[gnu::abi_tag(\"x\")]]>>> v {} namespace v { int g(); }");
-    SPARES(unit, MODULE "namespace lib { int g(); <<<|||inline namespace v { int h(); }>>> }",
+    SPARES(unit, MODULE "namespace lib { int g(); <<<|||namespace v { int h(); }>>> }",
            MODULE "namespace v { int g(); } <<<|||int v(int);>>>");
 }
 
@@ -352,6 +352,63 @@ TEST(the_reason_is_the_chain_of_declarations)
     assert_str(why, "function operator+ (a.cppm:3) was removed; it can act without being named");
 }
 
+TEST(an_inline_namespace_meets_the_openings_of_other_imports)
+{
+    AFFECTS(USES_F, HUB "<<<|||inline namespace v {}>>>",
+            HUB "namespace m { inline namespace v {} } <<<|||namespace v {}>>>");
+}
+
+TEST(a_variable_can_hand_its_position_to_a_friend)
+{
+    AFFECTS(USES_F, HUB "template <int N> struct W { friend int g(Tag) { return N; } };"
+                        "<<<|||\n>>>constexpr W<__builtin_LINE()> w;");
+}
+
+TEST(a_system_template_finds_only_what_is_kept_of_the_fragment)
+{
+    AFFECTS("import a; int n = call(s);",
+            SYSTEM_FRAGMENT("template <class T> int call(T t) { return hook(t); "
+                            "} int hook(S);") "<<<|||inline int g() { return "
+                                              "hook(s); }>>>");
+    AFFECTS("import a; int n = make(p);",
+            FRAGMENT("void *operator new(size_t, void *);") "template <class T> T make(T *p) { new "
+                                                            "(p) T; } <<<|||inline void g(int *p) "
+                                                            "{ new (p) int; }>>>");
+}
+
+TEST(a_unit_meets_what_is_kept_of_the_fragment_under_its_own_names)
+{
+    AFFECTS("import a; struct X;", FRAGMENT("struct X {};") "<<<|||X g();>>>");
+    SPARES("import a; struct X;", FRAGMENT("struct X {};") "X f(); <<<|||X g();>>>",
+           FRAGMENT("struct Y {};") "<<<|||Y g();>>>");
+}
+
+TEST(a_member_of_a_system_class_goes_with_that_class)
+{
+    AFFECTS("import a; int n = make().f();",
+            SYSTEM_FRAGMENT(
+                "struct S { int f(); }; S make();") "inline int S::f() { return <<<1|||2>>>; }");
+}
+
+TEST(a_specialization_may_hide_the_name_of_its_template)
+{
+    const char *edit = HUB "<<<|||inline int g() { return o(1) + 1; }>>>";
+    str why;
+    assert_false(
+        is_spared(a, "import a; template <> int operator+(S, int) {}", edit, as_clang, &why));
+    assert_false(is_spared(a, "import a; template <> int Alias::h() {}", edit, as_clang, &why));
+    assert_false(is_spared(a, "import a; template <> Alias::~Alias() {}", edit, as_clang, &why));
+    SPARES("import a; template <> struct std::hash<n::S> {};", edit);
+    SPARES("import a; template <> int V<int>::operator()() {}", edit);
+}
+
+TEST(a_compiler_that_loads_every_declaration_spares_nothing)
+{
+    str why;
+    assert_false(
+        is_spared(a, USES_F, HUB "<<<|||int g();>>>", (summary_options){.loads_all = true}, &why));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -379,6 +436,13 @@ int main(void)
         cmocka_unit_test(positions_count_only_for_what_is_reached),
         cmocka_unit_test(under_gcc_a_body_reaches_what_it_calls),
         cmocka_unit_test(the_reason_is_the_chain_of_declarations),
+        cmocka_unit_test(an_inline_namespace_meets_the_openings_of_other_imports),
+        cmocka_unit_test(a_variable_can_hand_its_position_to_a_friend),
+        cmocka_unit_test(a_system_template_finds_only_what_is_kept_of_the_fragment),
+        cmocka_unit_test(a_unit_meets_what_is_kept_of_the_fragment_under_its_own_names),
+        cmocka_unit_test(a_member_of_a_system_class_goes_with_that_class),
+        cmocka_unit_test(a_specialization_may_hide_the_name_of_its_template),
+        cmocka_unit_test(a_compiler_that_loads_every_declaration_spares_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -85,7 +85,7 @@ TEST(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded)
         a, str_format(a, "extern \"C\" { struct C; int hook(C *); } %s", box).ptr, member));
     assert_false(strips_below(a, str_format(a, "%s bool operator<(X, X);", box).ptr, member));
     assert_true(strips_below(a, str_format(a, "%s int other(X);", box).ptr, member));
-    assert_true(strips_below(a, hook, "export int f() { return Box<X>().go(); }"));
+    assert_true(strips_below(a, hook, "export int f() { return hook(X()); }"));
     assert_false(strips_below(a, hook,
                               "export template <class T> int go(T t) { return t.go(); }\n"
                               "int f() { return Box<X>().go(); }"));

@@ -252,6 +252,20 @@ TEST(a_kept_line_is_followed_to_where_it_now_is)
     assert_false(summary_is_cited(before, S("main.cpp:4:1: warning: unused")));
 }
 
+TEST(an_assertion_can_hand_its_position_to_a_friend)
+{
+    CHANGES(as_gcc, MODULE "template <int N> struct W { friend int g(Tag) { return N; } };\n" GROWS
+                           "static_assert(sizeof(W<__builtin_LINE()>));");
+    KEEPS(as_gcc, MODULE GROWS "static_assert(__builtin_LINE());");
+}
+
+TEST(a_head_can_capture_through_an_alias_or_an_operator)
+{
+    CHANGES(
+        as_gcc, MODULE "using L = std::source_location;\n" GROWS "Tag<L::current().line()> f();",
+        MODULE "struct M { M(int, " LINE "); }; int operator+(E, M);\n" GROWS "Tag<e + 1> f();");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -272,6 +286,8 @@ int main(void)
         cmocka_unit_test(positions_that_do_not_count_are_noted_with_the_sights_that_show_them),
         cmocka_unit_test(sights_come_from_words_and_from_traits),
         cmocka_unit_test(a_kept_line_is_followed_to_where_it_now_is),
+        cmocka_unit_test(an_assertion_can_hand_its_position_to_a_friend),
+        cmocka_unit_test(a_head_can_capture_through_an_alias_or_an_operator),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -520,6 +520,103 @@ TEST(a_difference_names_the_declarations)
                "variable gone (a.cppm:3) was removed");
 }
 
+#define LENDS(name) "template <class T> struct B { friend auto " name "(Tag, B *) {} };"
+#define MAKES_B "void f() { <<<|||B<int> b;>>> }"
+
+TEST(a_friend_may_be_declared_anywhere_outside_its_template)
+{
+    CHANGES(as_clang, MODULE "struct Tag { friend auto g(Tag, B<int> *); };" LENDS("g") MAKES_B,
+            MODULE "auto operator+(Tag, B<int> *);" LENDS("operator+") MAKES_B,
+            MODULE LENDS("g") "using A = B<int>; auto g(Tag, A *);" MAKES_B,
+            MODULE
+            "template <class T> struct B { template <class B> friend auto g(B) {} };" MAKES_B,
+            MODULE
+            "template <class T> struct B { friend __attribute__((deprecated)) int g(); };" MAKES_B);
+    KEEPS(as_clang, MODULE "auto operator+(Tag, Tag);" LENDS("operator+") MAKES_B);
+    const summary *below =
+        summarize(a, S("export module a:p; template <class T> struct B;"), as_clang, NULL);
+    assert_edits(a, false, as_clang, below, LIST(MODULE LENDS("g") MAKES_B));
+}
+
+#define HIDDEN "namespace { struct H {}; } static void release();"
+
+TEST(a_type_without_linkage_can_enter_a_head_by_any_name)
+{
+    CHANGES(as_clang, MODULE HIDDEN "int f(V<release>) " BODY,
+            MODULE HIDDEN "using A = V<release>; int f(A) " BODY,
+            MODULE HIDDEN "constexpr auto p = &release; int f(V<p>) " BODY,
+            MODULE HIDDEN "struct S { using T = H; }; int f(Trait<S>) " BODY,
+            MODULE HIDDEN "struct S { using T = H; int f(T) " BODY " };",
+            MODULE HIDDEN "H make(); int f(decltype(make())) " BODY,
+            MODULE HIDDEN "template <class = H> struct V; int f(V<>) " BODY,
+            MODULE HIDDEN "struct D : Base<H> {}; int f(D::type) " BODY,
+            SYSTEM_FRAGMENT(HIDDEN) "int f(H) " BODY);
+    KEEPS(as_clang, MODULE HIDDEN "int f(V<int> v, int release) " BODY,
+          MODULE HIDDEN "struct S { H *h; }; int f(S) " BODY);
+    const summary *below =
+        summarize(a, S("export module b;" HIDDEN "export using A = V<release>;"), as_clang, NULL);
+    assert_edits(a, false, as_clang, below, LIST(MODULE "int f(A) " BODY));
+    assert_edits(a, true, as_clang, below, LIST(MODULE "int f(H) " BODY));
+}
+
+TEST(the_private_fragment_counts_where_it_adds_to_what_is_not_the_modules)
+{
+    CHANGES(as_clang, MODULE "module :private; <<<|||template <> struct V<int> {};>>>",
+            MODULE "module :private; extern \"C\" const int k = <<<1|||2>>>;",
+            MODULE "module :private; extern \"C++\" { inline int g() " BODY " }");
+}
+
+TEST(clang_looks_closely_at_a_throw_and_at_an_empty_body)
+{
+    CHANGES(as_clang, MODULE "void f() { throw 1<<<|||, 2>>>; }",
+            MODULE "void f() <<<|||try>>> { throw 1; } <<<|||catch (...) { throw; }>>>",
+            MODULE "void f(Alias x) { <<<|||g();>>> }");
+    KEEPS(as_clang, MODULE "void f(int x) { <<<|||g();>>> }");
+}
+
+TEST(under_gcc_only_the_suffixes_of_the_language_are_plain)
+{
+    CHANGES(as_gcc, MODULE "void f(int n) { <<<|||n = 5b;>>> }",
+            MODULE "void f(int n) { <<<|||n = 5f;>>> }",
+            MODULE "void f(int n) { <<<|||n = 5e;>>> }",
+            MODULE "void f(int n) { <<<|||n = 1.5u;>>> }");
+    KEEPS(as_gcc,
+          MODULE "void f(int n) { <<<|||n = 0b1 + 0xfeULL + 1e-3f + 0x1p4L + 1'000uz + .5;>>> }");
+}
+
+TEST(under_gcc_a_constant_can_come_from_an_alias_a_position_or_an_encoding)
+{
+    CHANGES(as_gcc, MODULE "int f() { const Num n = <<<1|||2>>>; return g([] { return n; }); }",
+            MODULE "<<<|||\n>>>int f() { return g<__builtin_LINE()>(); }",
+            MODULE "int f() { return g(L\"\" \"<<<\xc3\xa9|||ab>>>\"); }");
+    KEEPS(as_gcc, MODULE "int g(int = __builtin_LINE()); <<<|||\n>>>int f() { return g(); }");
+}
+
+TEST(under_gcc_a_namesake_is_not_trusted)
+{
+    CHANGES(as_gcc, MODULE "int S::f() { <<<|||++x;>>> } struct S { int x; };",
+            FRAGMENT("extern \"C\" int puts(const char *);") "struct S { friend int puts(S) "
+                                                             "noexcept; }; void f(S s) { puts(s); "
+                                                             "<<<|||throw 1;>>> return; }");
+}
+
+TEST(where_warnings_are_errors_the_spelling_of_kept_code_counts)
+{
+    summary_options strict = as_clang;
+    strict.strict = true;
+    const char *comment = MODULE
+        "inline void f(int x) { switch (x) { case 1: <<</* fall through */|||>>> case 2:; } }";
+    CHANGES(strict, comment, MODULE "template <class T> void f(T x) { x <<<= -|||=- >>>x; }",
+            MODULE "template <class T> T v = T() <<<bitand|||&>>> T();");
+    CHANGES(as_clang,
+            MODULE "#pragma GCC diagnostic error \"-Wall\"\ninline void f() { <<<|||/**/>>> }");
+    KEEPS(as_clang, comment);
+    KEEPS(
+        strict, MODULE "<<<|||// Why.\n>>>template <class T> void f(T) {} <<<|||// Because.>>>",
+        MODULE
+        "struct S { int n; <<<|||/* Why. */>>> inline int g() {} int f() { <<<|||/**/ 1;>>> } };");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -562,6 +659,14 @@ int main(void)
         cmocka_unit_test(a_body_that_ends_in_a_throw_differs_from_one_that_may_return),
         cmocka_unit_test(declarations_are_shown_with_their_names_and_places),
         cmocka_unit_test(a_difference_names_the_declarations),
+        cmocka_unit_test(a_friend_may_be_declared_anywhere_outside_its_template),
+        cmocka_unit_test(a_type_without_linkage_can_enter_a_head_by_any_name),
+        cmocka_unit_test(the_private_fragment_counts_where_it_adds_to_what_is_not_the_modules),
+        cmocka_unit_test(clang_looks_closely_at_a_throw_and_at_an_empty_body),
+        cmocka_unit_test(under_gcc_only_the_suffixes_of_the_language_are_plain),
+        cmocka_unit_test(under_gcc_a_constant_can_come_from_an_alias_a_position_or_an_encoding),
+        cmocka_unit_test(under_gcc_a_namesake_is_not_trusted),
+        cmocka_unit_test(where_warnings_are_errors_the_spelling_of_kept_code_counts),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
