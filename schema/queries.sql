@@ -83,6 +83,9 @@ DELETE FROM command WHERE root = ?;
 -- name: forget_outcomes
 DELETE FROM outcome WHERE root = ?;
 
+-- name: command_remove
+DELETE FROM command WHERE output = ?;
+
 -- name: command_put
 INSERT INTO command VALUES (?, ?, ?, ?, ?, ?, nullif(?, ''), ?)
 ON CONFLICT DO UPDATE

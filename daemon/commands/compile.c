@@ -221,7 +221,12 @@ static int compile(launch *l)
                      .linked = l->link.len ? &l->linked : NULL};
     int status = launcher_compile(w, &run);
     l->declined = run.declined;
-    if (run.provided.len && !repair_importers(w, run.provided, &l->err))
+    bool in_step = true;
+    if (run.provided.len && !l->link.len)
+        in_step = repair_importers(w, run.provided, &l->err);
+    else if (run.provided.len && l->linked.len && !status)
+        in_step = repair_link_with(w, &l->whole, run.provided, &l->err);
+    if (!in_step)
         status = work_fail(w, "%.*s", SA(l->err.message));
     if (!status && l->link.len)
         status = finish_link(l);

@@ -160,6 +160,46 @@ EOF
     done
 }
 
+each_a_wrong_object_that_has_gone_into_another_object_stops_the_build_once() {
+    write_tree
+    write Makefile <<'EOF'
+program: copy.o other.o a.o b.o ; $(CXX) copy.o a.o b.o -o $@
+copy.o: main.o ; $(TOOL)
+other.o: ; echo 'int main() {}' | g++ -x c++ -c - -o $@
+b.o: FLAGS = -DB=5
+%.o: %.cpp ; $(CXX) -std=c++20 -g $(FLAGS) -c $<
+%.o: %.cppm ; $(CXX) -std=c++20 -g $(FLAGS) -c $<
+EOF
+    local tool
+    for tool in 'cp $< $@' 'objcopy --strip-debug $< $@' 'ld -r $< -o $@'; do
+        rm -rf ./*.o .bmi
+        exits 2 make_all "TOOL=$tool"
+        says 'already been consumed: main.o (in copy.o)'
+        run make_all "TOOL=$tool"
+        prints 15 ./program
+        delete_cache
+    done
+    # Another object with a main of its own has consumed nothing.
+    rm -rf ./*.o .bmi
+    run make_all main.o other.o a.o b.o
+}
+
+each_a_provider_in_the_links_own_command_is_checked() {
+    write_tree
+    edit Makefile 'main.o a.o b.o)' 'main.o a.o) b.cppm'
+    edit Makefile '$(CXX) $^' '$(CXX) -std=c++20 $(LAST) $^'
+    edit Makefile '-include $(OBJECTS:.o=.d)' '-include $(OUT)/main.d $(OUT)/a.d'
+    run make_all LAST=-DB=5
+    prints 15 out/program
+    rm out/program
+    run make_all
+    prints 11 out/program
+    spy
+    rm -r out
+    run make_all
+    same "$(grep -c main.cpp "$SCRATCH/compiled")" 1
+}
+
 test_make_is_asked_for_flags_without_which_a_compile_fails_and_runs_no_recipe() {
     write_tree
     mkdir private

@@ -16,6 +16,17 @@ static bool is_shared(str name)
     return str_ends(name, S(".so")) || str_has(name, S(".so."));
 }
 
+static bool may_consume(const consumers *c, str path)
+{
+    if (!str_ends(path, S(".o")))
+        return str_ends(path, S(".a")) || is_shared(path_base(path));
+    arena scratch = {0};
+    bool ours =
+        DB_RUN(c->work->services->db, &scratch, "command_for_output", DB_TEXT(path)).len > 0;
+    arena_free(&scratch);
+    return !ours;
+}
+
 static void search(consumers *c, str top)
 {
     arena *a = c->searched.arena = c->arena;
@@ -30,10 +41,11 @@ static void search(consumers *c, str top)
             if (entry->is_link ||
                 (str_starts(entry->name, S(".")) && !str_is(entry->name, ".libs")))
                 continue;
+            str path = path_join(a, dirs.at[i], entry->name);
             if (entry->kind == FILE_FOLDER)
-                strs_push(a, &dirs, path_join(a, dirs.at[i], entry->name));
-            else if (str_ends(entry->name, S(".a")) || is_shared(entry->name))
-                strs_push(a, &c->libraries, path_join(a, dirs.at[i], entry->name));
+                strs_push(a, &dirs, path);
+            else if (may_consume(c, path))
+                strs_push(a, &c->libraries, path);
         }
     }
 }
@@ -77,20 +89,50 @@ static bool names_symbol_of(arena *a, str library, str object)
     return false;
 }
 
-/* A shared library that is too large to read may have it. */
+/* What `cp`, `objcopy` or `ld -r` makes of an object has its names, and its code and data as they
+ * were. Only the sections that a linker merges or rewrites may differ. */
+static bool is_made_from(arena *a, str other, str object)
+{
+    elf parsed;
+    if (!elf_read(a, object, &parsed))
+        return str_eq(other, object);
+    VEC_EACH (symbol, parsed.symbols) {
+        if (symbol->entry.st_shndx != SHN_UNDEF &&
+            ELF64_ST_BIND(symbol->entry.st_info) == STB_GLOBAL && !str_has(other, symbol->name))
+            return false;
+    }
+    bool any = false;
+    VEC_EACH (s, parsed.sections) {
+        if (s->header.sh_type != SHT_PROGBITS || !s->bytes.len || str_is(s->name, ".eh_frame") ||
+            (s->header.sh_flags & (SHF_ALLOC | SHF_MERGE | SHF_GROUP)) != SHF_ALLOC)
+            continue;
+        if (!str_has(other, s->bytes))
+            return false;
+        any = true;
+    }
+    return any || str_eq(other, object);
+}
+
+/* A file that is too large to read may have it. */
+static bool seems_to_have(arena *a, str path, str object)
+{
+    str bytes;
+    if (!file_read(a, path, &bytes, NULL))
+        return input_was_too_large(errno);
+    return str_ends(path, S(".o")) ? object.len && is_made_from(a, bytes, object)
+                                   : names_symbol_of(a, bytes, object);
+}
+
 static bool has_object(const consumers *c, str library, const remake *r, const borrower *b)
 {
     arena scratch = {0};
-    str bytes;
     bool has;
     if (str_ends(library, S(".a")))
         has = archive_has(&scratch, library, r, b);
     else
-        has =
-            b->guessed &&
-            !DB_RUN(c->work->services->db, &scratch, "library_members", DB_TEXT(library)).len &&
-            (file_read(&scratch, library, &bytes, NULL) ? names_symbol_of(&scratch, bytes, r->bytes)
-                                                        : input_was_too_large(errno));
+        has = b->guessed &&
+              !DB_RUN(c->work->services->db, &scratch, "library_members", DB_TEXT(library)).len &&
+              !str_eq(library, r->path) && seems_to_have(&scratch, library, r->bytes);
     arena_free(&scratch);
     return has;
 }

@@ -1,5 +1,6 @@
-/* The libraries and programs into which an object went before it was compiled again. Those that we
- * linked are in the index; the others are looked for in the build's folders. All of this blocks. */
+/* The libraries, programs and other objects into which an object went before it was compiled again.
+ * Those that we linked are in the index; the others are looked for in the build's folders. All of
+ * this blocks. */
 #ifndef DAEMON_LAUNCH_CONSUMERS_H
 #define DAEMON_LAUNCH_CONSUMERS_H
 
@@ -9,8 +10,8 @@
 typedef struct consumers {
     const work *work;
     arena *arena;
-    map searched; /* folders */
-    strs libraries;
+    map searched;   /* folders */
+    strs libraries; /* and the objects that we did not compile */
 } consumers;
 
 /* One that has the object's old bytes, or the empty string. One that has the provider's object too

@@ -379,6 +379,8 @@ static void find_times(void *arg)
 provision managed_provision(managed *m, node *n)
 {
     providing p = {n, {.entry = managed_choice(m, n)->entry}};
+    if (n->command.temporary)
+        p.provision.entry.output = n->command.output;
     if (!unit_provides(&n->unit) || !p.provision.entry.output.len)
         return p.provision;
     p.provision.module = n->unit.name;

@@ -393,3 +393,42 @@ bool repair_link(work *w, const command *link, linked_objects *objects, error *e
     task_offload(check_result, &r);
     return conclude(&r, err);
 }
+
+typedef struct temporaries {
+    work *work;
+    provisions own;
+} temporaries;
+
+/* The index knows the temporary objects only while the link is checked. */
+static void note_temporaries(void *arg)
+{
+    const temporaries *g = arg;
+    VEC_EACH (p, g->own)
+        known_put(g->work, g->work->root, &p->entry, p->module, p->interface);
+}
+
+static void forget_temporaries(void *arg)
+{
+    const temporaries *g = arg;
+    arena scratch = {0};
+    VEC_EACH (p, g->own)
+        DB_RUN(g->work->services->db, &scratch, "command_remove", DB_TEXT(p->entry.output));
+    arena_free(&scratch);
+}
+
+bool repair_link_with(work *w, const command *link, provisions own, error *err)
+{
+    command whole = *link;
+    whole.inputs.at =
+        arena_copy(&w->arena, link->inputs.at, link->inputs.len * sizeof *link->inputs.at);
+    whole.inputs.cap = whole.inputs.len;
+    VEC_EACH (p, own)
+        VEC_PUSH(&w->arena, &whole.inputs,
+                 (command_input){.path = p->entry.output, .language = LANGUAGE_UNKNOWN});
+    temporaries g = {w, own};
+    linked_objects objects;
+    task_offload(note_temporaries, &g);
+    bool ok = repair_link(w, &whole, &objects, err);
+    task_offload(forget_temporaries, &g);
+    return ok;
+}

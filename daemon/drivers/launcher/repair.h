@@ -15,5 +15,7 @@ bool repair_importers(work *w, provisions provided, error *err);
 /* Before the link runs. Sets `objects` to what goes into it, in the work's arena. The work need not
  * be open. */
 bool repair_link(work *w, const command *link, linked_objects *objects, error *err);
+/* Once more, if the link's own sources have provided modules. Their objects must still exist. */
+bool repair_link_with(work *w, const command *link, provisions own, error *err);
 
 #endif
