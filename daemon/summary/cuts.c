@@ -304,7 +304,10 @@ cuts cuts_choose(arena *a, const summary_input *input, str source, tokens *t)
     *t = tokens_read(a, input->text, input->source);
     s.o = outline_make(a, t);
     marks m = judge_unit(&s.o, input);
-    if (bodies_may_keep_fragment(&m))
+    /* GCC spells a type as S within its module and as S@a outside it, and an importer gets the
+     * first spelling from what a body has instantiated. */
+    bool shows_instantiator = input->options.plain_type_names && m.traits & TRAIT_READS_SPELLING;
+    if (shows_instantiator || bodies_may_keep_fragment(&m))
         return s.cuts;
     add_cuts(&s);
     keep_variables_used(&s);

@@ -37,6 +37,8 @@ typedef enum mark {
 
 /* What holds for a unit together with all that it imports. */
 typedef enum trait {
+    /* A template outside the standard library may compute with the spelling of its arguments. */
+    TRAIT_READS_SPELLING = 1 << 12,
     TRAIT_UNKNOWN = 1 << 0,     /* some import has no traits */
     TRAIT_CAPTURES = 1 << 1,    /* code outside the standard library captures positions */
     TRAIT_NAMES_TYPES = 1 << 2, /* kept code may spell out the name of a type */

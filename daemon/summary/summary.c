@@ -413,11 +413,31 @@ static digest whole_digest(const summary *s)
     return hasher_finish(&h);
 }
 
+/* In an assertion, the spelling is only printed. */
+static bool reads_spelling(const outline *o)
+{
+    const tokens *t = o->tokens;
+    uint32_t asker = tokens_find(t, S("function_name"));
+    uint32_t builtin = tokens_find(t, S("__builtin_FUNCTION"));
+    ITEM_EACH (it, o) {
+        if (!it->is_generic || is_library_item(it))
+            continue;
+        for (uint32_t i = it->begin; i < it->end; i++) {
+            uint32_t w = word_at(t, i);
+            if (w == asker || w == builtin ||
+                (w == W_PRETTY_FUNCTION && word_at(t, i - 1) != W_EXTENSION))
+                return true;
+        }
+    }
+    return false;
+}
+
 marks judge_unit(outline *o, const summary_input *input)
 {
     const tokens *t = o->tokens;
     marks m = marks_start(o, input->import_traits, input->import_count);
     survey_names(&m);
+    m.traits |= reads_spelling(o) ? TRAIT_READS_SPELLING : 0;
     bool keeps_all = input->is_header_unit || !o->is_module || input->options.bodies_visible ||
                      t->has_reflection || m.traits & TRAIT_UNKNOWN || has_odd_pragma(t);
     judge_bodies(&m, input->options, keeps_all);

@@ -91,6 +91,30 @@ TEST(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded)
                               "int f() { return Box<X>().go(); }"));
 }
 
+static bool strips_above(arena *a, summary_options options, const char *imported)
+{
+    str traits = summary_traits(summarize_file(
+        a, str_concat(a, S("export module t;\n"), str_of(imported)), S(""), options, NULL));
+    summary_input input = input_of(S(MODULE "import t;\nint f() { return id<int>(); }"));
+    input.options = options;
+    input.import_traits = &traits;
+    input.import_count = 1;
+    return strip_bodies(a, &input, input.text).len;
+}
+
+TEST(bodies_stay_where_a_template_can_tell_who_instantiated_it)
+{
+    const char *spelling =
+        "export template <class T> int id() { return sizeof __PRETTY_FUNCTION__; }";
+    assert_false(strips_above(a, as_gcc, spelling));
+    assert_true(strips_above(a, as_clang, spelling));
+    assert_false(strips_above(
+        a, as_gcc, "export template <class T> int id() { return *here().function_name(); }"));
+    assert_true(strips_above(
+        a, as_gcc,
+        "export template <class T> int id() { fail(__extension__ __PRETTY_FUNCTION__); }"));
+}
+
 TEST(a_friend_that_must_be_a_definition_stays)
 {
     STRIPS("struct S { friend int f(S, int x = 1) { return x; } };",
@@ -177,6 +201,7 @@ int main(void)
         cmocka_unit_test(a_definition_with_a_qualified_name_gets_another_body),
         cmocka_unit_test(a_body_that_meets_a_class_before_its_definition_stays),
         cmocka_unit_test(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded),
+        cmocka_unit_test(bodies_stay_where_a_template_can_tell_who_instantiated_it),
         cmocka_unit_test(a_friend_that_must_be_a_definition_stays),
         cmocka_unit_test(a_body_that_importers_can_tell_stays),
         cmocka_unit_test(one_use_of_an_internal_variable_stays),
