@@ -4,16 +4,12 @@
 
 enum { CALL = 0xe8, JUMP = 0xe9, OPERAND_SIZE = 4 };
 
-typedef struct place {
-    uint64_t section, offset;
-} place;
-
 static bool is_function(const elf_symbol *s)
 {
     return ELF64_ST_TYPE(s->entry.st_info) == STT_FUNC && s->entry.st_shndx != SHN_UNDEF;
 }
 
-static str place_key(const place *p)
+static str place_key(const elf_place *p)
 {
     return (str){(const char *)p, sizeof *p};
 }
@@ -28,7 +24,7 @@ static void restore_section(arena *a, const elf *e, elf_section *s, const map *f
     for (uint64_t at = 1; at + OPERAND_SIZE <= s->bytes.len; at++) {
         int32_t distance;
         memcpy(&distance, code + at, sizeof distance);
-        place to = {(uint64_t)(s - e->sections.at), at + OPERAND_SIZE + (uint64_t)distance};
+        elf_place to = {(uint64_t)(s - e->sections.at), at + OPERAND_SIZE + (uint64_t)distance};
         const elf_symbol *callee = code[at - 1] == CALL || code[at - 1] == JUMP
                                        ? map_get(functions, place_key(&to))
                                        : NULL;
@@ -51,7 +47,7 @@ void aliases_restore_calls(arena *a, elf *e)
         return;
     map functions = {.arena = a};
     VEC_EACH (s, e->symbols) {
-        place at = {s->entry.st_shndx, s->entry.st_value};
+        elf_place at = {s->entry.st_shndx, s->entry.st_value};
         if (is_function(s))
             map_put(&functions, str_copy(a, place_key(&at)), s);
     }

@@ -2,7 +2,7 @@
 
 #include "daemon/objects/compressed.h"
 #include "daemon/objects/dwarf.h"
-#include "daemon/objects/program.h"
+#include "daemon/objects/lines.h"
 
 const char *difference_text(difference_kind kind)
 {
@@ -11,6 +11,7 @@ const char *difference_text(difference_kind kind)
         [DIFFERENCE_CHECKSUMS] = "differ only in the checksums of sources",
         [DIFFERENCE_DESCRIPTIONS] = "differ only in what debug info describes",
         [DIFFERENCE_PLACEMENT] = "differ only in where definitions are placed",
+        [DIFFERENCE_HANDLERS] = "differ only in added exception handlers",
         [DIFFERENCE_REAL] = "differ otherwise",
     };
     return texts[kind];
@@ -35,25 +36,16 @@ static const elf_section *next_loaded(const elf *e, size_t *i)
     return *i < e->sections.len ? &e->sections.at[(*i)++] : NULL;
 }
 
-/* Of those that a program loads. The empty string if there is none. */
-static str first_changed_section(const elf *x, const elf *y)
+static bool loads_same_bytes(const elf *x, const elf *y)
 {
     for (size_t i = 0, k = 0;;) {
         const elf_section *first = next_loaded(x, &i);
         const elf_section *second = next_loaded(y, &k);
-        if (!first)
-            return second ? second->name : S("");
-        if (!second || !str_eq(first->name, second->name) || !str_eq(first->bytes, second->bytes))
-            return first->name;
+        if (!first || !second)
+            return !first && !second;
+        if (!str_eq(first->name, second->name) || !str_eq(first->bytes, second->bytes))
+            return false;
     }
-}
-
-static uint64_t rows_of(const elf *e)
-{
-    const elf_section *lines = elf_find(e, S(".debug_line"));
-    if (lines && lines->header.sh_flags & SHF_COMPRESSED)
-        return str_hash(lines->bytes);
-    return lines ? dwarf_rows_hash(lines->bytes) : 0;
 }
 
 static difference compare(arena *a, str x, str y)
@@ -66,23 +58,27 @@ static difference compare(arena *a, str x, str y)
         return (difference){.kind = DIFFERENCE_CHECKSUMS};
     elf_decompress(a, &first);
     elf_decompress(a, &second);
-    str where = first_changed_section(&first, &second);
-    if (program_hash(a, &first) != program_hash(a, &second))
-        return (difference){DIFFERENCE_REAL, where.len ? where : S("its symbols"), false};
-    if (rows_of(&first) != rows_of(&second))
+    bool describes = loads_same_bytes(&first, &second) && elf_find(&first, S(".debug_info"));
+    program ours = program_read(a, &first);
+    program clean = program_read(a, &second);
+    program_difference code = program_compare(a, &ours, &clean);
+    if (code.where.len)
+        return (difference){DIFFERENCE_REAL, code.where, false};
+    if (!lines_agree(a, &ours, &clean))
         return (difference){DIFFERENCE_REAL, S(".debug_line"), true};
     if (!dwarf_entries_agree(a, &first, &second))
         return (difference){DIFFERENCE_REAL, S(".debug_info"), true};
-    bool describes = !where.len && elf_find(&first, S(".debug_info"));
+    if (code.has_more_handlers)
+        return (difference){.kind = DIFFERENCE_HANDLERS};
     return (difference){.kind = describes ? DIFFERENCE_DESCRIPTIONS : DIFFERENCE_PLACEMENT};
 }
 
-difference difference_between(str x, str y)
+difference difference_between(str ours, str clean)
 {
-    if (str_eq(x, y))
+    if (str_eq(ours, clean))
         return (difference){.kind = DIFFERENCE_NONE};
     arena a = {0};
-    difference d = compare(&a, x, y);
+    difference d = compare(&a, ours, clean);
     arena_free(&a);
     return d;
 }

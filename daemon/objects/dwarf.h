@@ -7,8 +7,6 @@
 
 /* A copy of a .debug_line section with its files' MD5 sums zeroed. */
 str dwarf_without_checksums(arena *a, str lines);
-/* Covers the line and column of each row in a .debug_line section, in any order. */
-uint64_t dwarf_rows_hash(str lines);
 /* Whether all that both objects describe has the same position, size, offset, value and type in
  * both. False too if either's .debug_info cannot be read. */
 bool dwarf_entries_agree(arena *a, const elf *x, const elf *y);

@@ -12,6 +12,10 @@ typedef struct entry {
     uint64_t name;         /* with its tag */
     uint64_t key;          /* and with the names around it */
     uint64_t facts;
+    uint64_t line;        /* where it is declared, or 0 */
+    uint64_t declaration; /* of a definition: the offset of the entry that it completes */
+    bool is_template, is_unnamed_union;
+    bool has_loose_line; /* its line is not compared */
     bool is_named, is_placed, is_declaration;
 } entry;
 typedef VEC(entry) entries;
@@ -30,7 +34,13 @@ static void note(entry *e, uint64_t attribute, uint64_t value)
     case AT_DECLARATION:
         e->is_declaration = true;
         break;
+    case AT_SPECIFICATION:
+        e->declaration = value;
+        break;
     case AT_DECL_LINE:
+        e->is_placed = true;
+        e->line = value;
+        break;
     case AT_DECL_COLUMN:
     case AT_CALL_LINE:
     case AT_CALL_COLUMN:
@@ -49,31 +59,48 @@ static void note(entry *e, uint64_t attribute, uint64_t value)
     }
 }
 
+static entry read_entry(dwarf_info *r, dwarf_entry next, const entry *parent, bool is_gcc)
+{
+    enum { TAG_UNION = 0x17, TAG_FUNCTION = 0x2e };
+    entry e = {
+        .offset = next.offset, .name = elf_mix(0, next.tag), .is_template = parent->is_template};
+    for (dwarf_attribute at; dwarf_next_attribute(r, &at);) {
+        str content;
+        bool has_content = dwarf_content(r, &at, &content);
+        if (has_content && at.name == AT_NAME) {
+            /* No source declares a builtin. Clang gives the line where a module first uses it. */
+            e.has_loose_line = str_starts(content, S("__builtin_"));
+            e.is_template |= str_ends(content, S(">"));
+        }
+        /* GCC says that these are private only if it was an import that instantiated the class. */
+        if (!(is_gcc && parent->is_unnamed_union && at.name == AT_ACCESSIBILITY))
+            note(&e, at.name, has_content ? str_hash(content) : at.value);
+    }
+    /* Clang moves a template's member to its definition when anyone instantiates that. */
+    e.has_loose_line |=
+        !is_gcc && parent->is_template && next.tag == TAG_FUNCTION && e.is_declaration;
+    e.is_unnamed_union = next.tag == TAG_UNION && !e.is_named && e.is_template;
+    e.key = elf_mix(parent->key, e.name);
+    return e;
+}
+
 static bool read_entries(arena *a, const elf *object, entries *all)
 {
     dwarf_info r;
     if (!dwarf_info_open(a, object, &r))
         return false;
-    VEC(uint64_t) parents = {0};
+    bool is_gcc = elf_is_from_gcc(object);
+    entries parents = {0};
+    VEC_PUSH(a, &parents, (entry){0});
     for (dwarf_entry next; dwarf_next_entry(&r, &next);) {
         if (!next.tag) {
-            parents.len -= parents.len > 0;
+            parents.len -= parents.len > 1;
             continue;
         }
-        entry e = {.offset = next.offset, .name = elf_mix(0, next.tag)};
-        bool is_builtin = false;
-        for (dwarf_attribute at; dwarf_next_attribute(&r, &at);) {
-            str content;
-            bool has_content = dwarf_content(&r, &at, &content);
-            is_builtin |= has_content && at.name == AT_NAME && str_starts(content, S("__builtin_"));
-            /* No source declares a builtin. Clang gives the line where a module first uses it. */
-            if (!is_builtin || at.name != AT_DECL_LINE)
-                note(&e, at.name, has_content ? str_hash(content) : at.value);
-        }
-        e.key = elf_mix(parents.len ? parents.at[parents.len - 1] : 0, e.name);
+        entry e = read_entry(&r, next, &parents.at[parents.len - 1], is_gcc);
         VEC_PUSH(a, all, e);
         if (next.has_children)
-            VEC_PUSH(a, &parents, e.key);
+            VEC_PUSH(a, &parents, e);
     }
     return !r.failed;
 }
@@ -114,9 +141,15 @@ static bool read_facts(arena *a, const elf *object, entries *facts)
     if (!read_entries(a, object, &all))
         return false;
     VEC_EACH (e, all) {
-        if (e->is_placed || (e->is_named && !e->is_declaration))
-            VEC_PUSH(a, facts,
-                     (entry){.key = e->key, .facts = elf_mix(e->facts, type_hash(all, e))});
+        /* A definition leaves out the name, and the line if its declaration has the same. */
+        entry wanted = {.offset = e->declaration};
+        const entry *declared =
+            e->declaration ? bsearch(&wanted, all.at, all.len, sizeof wanted, by_offset) : NULL;
+        uint64_t line = e->has_loose_line ? 0 : declared && !e->line ? declared->line : e->line;
+        entry fact = {.key = declared ? elf_mix(declared->key, e->key) : e->key,
+                      .facts = elf_mix(elf_mix(e->facts, line), type_hash(all, e))};
+        if (e->is_placed || declared || (e->is_named && !e->is_declaration))
+            VEC_PUSH(a, facts, fact);
     }
     if (facts->len)
         qsort(facts->at, facts->len, sizeof(entry), by_key);

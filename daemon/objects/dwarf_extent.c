@@ -67,12 +67,8 @@ static bool read_lines(extent *x, const elf *e, str base_name)
     if (rest.len || unit.version < 2 || unit.version > 5 || !unit.line_range ||
         !dwarf_list_files(&x->arena, &unit, &files))
         return false;
-    str strings = elf_bytes(e, S(".debug_line_str"));
     VEC_EACH (file, files) {
-        str name = file->name;
-        if (file->is_offset)
-            name = elf_string(strings,
-                              elf_relocated(e, section, (uint64_t)(name.ptr - section->bytes.ptr)));
+        str name = dwarf_file_name(e, section, file);
         VEC_PUSH(&x->arena, &x->is_other, name.len && !str_eq(path_base(name), base_name));
     }
     while (dwarf_next_row(&unit))

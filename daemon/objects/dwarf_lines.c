@@ -19,25 +19,39 @@ dwarf_lines dwarf_lines_take(str *rest)
     return unit;
 }
 
+static void run_extended(dwarf_lines *unit, str operation)
+{
+    enum { END_SEQUENCE = 1, SET_ADDRESS };
+    uint64_t code = dwarf_fixed(&operation, 1);
+    if (code == END_SEQUENCE) {
+        unit->file = unit->line = 1;
+        unit->column = 0;
+    } else if (code == SET_ADDRESS) {
+        unit->start = operation.ptr;
+        unit->distance = 0;
+    }
+}
+
 bool dwarf_next_row(dwarf_lines *unit)
 {
-    enum { EXTENDED, COPY, ADVANCE_LINE = 3, SET_FILE, SET_COLUMN, FIXED_ADVANCE_PC = 9 };
-    enum { END_SEQUENCE = 1 };
+    enum { EXTENDED, COPY, ADVANCE_PC, ADVANCE_LINE, SET_FILE, SET_COLUMN };
+    enum { CONST_ADD_PC = 8, FIXED_ADVANCE_PC, LAST_SPECIAL = 255 };
     str *program = &unit->program;
     while (program->len && unit->line_range) {
         uint64_t code = dwarf_fixed(program, 1);
         if (code >= unit->first_special) {
             unit->line += unit->line_base + (code - unit->first_special) % unit->line_range;
+            unit->distance += (code - unit->first_special) / unit->line_range;
             return true;
         }
         if (code == COPY)
             return true;
         if (code == EXTENDED) {
-            str operation = dwarf_take(program, dwarf_leb(program));
-            if (dwarf_fixed(&operation, 1) == END_SEQUENCE) {
-                unit->file = unit->line = 1;
-                unit->column = 0;
-            }
+            run_extended(unit, dwarf_take(program, dwarf_leb(program)));
+        } else if (code == ADVANCE_PC) {
+            unit->distance += dwarf_leb(program);
+        } else if (code == CONST_ADD_PC) {
+            unit->distance += (LAST_SPECIAL - unit->first_special) / unit->line_range;
         } else if (code == ADVANCE_LINE) {
             unit->line += dwarf_signed_leb(program);
         } else if (code == SET_FILE) {
@@ -45,7 +59,7 @@ bool dwarf_next_row(dwarf_lines *unit)
         } else if (code == SET_COLUMN) {
             unit->column = dwarf_leb(program);
         } else if (code == FIXED_ADVANCE_PC) {
-            dwarf_take(program, 2);
+            unit->distance += dwarf_fixed(program, 2);
         } else {
             str count = str_tail(unit->operand_counts, code - 1);
             for (uint64_t operands = dwarf_fixed(&count, 1); operands; operands--)
@@ -104,6 +118,14 @@ bool dwarf_list_files(arena *a, const dwarf_lines *unit, dwarf_files *files)
     return true;
 }
 
+str dwarf_file_name(const elf *e, const elf_section *lines, const dwarf_file *file)
+{
+    if (!file->is_offset)
+        return file->name;
+    uint64_t place = (uint64_t)(file->name.ptr - lines->bytes.ptr);
+    return elf_string(elf_bytes(e, S(".debug_line_str")), elf_relocated(e, lines, place));
+}
+
 str dwarf_without_checksums(arena *a, str lines)
 {
     str copy = str_copy(a, lines);
@@ -117,14 +139,4 @@ str dwarf_without_checksums(arena *a, str lines)
         }
     }
     return copy;
-}
-
-uint64_t dwarf_rows_hash(str lines)
-{
-    uint64_t rows = 0;
-    while (lines.len) {
-        for (dwarf_lines unit = dwarf_lines_take(&lines); dwarf_next_row(&unit);)
-            rows += elf_mix(elf_mix(0, unit.line), unit.column);
-    }
-    return rows;
 }

@@ -71,7 +71,9 @@ typedef struct dwarf_lines {
     str operand_counts; /* of the standard opcodes */
     str tables;         /* of folders and files */
     str program;
-    uint64_t file, line, column; /* of the present row */
+    /* The present row. Its address is `distance` past the one that is stored at `start`. */
+    uint64_t file, line, column, distance;
+    const char *start;
 } dwarf_lines;
 
 /* An item of the table of files. The strings are slices of the section. */
@@ -87,5 +89,7 @@ dwarf_lines dwarf_lines_take(str *rest);
 bool dwarf_next_row(dwarf_lines *unit);
 /* By the numbers that rows and entries use. False on a form that it does not know. */
 bool dwarf_list_files(arena *a, const dwarf_lines *unit, dwarf_files *files);
+/* `lines` is the section that lists the file. */
+str dwarf_file_name(const elf *e, const elf_section *lines, const dwarf_file *file);
 
 #endif

@@ -48,6 +48,7 @@ static bool read_symbols(arena *a, elf *e, const elf_section *table)
     for (uint64_t at = 0; read_at(table->bytes, at, &s.entry, sizeof s.entry);
          at += sizeof s.entry) {
         s.name = elf_string(e->sections.at[table->header.sh_link].bytes, s.entry.st_name);
+        s.spelt = s.name;
         VEC_PUSH(a, &e->symbols, s);
     }
     return true;
@@ -110,11 +111,31 @@ size_t elf_seek_relocation(const elf_section *s, uint64_t offset)
     return low;
 }
 
+const Elf64_Rela *elf_relocation_in(const elf_section *s, uint64_t offset, uint64_t length)
+{
+    size_t i = elf_seek_relocation(s, offset);
+    return i < s->relocations.len && s->relocations.at[i].r_offset - offset < length
+               ? &s->relocations.at[i]
+               : NULL;
+}
+
+/* On x86-64, an instruction counts from its end. */
+elf_place elf_target(const elf *e, const elf_section *from, const Elf64_Rela *r)
+{
+    uint64_t type = ELF64_R_TYPE(r->r_info);
+    bool from_end = e->header.e_machine == EM_X86_64 && from->header.sh_flags & SHF_EXECINSTR &&
+                    (type == R_X86_64_PC32 || type == R_X86_64_PLT32);
+    const Elf64_Sym *to = &e->symbols.at[ELF64_R_SYM(r->r_info)].entry;
+    return (elf_place){to->st_shndx, to->st_value + (uint64_t)r->r_addend + (from_end ? 4 : 0)};
+}
+
+bool elf_is_from_gcc(const elf *e)
+{
+    return str_has(elf_bytes(e, S(".comment")), S("GCC: ("));
+}
+
 uint64_t elf_relocated(const elf *e, const elf_section *s, uint64_t place)
 {
-    size_t i = elf_seek_relocation(s, place);
-    if (i == s->relocations.len || s->relocations.at[i].r_offset != place)
-        return UINT64_MAX;
-    const Elf64_Rela *r = &s->relocations.at[i];
-    return e->symbols.at[ELF64_R_SYM(r->r_info)].entry.st_value + (uint64_t)r->r_addend;
+    const Elf64_Rela *r = elf_relocation_in(s, place, 1);
+    return r ? elf_target(e, s, r).offset : UINT64_MAX;
 }

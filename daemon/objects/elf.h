@@ -16,7 +16,12 @@ typedef struct elf_section {
 typedef struct elf_symbol {
     Elf64_Sym entry;
     str name;
+    str spelt; /* the name in the object, whatever aliases.h has made of it */
 } elf_symbol;
+
+typedef struct elf_place {
+    uint64_t section, offset;
+} elf_place;
 
 typedef struct elf {
     Elf64_Ehdr header;
@@ -36,6 +41,23 @@ str elf_string(str table, uint64_t offset);
 size_t elf_seek_relocation(const elf_section *s, uint64_t offset);
 /* The offset into another section that is stored at `place`; UINT64_MAX if none is. */
 uint64_t elf_relocated(const elf *e, const elf_section *s, uint64_t place);
+
+/* The first relocation that starts in these bytes of the section, or NULL. */
+const Elf64_Rela *elf_relocation_in(const elf_section *s, uint64_t offset, uint64_t length);
+/* The place that a relocation in `from` stands for. */
+elf_place elf_target(const elf *e, const elf_section *from, const Elf64_Rela *r);
+bool elf_is_from_gcc(const elf *e);
+
+static inline bool elf_is_loaded(const elf *e, size_t section)
+{
+    return section && section < e->sections.len &&
+           e->sections.at[section].header.sh_flags & SHF_ALLOC;
+}
+
+static inline bool elf_is_unwinding(const elf_section *s)
+{
+    return str_is(s->name, ".eh_frame");
+}
 
 static inline bool elf_is_debug(const elf_section *s)
 {
