@@ -169,11 +169,24 @@ static file_info info_of(const launch *l, str path)
     return files_stat(w->services->files, path_join(&w->arena, w->request->cwd, path));
 }
 
+/* Such as a header or a provider's source. An object that an earlier compile left is no text. */
+static bool looks_like_source(const launch *l, str path)
+{
+    work *w = l->work;
+    str text;
+    return language_of(path, true) != LANGUAGE_UNKNOWN && l->whole.product != PRODUCT_ASSEMBLY &&
+           files_read_as(INPUT_SOURCE, w->services->files, &w->arena,
+                         path_join(&w->arena, w->request->cwd, path), &text, NULL, NULL) &&
+           text.len && !str_has(text, S("\0"));
+}
+
 /* The compiler may refuse an output that is not an ordinary file in a folder that exists. */
 static void check_outputs(void *arg)
 {
     launch *l = arg;
     const command *c = &l->whole;
+    if (language_of(c->output, true) != LANGUAGE_BMI && looks_like_source(l, c->output))
+        l->overwritten = c->output;
     const str outputs[] = {c->output, c->depfile.wanted ? c->depfile.path : S(""), c->names.output};
     for (size_t i = 0; i < COUNT_OF(outputs); i++) {
         file_info output = outputs[i].len ? info_of(l, outputs[i]) : (file_info){0};

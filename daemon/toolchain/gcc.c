@@ -31,6 +31,9 @@ static void add_mapper(arena *a, const invocation *run, job *j)
     j->mapper = true;
     j->repository = run->repository;
     j->export_path = run->bmi_output;
+    /* Under -fsyntax-only it asks where the BMI goes, and writes none. */
+    if (run->command->product == PRODUCT_NOTHING && !run->bmi_output.len)
+        j->export_path = S("unwritten.gcm");
     VEC_EACH (file, run->imports)
         VEC_PUSH(a, &j->imports, *file);
     VEC_EACH (file, run->header_units)
@@ -175,10 +178,16 @@ static str unasked_bmi(arena *a, const toolchain *t, const command *c)
 static const char *const none[] = {NULL};
 static const char *const libraries[] = {"libisl", "libmp", "libgmp", "libbfd", "libopcodes", NULL};
 static const char *const programs[] = {"as", "objcopy", NULL};
-static const char *const strangers[] = {
-    "-fcolor-diagnostics", "-fno-color-diagnostics", "-Xclang",
-    "-fmodule-file=*",     "-fmodule-output*",       "-fprebuilt-module-path=*",
-    "--precompile*",       "-fno-modules*",          NULL};
+static const char *const strangers[] = {"-fcolor-diagnostics",
+                                        "-fno-color-diagnostics",
+                                        "-Xclang",
+                                        "-fmodule-file=*",
+                                        "-fmodule-output*",
+                                        "-fprebuilt-module-path=*",
+                                        "--precompile*",
+                                        "-fno-modules*",
+                                        "--no-modules*",
+                                        NULL};
 /* It warns of a function that is not noexcept although its body cannot throw. */
 static const char *const body_readers[] = {"-Wnoexcept", "-Werror=noexcept", NULL};
 static const char *const wording_variables[] = {

@@ -34,6 +34,7 @@ each_options_that_overrule_others_or_add_an_input_give_what_they_give_plainly() 
     need strace
     local options=('-Wp,-MD,made.txt' --write-dependencies '-Xpreprocessor given.txt')
     ! is_clang || options+=(-fmodule-output -ObjC++ --save-stats '-Xclang given.txt')
+    is_clang || options+=(-fsyntax-only --no-modules-ts)
     run "$BUILD/tests/compare/compare" "$CXX" "$SCRATCH/compare" "${options[@]}"
 }
 
@@ -291,6 +292,23 @@ each_no_source_is_overwritten() {
         exits 1 bmi "$CXX" -std=c++20 x.cpp $flags
         same "$(cat x.cpp alias.cpp)" $'int main() {}\nint main() {}'
     done
+    write h.h 'int h;'
+    exits 1 bmi "$CXX" -c x.cpp -o h.h
+    exits 1 bmi "$CXX" -c x.cpp -o a.cppm
+    same "$(cat h.h a.cppm)" $'int h;\nexport module a;'
+    run bmi "$CXX" -c x.cpp -o object.h
+    run bmi "$CXX" -c x.cpp -o object.h
+}
+
+each_the_syntax_of_an_interface_can_be_checked() {
+    write b.cppm 'export module b;' 'export int g();'
+    write a.cppm 'export module a;' 'import b;' 'export int f() { return g(); }'
+    run bmi "$CXX" -std=c++20 -fsyntax-only a.cppm
+    same "$(output)" ''
+    is_clang || CXX_MODULE_MAPPER='|bmi mapper' run "$CXX" -std=c++20 -fmodules-ts -fsyntax-only -x c++ a.cppm
+    edit a.cppm 'g()' 'undeclared()'
+    exits 1 bmi "$CXX" -std=c++20 -fsyntax-only a.cppm
+    says undeclared
 }
 
 # reduced_bmis WORD...: each way to get a reduced BMI is cached, and follows an edit.

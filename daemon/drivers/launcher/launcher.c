@@ -34,6 +34,9 @@ static const char *reason_to_decline(const node *n)
     bool needs_us = node_uses_modules(n) && !c->names.given;
     if (!lookup_is_cached(n) && !needs_us)
         return "side output";
+    /* GCC's depfile then names a BMI that is not made. */
+    if (c->product == PRODUCT_NOTHING && c->depfile.wanted && unit_provides(&n->unit) && !needs_us)
+        return "side output";
     if (c->unwritable.len && !needs_us)
         return "output is not a file";
     if (toolchain_would_refuse(&n->compiler->toolchain, c))
