@@ -14,6 +14,7 @@ typedef struct entry {
     uint64_t facts;
     uint64_t line;        /* where it is declared, or 0 */
     uint64_t declaration; /* of a definition: the offset of the entry that it completes */
+    uint64_t value;       /* a hash of its constant value, or 0 */
     bool is_template, is_unnamed_union;
     bool has_loose_line; /* its line is not compared */
     bool is_named, is_placed, is_declaration;
@@ -34,6 +35,9 @@ static void note(entry *e, uint64_t attribute, uint64_t value)
     case AT_DECLARATION:
         e->is_declaration = true;
         break;
+    case AT_CONST_VALUE:
+        e->value = elf_mix(attribute, value);
+        break;
     case AT_SPECIFICATION:
         e->declaration = value;
         break;
@@ -50,7 +54,6 @@ static void note(entry *e, uint64_t attribute, uint64_t value)
     case AT_BYTE_SIZE:
     case AT_BIT_SIZE:
     case AT_BIT_OFFSET:
-    case AT_CONST_VALUE:
     case AT_UPPER_BOUND:
     case AT_COUNT:
     case AT_ACCESSIBILITY:
@@ -148,6 +151,11 @@ static bool read_facts(arena *a, const elf *object, entries *facts)
         uint64_t line = e->has_loose_line ? 0 : declared && !e->line ? declared->line : e->line;
         entry fact = {.key = declared ? elf_mix(declared->key, e->key) : e->key,
                       .facts = elf_mix(elf_mix(e->facts, line), type_hash(all, e))};
+        /* A template's static member has a value only once that has been instantiated. */
+        bool may_lack_value = e->is_template && e->is_declaration;
+        if (e->value && may_lack_value)
+            VEC_PUSH(a, facts, (entry){.key = elf_mix(e->key, AT_CONST_VALUE), .facts = e->value});
+        fact.facts = elf_mix(fact.facts, may_lack_value ? 0 : e->value);
         if (e->is_placed || declared || (e->is_named && !e->is_declaration))
             VEC_PUSH(a, facts, fact);
     }

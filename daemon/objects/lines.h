@@ -4,8 +4,8 @@
 
 #include "daemon/objects/program.h"
 
-/* Whether the rows have the same lines and columns, in any order. A function with further handlers
- * may have further rows. It follows program_compare. */
+/* Whether the rows have the same files, lines and columns, in any order. A function with further
+ * handlers may have further rows. It follows program_compare. */
 bool lines_agree(arena *a, const program *ours, const program *clean);
 
 #endif

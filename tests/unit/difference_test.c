@@ -235,12 +235,15 @@ static bool lines_pass(arena *a, const char *compiler, const char *ours, const c
                .kind != DIFFERENCE_REAL;
 }
 
-TEST(a_row_may_stray_only_into_the_source_and_only_from_an_inline_function)
+TEST(a_row_may_stray_only_into_another_file_and_only_from_an_inline_function)
 {
 #define STRAYING(kind, place)                                                                      \
     "#line 1 \"a.h\"\n" kind " int f(int n) {\nn++;\n#line " place "\nreturn n; }\n"               \
     "#line 50 \"x.c\"\nint g() { return f(1); }"
     assert_true(lines_pass(a, "g++", STRAYING("inline", "3"), STRAYING("inline", "40 \"x.c\"")));
+    assert_true(lines_pass(a, "g++", STRAYING("inline", "3"), STRAYING("inline", "40 \"b.h\"")));
+    assert_false(
+        lines_pass(a, "g++", STRAYING("inline", "3 \"b.h\""), STRAYING("inline", "4 \"b.h\"")));
     assert_false(lines_pass(a, "g++", STRAYING("inline", "3"), STRAYING("inline", "40")));
     assert_false(lines_pass(a, "g++", STRAYING("", "3"), STRAYING("", "40 \"x.c\"")));
     assert_false(lines_pass(a, "g++", STRAYING("inline", "3"), STRAYING("\ninline", "40 \"x.c\"")));
@@ -265,6 +268,15 @@ TEST(gcc_may_leave_out_the_access_within_an_unnamed_union_of_a_template)
     "template <class> struct S { " kind " { " access "\nint n; } m; }; S<int> s;"
     assert_true(lines_pass(a, "g++", ACCESS("union", ""), ACCESS("union", "private:")));
     assert_false(lines_pass(a, "g++", ACCESS("union U", ""), ACCESS("union U", "private:")));
+}
+
+TEST(the_value_of_a_static_member_may_be_missing_but_not_wrong)
+{
+#define VALUE(value, use)                                                                          \
+    "template <class T> struct S { static constexpr int n = " value "; };" use "\nS<int> s;"
+#define USE " static_assert(S<int>::n);"
+    assert_true(lines_pass(a, "clang++-22", VALUE("1", ""), VALUE("1", USE)));
+    assert_false(lines_pass(a, "clang++-22", VALUE("2", USE), VALUE("1", USE)));
 }
 
 static void damage(arena *a, str ours, str clean)
@@ -325,7 +337,8 @@ int main(void)
         cmocka_unit_test(handlers_that_only_our_object_has_are_explained),
         cmocka_unit_test(any_other_change_counts_amid_handlers),
         cmocka_unit_test(clang_has_no_reason_for_further_handlers),
-        cmocka_unit_test(a_row_may_stray_only_into_the_source_and_only_from_an_inline_function),
+        cmocka_unit_test(a_row_may_stray_only_into_another_file_and_only_from_an_inline_function),
+        cmocka_unit_test(the_value_of_a_static_member_may_be_missing_but_not_wrong),
         cmocka_unit_test(clang_may_declare_the_member_of_a_template_on_another_line),
         cmocka_unit_test(gcc_may_leave_out_the_access_within_an_unnamed_union_of_a_template),
         cmocka_unit_test(damaged_objects_are_compared_safely),
