@@ -75,20 +75,20 @@ static bool strips_below(arena *a, const char *header, const char *purview)
 
 TEST(bodies_stay_where_they_may_keep_a_system_function_from_being_discarded)
 {
-    const char *box =
-        "struct X {}; template <class T> struct Box { int go() { return hook(T()); } };";
+    const char *box = "struct X {}; namespace std { template <class T> struct Box { int go() { "
+                      "return hook(T()); } }; }";
     const char *hook = str_format(a, "%s int hook(X);", box).ptr;
-    const char *member = "export struct H { Box<X> b; };\nint f() { return H().b.go(); }";
+    const char *member = "export struct H { std::Box<X> b; };\nint f() { return H().b.go(); }";
     assert_false(strips_below(a, hook, member));
     assert_true(strips_below(a, str_format(a, "%s int hook(int);", box).ptr, member));
     assert_true(strips_below(
         a, str_format(a, "extern \"C\" { struct C; int hook(C *); } %s", box).ptr, member));
     assert_false(strips_below(a, str_format(a, "%s bool operator<(X, X);", box).ptr, member));
     assert_true(strips_below(a, str_format(a, "%s int other(X);", box).ptr, member));
-    assert_true(strips_below(a, hook, "export int f() { return hook(X()); }"));
+    assert_true(strips_below(a, hook, "export int f() { return std::Box<X>().go(); }"));
     assert_false(strips_below(a, hook,
                               "export template <class T> int go(T t) { return t.go(); }\n"
-                              "int f() { return Box<X>().go(); }"));
+                              "int f() { return std::Box<X>().go(); }"));
 }
 
 static bool strips_above(arena *a, summary_options options, const char *imported)
