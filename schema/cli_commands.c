@@ -20,6 +20,7 @@ static const cli_option_spec
     dot = {"dot", 0, NULL, "print the graph for Graphviz"},
     critical_path = {"critical-path", 0, NULL, "print the slowest chain of compiles"},
     costs = {"costs", 0, NULL, "print what a change to each interface costs"},
+    interface = {"interface", 0, NULL, "print the source less the bodies that no importer needs"},
     zero = {"zero", 0, NULL, "reset the counters"},
     max_size = {"max-size", 0, "SIZE", "shrink to SIZE, such as 500M, in place of BMI_MAX_SIZE"},
     listen = {"listen", 0, "SOCKET", "serve on a Unix socket until interrupted"};
@@ -122,8 +123,8 @@ const cli_command cli_commands[] = {
         .least = 1,
         .most = 1,
         .flags = CLI_QUERY,
-        .options = {&database},
-        .examples = "bmi show geometry",
+        .options = {&database, &interface},
+        .examples = "bmi show geometry\nbmi show --interface geometry",
     },
     {
         .name = "which",

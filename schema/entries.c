@@ -56,15 +56,43 @@ static const field bmi_fields[] = {
     {FIELD_STR, offsetof(bmi_entry, name), NULL},
     {FIELD_STR, offsetof(bmi_entry, source), NULL},
     {FIELD_DIGEST, offsetof(bmi_entry, setup), NULL},
-    {FIELD_DIGEST, offsetof(bmi_entry, summary), NULL},
-    {FIELD_STR, offsetof(bmi_entry, traits), NULL},
-    {FIELD_DIGEST, offsetof(bmi_entry, interface), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.summary.blob), NULL},
+    {FIELD_STR, offsetof(bmi_entry, interface.summary.traits), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.meaning), NULL},
     {FIELD_LIST, offsetof(bmi_entry, imports), &bmi_import_layout},
-    {FIELD_DIGEST, offsetof(bmi_entry, floating), NULL},
-    {FIELD_DIGEST, offsetof(bmi_entry, places), NULL},
-    {FIELD_U64, offsetof(bmi_entry, unseen), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.summary.floating), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.summary.places), NULL},
+    {FIELD_U64, offsetof(bmi_entry, interface.summary.unseen), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.id), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.below), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, interface.linkage), NULL},
+    {FIELD_DIGEST, offsetof(bmi_entry, against), NULL},
+    {FIELD_U64, offsetof(bmi_entry, stripped), NULL},
 };
 const layout bmi_layout = LAYOUT(bmi_entry, bmi_fields);
+
+static const field interface_fields[] = {
+    {FIELD_DIGEST, offsetof(interface_entry, id), NULL},
+    {FIELD_DIGEST, offsetof(interface_entry, linkage), NULL},
+};
+const layout interface_layout = LAYOUT(interface_entry, interface_fields);
+
+static const field link_fields[] = {
+    {FIELD_STR, offsetof(basis_link, name), NULL},
+    {FIELD_DIGEST, offsetof(basis_link, basis), NULL},
+};
+static const layout link_layout = LAYOUT(basis_link, link_fields);
+
+static const field basis_fields[] = {
+    {FIELD_DIGEST, offsetof(basis_entry, setup), NULL},
+    {FIELD_DIGEST, offsetof(basis_entry, id), NULL},
+    {FIELD_DIGEST, offsetof(basis_entry, linkage), NULL},
+    {FIELD_DIGEST, offsetof(basis_entry, summary.blob), NULL},
+    {FIELD_DIGEST, offsetof(basis_entry, summary.places), NULL},
+    {FIELD_U64, offsetof(basis_entry, summary.unseen), NULL},
+    {FIELD_LIST, offsetof(basis_entry, imports), &link_layout},
+};
+const layout basis_layout = LAYOUT(basis_entry, basis_fields);
 
 static const field side_output_fields[] = {
     {FIELD_STR, offsetof(side_output_entry, extension), NULL},
@@ -78,18 +106,26 @@ static const field result_fields[] = {
     {FIELD_STR, offsetof(result_entry, out), NULL},
     {FIELD_STR, offsetof(result_entry, err), NULL},
     {FIELD_DIGEST, offsetof(result_entry, interface_key), NULL},
-    {FIELD_DIGEST, offsetof(result_entry, summary), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, interface.summary.blob), NULL},
     {FIELD_U64, offsetof(result_entry, defines_main), NULL},
     {FIELD_U64, offsetof(result_entry, milliseconds), NULL},
     {FIELD_DIGEST, offsetof(result_entry, depfile), NULL},
     {FIELD_DIGEST, offsetof(result_entry, wording), NULL},
     {FIELD_U64, offsetof(result_entry, sights), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, interface.id), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, interface.meaning), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, interface.linkage), NULL},
+    {FIELD_STR, offsetof(result_entry, interface.summary.traits), NULL},
+    {FIELD_DIGEST, offsetof(result_entry, interface.summary.places), NULL},
+    {FIELD_U64, offsetof(result_entry, interface.summary.unseen), NULL},
+    {FIELD_LIST, offsetof(result_entry, basis), &link_layout},
+    {FIELD_DIGEST, offsetof(result_entry, files), NULL},
 };
 const layout result_layout = LAYOUT(result_entry, result_fields);
 
 static const field import_fields[] = {
     {FIELD_STR, offsetof(import_entry, name), NULL},
-    {FIELD_DIGEST, offsetof(import_entry, bmi), NULL},
+    {FIELD_DIGEST, offsetof(import_entry, id), NULL},
     {FIELD_DIGEST, offsetof(import_entry, setup), NULL},
     {FIELD_DIGEST, offsetof(import_entry, summary), NULL},
 };
@@ -110,6 +146,7 @@ static const field state_fields[] = {
     {FIELD_DIGEST, offsetof(state_entry, facts), NULL},
     {FIELD_DIGEST, offsetof(state_entry, summary), NULL},
     {FIELD_LIST, offsetof(state_entry, imports), &import_layout},
+    {FIELD_U64, offsetof(state_entry, unnoticed), NULL},
 };
 const layout state_layout = LAYOUT(state_entry, state_fields);
 
@@ -125,15 +162,23 @@ static const field held_fields[] = {
 };
 const layout held_layout = LAYOUT(held_entry, held_fields);
 
-static const field observed_fields[] = {
-    {FIELD_U64, offsetof(observed_entry, sights), NULL},
-    {FIELD_U64, offsetof(observed_entry, bypassed), NULL},
-    {FIELD_DIGEST, offsetof(observed_entry, bmi), NULL},
-    {FIELD_DIGEST, offsetof(observed_entry, summary), NULL},
-    {FIELD_STR, offsetof(observed_entry, cwd), NULL},
-    {FIELD_STRS, offsetof(observed_entry, words), NULL},
+static const field placed_fields[] = {
+    {FIELD_STR, offsetof(placed_entry, bmi), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, interface.id), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, interface.below), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, interface.meaning), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, interface.linkage), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, interface.summary.blob), NULL},
+    {FIELD_STR, offsetof(placed_entry, interface.summary.traits), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, interface.summary.places), NULL},
+    {FIELD_U64, offsetof(placed_entry, interface.summary.unseen), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, imports), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, source), NULL},
+    {FIELD_DIGEST, offsetof(placed_entry, facts), NULL},
+    {FIELD_STR, offsetof(placed_entry, cwd), NULL},
+    {FIELD_STRS, offsetof(placed_entry, words), NULL},
 };
-const layout observed_layout = LAYOUT(observed_entry, observed_fields);
+const layout placed_layout = LAYOUT(placed_entry, placed_fields);
 
 static const field command_fields[] = {
     {FIELD_U64, offsetof(command_entry, version), NULL},

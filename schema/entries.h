@@ -1,4 +1,4 @@
-/* What the planner keeps in the store and the index. docs/formats.md gives each one's key. */
+/* What the engine keeps in the store and the index. docs/formats.md gives each one's key. */
 #ifndef SCHEMA_ENTRIES_H
 #define SCHEMA_ENTRIES_H
 
@@ -67,19 +67,38 @@ typedef struct bmi_import_entry {
     str path; /* as the build system named it; empty for a BMI of our own */
 } bmi_import_entry;
 
-/* A kept BMI. */
+/* What a text of a unit is to its importers. */
+typedef struct interface_entry {
+    digest id;             /* equal only if importers get the same objects, positions aside */
+    digest below;          /* covers the ids of its imports */
+    digest meaning;        /* what importers see, apart from flags that do not concern them */
+    digest linkage;        /* the blob for the first object that had this id; may be none */
+    summary_entry summary; /* zeroed if there is none */
+} interface_entry;
+
 typedef struct bmi_entry {
     digest blob;
     str name;
     str source;
-    digest setup;   /* the compiler and flags */
-    digest summary; /* of the text that it was made from; none if there is no summary */
-    str traits;
-    digest interface; /* what importers see, apart from flags that do not concern them */
+    digest setup;              /* the compiler and flags */
+    interface_entry interface; /* of the text that it was made from */
     VEC(bmi_import_entry) imports;
-    digest floating, places; /* as in its summary's entry */
-    uint64_t unseen;         /* likewise */
+    digest against;    /* covers the BMIs that it was made against */
+    uint64_t stripped; /* it was made from interface text */
 } bmi_entry;
+
+typedef struct basis_link {
+    str name;
+    digest basis; /* the key of a basis_entry */
+} basis_link;
+typedef VEC(basis_link) basis_links;
+
+/* One text of a unit, and through its links the texts of all that it imports. */
+typedef struct basis_entry {
+    digest setup, id, linkage;
+    summary_entry summary; /* its blob, places and unseen sights alone */
+    basis_links imports;
+} basis_entry;
 
 typedef struct side_output_entry {
     str extension;
@@ -91,28 +110,30 @@ typedef struct result_entry {
     digest output;
     VEC(side_output_entry) side_outputs;
     str out, err;
-    digest interface_key; /* none if no BMI was kept */
-    digest summary;       /* of this text */
+    digest interface_key;      /* written only by release 0.1 */
+    interface_entry interface; /* with no id unless the unit had an importer */
     uint64_t defines_main;
     uint64_t milliseconds;
-    digest depfile;  /* the blob of the compiler's own, with fixed words for its targets */
-    digest wording;  /* the locale and colours of `err` */
-    uint64_t sights; /* with which its own code may observe positions in its imports */
+    digest depfile;    /* the blob of the compiler's own, with fixed words for its targets */
+    digest wording;    /* the locale and colours of `err` */
+    uint64_t sights;   /* with which its own code may observe positions in its imports */
+    basis_links basis; /* the texts of its imports for which it is right */
+    digest files;      /* covers what it holds of the BMI files that a build system names */
 } result_entry;
 
-/* One BMI that a compile could read. */
+/* One unit that a compile could import. */
 typedef struct import_entry {
     str name;
-    digest bmi;
+    digest id; /* of its interface */
     digest setup;
     digest summary;
 } import_entry;
 typedef VEC(import_entry) import_entries;
 
-/* A result, and the imports it was compiled against: what sparing compares with. */
+/* The result that sparing starts from. */
 typedef struct baseline_entry {
     digest compile_key;
-    import_entries imports;
+    import_entries imports; /* written only by release 0.1 */
 } baseline_entry;
 
 /* All that went into an output, to explain the next compile. */
@@ -125,6 +146,7 @@ typedef struct state_entry {
     digest facts;
     digest summary;
     import_entries imports;
+    uint64_t unnoticed; /* it was compiled, and its interface stayed the same */
 } state_entry;
 
 /* The BMI that importers get of a provider whose result cannot be stored; see held.h. */
@@ -138,16 +160,15 @@ typedef struct held_entry {
     uint64_t source_time;
 } held_entry;
 
-/* What importers observe of a unit, or of a BMI's file; see observers.h. */
-typedef struct observed_entry {
-    uint64_t sights;
-    /* The rest is for a file. */
-    uint64_t bypassed; /* an observer has done without it since it was put in place */
-    digest bmi;        /* its content */
-    digest summary;    /* of the text that it now stands for */
+/* A BMI that was put where a build system names it, and the text that it stands for there. */
+typedef struct placed_entry {
+    str bmi; /* a bmi_entry */
+    interface_entry interface;
+    digest imports; /* covers their texts and their BMIs */
+    digest source, facts;
     str cwd;
     strs words; /* the command that put it there */
-} observed_entry;
+} placed_entry;
 
 /* A command that the launcher has run. */
 typedef struct command_entry {
@@ -162,6 +183,7 @@ typedef struct command_entry {
 } command_entry;
 
 extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,
-    result_layout, baseline_layout, state_layout, held_layout, observed_layout, command_layout;
+    interface_layout, basis_layout, result_layout, baseline_layout, state_layout, held_layout,
+    placed_layout, command_layout;
 
 #endif

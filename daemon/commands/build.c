@@ -18,13 +18,24 @@ static void show_node(plan *p, node *n)
         const char *verb = n->outcome == OUTCOME_FAILED ? "FAILED" : "compile";
         session_progress(w->session, p->done, p->wanted,
                          str_format(&scratch, "%s %.*s", verb, SA(node_label(n))));
-        if (n->args.len)
-            work_printf(w, "%.*s\n", SA(shell_join(&scratch, n->args)));
+        if (n->object.args.len)
+            work_printf(w, "%.*s\n", SA(shell_join(&scratch, n->object.args)));
     }
     if (n->outcome != OUTCOME_CURRENT && n->outcome != OUTCOME_BLOCKED)
         report_node(n);
-    if (n->outcome == OUTCOME_FAILED && !n->problem.len && !n->result.err.len)
-        work_fail(w, "the compiler ended with status %d on %.*s", n->status, SA(node_label(n)));
+    if (n->outcome == OUTCOME_FAILED && !n->problem.len && !n->object.entry.err.len)
+        work_fail(w, "the compiler ended with status %d on %.*s", n->object.status,
+                  SA(node_label(n)));
+    arena_free(&scratch);
+}
+
+static void show_bmi(plan *p, const bmi_span *made)
+{
+    arena scratch = {0};
+    session_progress(p->work->session, p->done, p->wanted,
+                     str_format(&scratch, "BMI of %.*s", SA(node_label(made->node))));
+    if (made->args.len)
+        work_printf(p->work, "%.*s\n", SA(shell_join(&scratch, made->args)));
     arena_free(&scratch);
 }
 
@@ -63,6 +74,10 @@ static void print_totals(const project *p, const selection *s)
     }
     if (links)
         strs_push(&w->arena, &parts, str_format(&w->arena, "%zu linked", links));
+    size_t alone = p->plan->made_alone.len;
+    if (alone)
+        strs_push(&w->arena, &parts,
+                  str_format(&w->arena, "%zu BMI%s made alone", alone, alone == 1 ? "" : "s"));
     if (parts.len)
         work_printf(w, "bmi: %.*s\n", SA(strs_join(&w->arena, parts, S(", "))));
     else if (!cli_has(&w->call, "watch"))
@@ -94,7 +109,7 @@ int command_build(work *w)
     if (!p)
         return work_fail(w, "%.*s", SA(err.message));
     p->host.finished = show_node;
-    p->plan->drifts = true;
+    p->host.made_alone = show_bmi;
     p->plan->keep_going = cli_has(&w->call, "keep-going");
 
     /* Two builds in one folder would link each other's objects. */

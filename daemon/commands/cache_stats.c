@@ -64,6 +64,7 @@ static void add_counters(page *p, const stats *s)
     add_number(p, COUNTER_FAILURES, "failed compiles", total(s, COUNTER_FAILURES));
     add_number(p, COUNTER_SPARED, "compiles spared", total(s, COUNTER_SPARED));
     add_number(p, COUNTER_BMIS_KEPT, "BMIs kept", total(s, COUNTER_BMIS_KEPT));
+    add_number(p, COUNTER_BMIS_ALONE, "BMIs made alone", total(s, COUNTER_BMIS_ALONE));
     uint64_t saved = total(s, COUNTER_SAVED_MS);
     if (p->json)
         json_set_u64(p->json, COUNTER_SAVED_MS, saved);

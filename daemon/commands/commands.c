@@ -1,5 +1,6 @@
 #include "daemon/commands/commands.h"
 
+#include "base/shell.h"
 #include "daemon/commands/table.h"
 
 /* Editors save in several steps, and git changes many files; one build should see them all. */
@@ -37,6 +38,8 @@ static int run_once(services *s, session *client, const cli_call *call, const ha
     }
     uint64_t epoch = s->answers.epoch;
     work *w = work_new(s, client, call);
+    /* Each request is to leave its lines in the log. */
+    w->unwatched = env_get(w->request->env, "BMI_LOG").len > 0;
     int status = h->run(w);
     if (h->repeatable && !w->changed && !w->unwatched && !w->long_winded &&
         !session_is_gone(client) && sync_files(s) == *generation && s->answers.epoch == epoch)

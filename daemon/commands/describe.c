@@ -51,12 +51,24 @@ static json_t *show_unit(arena *a, const void *member)
 #define PLAIN(text) {.name = (text)}
 
 static const caption bmi_captions[] = {
-    PLAIN("bmi"),       PLAIN("module"),
-    PLAIN("source"),    PLAIN("setup"),
-    PLAIN("summary"),   {.name = "traits", .show = show_bytes},
-    PLAIN("interface"), {.name = "imports", .items = CAPTIONS(PLAIN("name"), PLAIN("path"))},
-    PLAIN("floating"),  PLAIN("places"),
-    PLAIN("unseen"),    {0}};
+    PLAIN("bmi"),
+    PLAIN("module"),
+    PLAIN("source"),
+    PLAIN("setup"),
+    PLAIN("summary"),
+    {.name = "traits", .show = show_bytes},
+    PLAIN("interface"),
+    {.name = "imports", .items = CAPTIONS(PLAIN("name"), PLAIN("path"))},
+    PLAIN("floating"),
+    PLAIN("places"),
+    PLAIN("unseen"),
+    PLAIN("id"),
+    PLAIN("below"),
+    PLAIN("linkage"),
+    PLAIN("against"),
+    PLAIN("stripped"),
+    {0}};
+static const caption link_captions[] = {PLAIN("name"), PLAIN("basis"), {0}};
 static const caption run_captions[] = {PLAIN("inputs"), PLAIN("stdout"),  PLAIN("stderr"),
                                        PLAIN("output"), PLAIN("partial"), {0}};
 
@@ -70,7 +82,13 @@ static const struct {
               {.name = "side_outputs", .items = CAPTIONS(PLAIN("extension"), PLAIN("blob"))},
               PLAIN("stdout"), PLAIN("stderr"), PLAIN("interface_key"), PLAIN("summary"),
               PLAIN("defines_main"), PLAIN("milliseconds"), PLAIN("depfile"), PLAIN("wording"),
-              PLAIN("sights"))},
+              PLAIN("sights"), PLAIN("id"), PLAIN("interface"), PLAIN("linkage"),
+              {.name = "traits", .show = show_bytes}, PLAIN("places"), PLAIN("unseen"),
+              {.name = "basis", .items = link_captions}, PLAIN("files"))},
+    {"interface-id", &interface_layout, CAPTIONS(PLAIN("id"), PLAIN("linkage"))},
+    {"basis", &basis_layout,
+     CAPTIONS(PLAIN("setup"), PLAIN("id"), PLAIN("linkage"), PLAIN("summary"), PLAIN("places"),
+              PLAIN("unseen"), {.name = "imports", .items = link_captions})},
     {"interface", &bmi_layout, bmi_captions},
     {"anchor", &bmi_layout, bmi_captions},
     {"bmi-file", &bmi_layout, bmi_captions},
@@ -78,8 +96,10 @@ static const struct {
      CAPTIONS(PLAIN("inputs"), {.name = "bmi", .show = show_bytes}, PLAIN("owner"),
               PLAIN("request"), PLAIN("object"), PLAIN("stdout"), PLAIN("stderr"),
               PLAIN("source_time"))},
-    {"observed", &observed_layout,
-     CAPTIONS(PLAIN("sights"), PLAIN("bypassed"), PLAIN("bmi"), PLAIN("summary"),
+    {"placed", &placed_layout,
+     CAPTIONS({.name = "bmi", .show = show_bytes}, PLAIN("id"), PLAIN("below"), PLAIN("interface"),
+              PLAIN("linkage"), PLAIN("summary"), {.name = "traits", .show = show_bytes},
+              PLAIN("places"), PLAIN("unseen"), PLAIN("imports"), PLAIN("source"), PLAIN("inputs"),
               PLAIN("directory"), PLAIN("command"))},
     {"probe", &run_layout, run_captions},
     {"link", &run_layout, run_captions},

@@ -5,6 +5,7 @@
 #include "daemon/commands/commands.h"
 #include "daemon/drivers/build/project.h"
 #include "daemon/emit/page.h"
+#include "daemon/engine/engine.h"
 #include "daemon/engine/trust.h"
 #include "daemon/graph/shared_units.h"
 #include "daemon/toolchain/habits.h"
@@ -83,7 +84,7 @@ static verdict check_compiler(examination *x)
     if (!s)
         return from_message(HEALTH_FAULT, err.message, S("; "), "correct CXX or CXXFLAGS");
     node *n = plan_add(
-        plan_new(w, &host, NULL),
+        engine_plan(w, &host, NULL),
         &(command){.setup = s, .source = S("."), .language = LANGUAGE_CXX, .modules_flag = true});
     const toolchain *t = &n->compiler->toolchain;
     err.message = n->compiler->problem;

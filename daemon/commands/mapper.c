@@ -9,12 +9,11 @@
 #include "daemon/drivers/launcher/launcher.h"
 #include "daemon/drivers/launcher/managed.h"
 #include "daemon/drivers/launcher/repair.h"
+#include "daemon/engine/bmis.h"
 #include "daemon/engine/discover.h"
 #include "daemon/engine/held.h"
-#include "daemon/engine/jobs.h"
 #include "daemon/engine/report.h"
 #include "daemon/engine/schedule.h"
-#include "daemon/reuse/observers.h"
 #include "daemon/toolchain/mapping.h"
 
 typedef struct mapper {
@@ -71,7 +70,7 @@ static bool learn_command(work *w, command *c, error *err)
 static void start_plan(mapper *m)
 {
     m->managed = managed_new(m->work, m->managed);
-    m->managed->plan->verify_bmis = m->managed->plan->keep_going = true;
+    m->managed->plan->keep_going = true;
 }
 
 static bool begin(mapper *m)
@@ -86,14 +85,6 @@ static bool begin(mapper *m)
     m->command = c;
     str problem = compiler_for(w, c.setup, true, true)->problem;
     return !problem.len || fail(&m->err, "%.*s", SA(problem));
-}
-
-static void add_importer(mapper *m)
-{
-    m->importer = managed_add_importer(m->managed, &m->command);
-    /* We never see the importer's code, and cannot take back a BMI that it has been given. */
-    m->managed->plan->served = observers_possible(m->importer);
-    m->managed->plan->unobserved = true;
 }
 
 static void read_driver(void *arg)
@@ -121,17 +112,22 @@ static void meet_importer(mapper *m)
     if (name.len && ancestor_find(w, &w->arena, (strs){&name, 1, 0}, &m->driver) &&
         str_eq(m->driver.cwd, w->request->cwd))
         task_offload(read_driver, m);
-    add_importer(m);
+    m->importer = managed_add_importer(m->managed, &m->command);
 }
 
-static void unpack(void *arg)
+/* We never see the importer's code, and cannot take back a BMI that it has been given. */
+static bool give_bmi(mapper *m, node *provider)
 {
-    mapper *m = arg;
-    nodes closure = node_closure(m->importer, &m->work->arena);
-    VEC_EACH (provider, closure) {
-        if ((*provider)->published && !jobs_unpack(*provider, &m->err))
-            return;
+    arena *a = &m->work->arena;
+    bmi_set set;
+    str problem;
+    if (!bmis_need(provider->plan, a, (interfaces){&provider->interface, 1, 0}, GRADE_WHOLE, &set,
+                   &problem)) {
+        work_print(m->work, STREAM_ERR, problem);
+        return fail(&m->err, "cannot make the BMI of %.*s", SA(node_label(provider)));
     }
+    m->path = path_base(jobs_bmi_path(provider, bmi_in(&set, provider->interface), a));
+    return true;
 }
 
 /* False with no message if other choices would serve better. */
@@ -150,15 +146,13 @@ static bool try_import(mapper *m, bool may_retry)
     discover_edge(n, NULL, provider);
     discover_imports(p, (nodes){&provider, 1, 0});
     schedule_run(p, (nodes){&provider, 1, 0});
-    if (!provider->published || !outcome_is_good(provider->outcome)) {
+    if (!outcome_is_good(provider->outcome)) {
         if (may_retry && managed_reconsider(m->managed))
             return false;
         managed_report(m->managed);
         return fail(&m->err, "cannot build %.*s", SA(node_label(provider)));
     }
-    task_offload(unpack, m);
-    m->path = path_base(jobs_bmi_path(provider, &n->arena));
-    if (m->err.message.len)
+    if (!give_bmi(m, provider))
         return false;
     return managed_record(m->managed, n, (digest){0}) ||
            (!may_retry &&
@@ -183,7 +177,7 @@ static bool answer_import(mapper *m)
         if (m->err.message.len || !first || round == MOST_ROUNDS)
             return false;
         start_plan(m);
-        add_importer(m);
+        m->importer = managed_add_importer(m->managed, &m->command);
         if (m->module.len)
             take_part_of_provider(m);
     }
@@ -227,8 +221,7 @@ static node *add_own_unit(mapper *m, str output)
 static bool check_importers(mapper *m, const node *own)
 {
     node *n = m->importer;
-    n->bmi.interface = own ? own->bmi.interface : (digest){0};
-    n->unstored = own && own->unstored;
+    schedule_give(n, own && outcome_is_good(own->outcome) ? own->interface : NULL);
     managed_record(m->managed, n, (digest){0});
     lease_release(&m->turn);
     provision given = managed_provision(m->managed, n);
@@ -270,7 +263,7 @@ static bool adopt_own_bmi(mapper *m)
     if (!n || n->problem.len)
         return true;
     VEC_EACH (e, n->imports) {
-        if (!e->provider->published)
+        if (!outcome_is_good(e->provider->outcome))
             return true;
     }
     return !held_adopt(n, m->own_bmi, m->managed->start) || check_importers(m, n);

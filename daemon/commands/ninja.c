@@ -40,11 +40,12 @@ static const char rules[] =
     "  rspfile = $out.rsp\n"
     "  rspfile_content = $arguments\n"
     "rule compile\n"
-    "  command = BMI_STAMP=$out.stamp $launcher $compiler -MD -MF $to$out.d"
+    "  command = BMI_STAMP=$out.stamp BMI_RESTAT=1 $launcher $compiler -MD -MF $to$out.d"
     " -c $from$in -o $to$out\n"
     "  description = compile $in\n"
     "  depfile = $out.d\n"
-    "  deps = gcc\n";
+    "  deps = gcc\n"
+    "  restat = 1\n";
 
 typedef struct manifest {
     work *work;

@@ -63,10 +63,10 @@ static bool find_order(order *o)
     VEC_EACH (n, o->subjects.units) {
         step s = {subjects_object(&o->subjects, a, *n), bmi_of(o, *n), {0}};
         VEC_EACH (e, (*n)->imports) {
-            str bmi = bmi_of(o, e->provider);
+            str file = bmi_of(o, e->provider);
             if (!node_is_header_unit(e->provider))
                 strs_push(a, &s.needed,
-                          bmi.len ? bmi : subjects_object(&o->subjects, a, e->provider));
+                          file.len ? file : subjects_object(&o->subjects, a, e->provider));
         }
         if (s.object.len)
             VEC_PUSH(a, &o->steps, s);

@@ -59,15 +59,15 @@ static int resolve_library(work *w, const atlas *t, str name)
     }
     if (!importer.setup && !(importer.setup = project_setup(w, true, &err)))
         return work_fail(w, "%.*s", SA(err.message));
-    node *from = plan_add(atlas_plan_new(w, t), &importer);
+    node *from = plan_add(atlas_plan_new(w, t, &executor_of_bmis), &importer);
     err.message = from->compiler->problem;
     node *n = err.message.len ? NULL : shared_std_module(from, name, &err);
     if (!n)
         return work_fail(w, "%.*s", SA(err.message));
-    str bmi = forecast_bmi_of_node(n);
+    str path = forecast_bmi_of_node(n);
     return print_location(w, &(location){.name = name,
                                          .source = node_label(n),
-                                         .bmi = bmi,
+                                         .bmi = path,
                                          .kind = unit_kind_name(UNIT_INTERFACE),
                                          .line = n->unit.line});
 }

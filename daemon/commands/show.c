@@ -2,6 +2,7 @@
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
 #include "daemon/query/declarations.h"
+#include "daemon/query/forecast.h"
 
 static void add_declarations(page *p, const declared *d, bool exported)
 {
@@ -60,6 +61,25 @@ static atlas_units units_of(const atlas *t, arena *a, str name, unit_kind kind, 
     return found;
 }
 
+static int show_text(work *w, const atlas *t, const atlas_unit *u)
+{
+    bool stripped = false;
+    error err = {.arena = &w->arena};
+    str text = forecast_text(w, t, u, &stripped, &err);
+    if (err.message.len)
+        return work_fail(w, "%.*s", SA(err.message));
+    page p = page_open(w);
+    if (p.json) {
+        json_set_str(p.json, "module", u->unit.name);
+        json_set_str(p.json, "source", atlas_file(w, u));
+        json_set_bool(p.json, "stripped", stripped);
+        json_set_str(p.json, "text", text);
+    } else {
+        work_print(w, STREAM_OUT, text);
+    }
+    return page_close(&p, EXIT_DONE);
+}
+
 static int show(work *w, const atlas *t)
 {
     static const unit_kind importable[] = {UNIT_INTERFACE, UNIT_INTERFACE_PARTITION,
@@ -71,6 +91,9 @@ static int show(work *w, const atlas *t)
         return work_fail(w, "%.*s is no module unit; `bmi resolve` describes it",
                          SA(page_escape(a, name)));
     name = file ? file->unit.name : name;
+    if (cli_has(&w->call, "interface") && atlas_providers(t, name).len)
+        return show_text(
+            w, t, file && unit_provides(&file->unit) ? file : atlas_providers(t, name).at[0]);
     atlas_units units = {0};
     for (size_t i = 0; i < COUNT_OF(importable); i++)
         units = units_of(t, a, name, importable[i], units);

@@ -2,8 +2,10 @@
 #include "daemon/commands/commands.h"
 #include "daemon/config/json.h"
 #include "daemon/drivers/build/links.h"
+#include "daemon/engine/engine.h"
 #include "daemon/engine/report.h"
-#include "daemon/engine/schedule.h"
+#include "daemon/query/forecast.h"
+#include "daemon/query/tree_commands.h"
 
 typedef struct listing {
     work *work;
@@ -11,21 +13,21 @@ typedef struct listing {
     size_t lines;
 } listing;
 
-static void add_unit(listing *l, const node *n)
+static void add_unit(listing *l, const node *n, str reason)
 {
     static const char *const actions[] = {
         [OUTCOME_RESTORED] = "restore", [OUTCOME_SPARED] = "spare", [OUTCOME_COMPILED] = "compile"};
     work *w = l->work;
     if (n->outcome < OUTCOME_RESTORED || n->outcome > OUTCOME_COMPILED)
         return;
-    const char *action = actions[n->outcome];
+    const char *verb = actions[n->outcome];
     if (l->document) {
-        json_t *entry = json_push_object(json_object_get(l->document, action));
+        json_t *entry = json_push_object(json_object_get(l->document, verb));
         json_set_str(entry, "file", node_label(n));
         json_set_str(entry, "module", n->unit.name);
-        json_set_str(entry, "reason", n->reason);
+        json_set_str(entry, "reason", reason);
     } else if (n->outcome == OUTCOME_COMPILED) {
-        work_printf(w, "compile %.*s: %.*s\n", SA(node_label(n)), SA(n->reason));
+        work_printf(w, "compile %.*s: %.*s\n", SA(node_label(n)), SA(reason));
         l->lines++;
     }
 }
@@ -34,9 +36,9 @@ static void add_target(listing *l, const target *t)
 {
     if (t->outcome != OUTCOME_COMPILED && t->outcome != OUTCOME_RESTORED)
         return;
-    const char *action = t->outcome == OUTCOME_COMPILED ? "link" : "restore";
+    const char *verb = t->outcome == OUTCOME_COMPILED ? "link" : "restore";
     if (l->document) {
-        json_set_str(json_push_object(json_object_get(l->document, action)), "file", t->output);
+        json_set_str(json_push_object(json_object_get(l->document, verb)), "file", t->output);
     } else if (t->outcome == OUTCOME_COMPILED) {
         work_printf(l->work, "link %.*s\n", SA(t->output));
         l->lines++;
@@ -48,9 +50,13 @@ int command_stale(work *w)
     error err = {.arena = &w->arena};
     project *p = project_open(w, S(""), &err);
     selection s;
-    if (p)
-        p->plan->dry_run = p->plan->outcomes_only = p->plan->keep_going = p->plan->drifts = true;
-    if (!p || !project_discover(p, &err) || !targets_select(p, w->call.operands, &s, &err))
+    tree_commands found;
+    if (p) {
+        engine_use(p->plan, &executor_dry);
+        p->plan->outcomes_only = p->plan->keep_going = true;
+    }
+    if (!p || !tree_commands_discover(p, false, &found, &err) ||
+        !targets_select(p, w->call.operands, &s, &err))
         return work_fail(w, "%.*s", SA(err.message));
     /* What a server holds can change at any time. */
     w->unwatched |= w->remote != NULL;
@@ -65,11 +71,12 @@ int command_stale(work *w)
         json_set_array(l.document, lists[i]);
     size_t restored = 0;
     nodes order = nodes_in_order(s.units, &w->arena);
+    const str *reasons = forecast_reasons(w, order);
     VEC_EACH (n, order) {
         if ((*n)->outcome == OUTCOME_FAILED)
             report_node(*n);
         restored += (*n)->outcome == OUTCOME_RESTORED;
-        add_unit(&l, *n);
+        add_unit(&l, *n, reasons[n - order.at]);
     }
     VEC_EACH (t, s.targets)
         add_target(&l, *t);

@@ -29,7 +29,7 @@ static int by_start(const void *x, const void *y)
 
 static void add_if_compiled(arena *a, strs *needs, const node *n)
 {
-    if (n->ended_us)
+    if (n->object.ended_us)
         strs_push(a, needs, node_label(n));
 }
 
@@ -71,12 +71,18 @@ static void write_trace(void *arg)
     arena *a = &scratch;
     VEC(span) spans = {0};
     VEC_EACH (n, t->project->plan->nodes) {
-        span s = {node_label(*n), "compile", (*n)->started_us,
-                  (*n)->ended_us, {0},       (*n)->published_us};
+        span s = {node_label(*n),        "compile", (*n)->object.started_us,
+                  (*n)->object.ended_us, {0},       (*n)->object.released_us};
         VEC_EACH (e, (*n)->imports)
             add_if_compiled(a, &s.needs, e->provider);
         if (s.end)
             VEC_PUSH(a, &spans, s);
+    }
+    VEC_EACH (made, t->project->plan->made_alone) {
+        span s = {node_label(made->node), "bmi", made->started_us, made->ended_us, {0}, 0};
+        VEC_EACH (e, made->node->imports)
+            add_if_compiled(a, &s.needs, e->provider);
+        VEC_PUSH(a, &spans, s);
     }
     VEC_EACH (each, t->linked) {
         span s = {(*each)->output, "link", (*each)->started_us, (*each)->ended_us, {0}, 0};

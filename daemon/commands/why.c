@@ -1,7 +1,6 @@
 /* bmi why: what the next build will do with a source, what the last one did, and the reasons. */
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
-#include "daemon/engine/explain.h"
 #include "daemon/query/forecast.h"
 #include "daemon/query/past.h"
 
@@ -9,7 +8,6 @@ static const struct {
     const char *action; /* in JSON */
     const char *next, *last;
 } phrases[] = {
-    [OUTCOME_PENDING] = {"check", "will be compiled, unless it cannot reach the change", NULL},
     [OUTCOME_CURRENT] = {"nothing", "is up to date", NULL},
     [OUTCOME_RESTORED] = {"restore", "will come from the cache", "came from the cache"},
     [OUTCOME_SPARED] = {"spare", "will be spared", "was spared"},
@@ -38,8 +36,7 @@ static void recall(void *arg)
             continue;
         str source = atlas_providers(q->atlas, import->name).at[0]->path;
         past_compiles other = past_of(q->work, a, source);
-        if (other.len && other.at[0].time >= q->past.at[0].time &&
-            str_ends(other.at[0].reason, S(EXPLAIN_KEPT)))
+        if (other.len && other.at[0].time >= q->past.at[0].time && other.at[0].state.unnoticed)
             strs_push(a, &q->unnoticed, work_show(q->work, source));
     }
 }

@@ -1,11 +1,14 @@
-/* Getting a node's result from the compiler, and storing it. */
-#ifndef DAEMON_PLAN_COMPILE_H
-#define DAEMON_PLAN_COMPILE_H
+/* Getting a node's result from the compiler.
+ *
+ * A compile starts with whatever BMIs there are. It runs again with those of a higher grade if its
+ * object shows a position that they have out of date, or if it fails above interface text. */
+#ifndef DAEMON_ENGINE_COMPILE_H
+#define DAEMON_ENGINE_COMPILE_H
 
-#include "daemon/graph/graph.h"
+#include "daemon/engine/describe.h"
 
-/* Sets the outcome of a node whose look-up missed. False if the compiler has shown one more import
- * instead, so that the node must wait for that and be tried again. A task. */
-bool compile_node(node *n);
+/* Compiles the description's node. OUTCOME_PENDING if it must have another turn, since an import
+ * has changed or the compiler has shown one more. It may release the node's lease. A task. */
+outcome compile_object(description *d, grade first, lease *held);
 
 #endif

@@ -1,8 +1,8 @@
 #include "daemon/engine/discover.h"
 
 #include "base/file.h"
-#include "daemon/engine/jobs.h"
 #include "daemon/engine/manifest.h"
+#include "daemon/engine/preprocess.h"
 #include "daemon/engine/scanning.h"
 #include "daemon/engine/schedule.h"
 #include "daemon/engine/trust.h"
@@ -21,8 +21,9 @@ void discover_edge(node *n, const unit_import *import, node *provider)
         if (e->provider == provider)
             return;
     }
-    provider->imported = true;
-    VEC_PUSH(&n->arena, &n->imports, (edge){import, provider});
+    if (!provider->imported)
+        provider->imported = true;
+    VEC_PUSH(&n->arena, &n->imports, (edge){import, provider, provider->interface});
 }
 
 static void explain_missing(node *n, const unit_import *import, error *err)
@@ -114,6 +115,7 @@ static bool build_header_units(node *n, unit_imports imports)
         if ((*header)->stage != STAGE_LINKED || !schedule_await(*header))
             return false;
     }
+    node_see_imports(n);
     return !n->problem.len;
 }
 
@@ -175,7 +177,7 @@ static void settle(node *n)
         task_offload(recall_unit, &s);
         if (!n->doubtful)
             break;
-        if (jobs_preprocess(n, &s.arena, s.depfile, &s.output)) {
+        if (preprocess(n, &s.arena, s.depfile, &s.output)) {
             task_offload(read_unit, &s);
             break;
         }

@@ -1,6 +1,6 @@
 /* Discovery: what each unit provides and imports, and which unit each import names. For tasks. */
-#ifndef DAEMON_PLAN_DISCOVER_H
-#define DAEMON_PLAN_DISCOVER_H
+#ifndef DAEMON_ENGINE_DISCOVER_H
+#define DAEMON_ENGINE_DISCOVER_H
 
 #include "daemon/graph/graph.h"
 

@@ -1,25 +1,26 @@
 /* Early release: a compiler writes the BMI before it generates code, so importers need not wait for
  * the end of the compile. The BMI serves this plan alone until the compile has succeeded, since a
  * compiler that is killed may leave half of one. For tasks. */
-#ifndef DAEMON_PLAN_EARLY_H
-#define DAEMON_PLAN_EARLY_H
+#ifndef DAEMON_ENGINE_EARLY_H
+#define DAEMON_ENGINE_EARLY_H
 
-#include "daemon/engine/interface.h"
+#include "daemon/engine/attempt.h"
 
-/* It lives with the compile, and must not move. */
+/* Set the first two fields. It lives with the compile, and must not move. */
 typedef struct early {
-    interface *interface;
-    task_group *summarizing;
-    files_mark mark; /* from before the compile and the summary */
+    attempt *attempt;
+    task_group *describing; /* sets the attempt's proposal */
 
     arrival file;
     task_group releasing;
     bool ended;
 } early;
 
-/* Before the summary and the compile start, with the first three fields set. */
-void early_begin(early *e, str bmi_file);
-/* Once the compile has ended. */
+/* Whether the node's BMI would be released early. */
+bool early_applies(const node *n);
+/* Before the compile starts. */
+void early_begin(early *e);
+/* Once it has ended. */
 void early_end(early *e);
 
 #endif

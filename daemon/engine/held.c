@@ -2,12 +2,14 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/engine/bmi_store.h"
+#include "daemon/engine/bmis.h"
 #include "daemon/engine/explain.h"
-#include "daemon/engine/interface.h"
-#include "daemon/engine/jobs.h"
-#include "daemon/engine/lookup.h"
 #include "daemon/engine/manifest.h"
 #include "daemon/engine/outputs.h"
+#include "daemon/engine/placing.h"
+#include "daemon/engine/preprocess.h"
+#include "daemon/engine/schedule.h"
 #include "daemon/graph/keys.h"
 #include "daemon/toolchain/bmi_file.h"
 
@@ -28,7 +30,7 @@ void held_begin(work *w, lease *running)
 {
     leases *all = &w->services->leases;
     /* Two requests may start in one microsecond. */
-    for (digest key; key = key_request(w->started_us), map_get(&all->held, digest_str(&key));)
+    for (digest key; key = key_request(w->started_us), lease_is_held(all, key);)
         w->started_us--;
     lease_take(all, key_request(w->started_us), w->session, running);
 }
@@ -47,6 +49,9 @@ typedef struct search {
     held_entry found[KEY_COUNT];
     bool usable[KEY_COUNT];
     bool running[KEY_COUNT]; /* the request that made it */
+    bmi_set set;
+    size_t chosen;
+    const bmi *bmi;
     outcome outcome;
 } search;
 
@@ -57,18 +62,26 @@ static void load(void *arg)
     str object = own_object(n, &s->arena);
     for (size_t i = object.len ? FOR_OBJECT : FOR_ANY; i < KEY_COUNT; i++) {
         held_entry *held = &s->found[i];
-        s->usable[i] =
-            work_get(n->plan->work, &n->arena, STORE_LOCAL,
-                     key_held(n, i == FOR_OBJECT ? object : S("")), &held_layout, held) &&
-            fields_decode(&n->arena, &bmi_layout, held->bmi, &(bmi_entry){0});
+        s->usable[i] = work_get(n->plan->work, &n->arena, STORE_LOCAL,
+                                key_held(n, i == FOR_OBJECT ? object : S("")), &held_layout, held);
     }
 }
 
-static bmi_entry bmi_of(node *n, const held_entry *held)
+/* The BMI of what was found, if it is still there and was made against the search's set. */
+static const bmi *bmi_of(search *s, size_t which)
 {
-    bmi_entry bmi = {0};
-    fields_decode(&n->arena, &bmi_layout, held->bmi, &bmi);
-    return bmi;
+    node *n = s->node;
+    bmi_entry entry;
+    if (!s->usable[which] || !fields_decode(&n->arena, &bmi_layout, s->found[which].bmi, &entry))
+        return NULL;
+    bmi_query q =
+        bmi_query_above(interface_new(n, &s->arena, &entry.interface), &s->set, &s->arena);
+    const bmi *b = bmi_new(&q, &n->arena, &entry, S(""));
+    return digest_eq(b->entry.against, entry.against) &&
+                   store_unpack(n->plan->work->view, entry.blob,
+                                str_of(n->compiler->toolchain.family->bmi_suffix), NULL)
+               ? b
+               : NULL;
 }
 
 static void put(const node *n, arena *a, const held_entry *held)
@@ -88,20 +101,25 @@ static void set_owner(const node *n, arena *a, held_entry *held)
 }
 
 /* Gives the provider's own compile the object that was made for an importer's sake. */
-static outcome hand_over(search *s, held_entry held)
+static void hand_over(void *arg)
 {
+    search *s = arg;
     node *n = s->node;
+    held_entry held = s->found[s->chosen];
     error err = {.arena = &n->arena};
     bool written = false;
-    n->result = (result_entry){.output = held.object, .out = held.out, .err = held.err};
-    if (!outputs_restore(n, &written, &err))
-        return err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
+    n->object.entry.output = held.object;
+    n->object.entry.out = held.out;
+    n->object.entry.err = held.err;
+    if (!outputs_restore(n, &written, &err)) {
+        s->outcome = err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
+        return;
+    }
     held.object = (digest){0};
     set_owner(n, &s->arena, &held);
     put(n, &s->arena, &held);
-    n->reason = S("it had been compiled for an importer; its result is not stored");
-    explain_record(n, OUTCOME_RESTORED);
-    return OUTCOME_RESTORED;
+    explain_cause(n, CAUSE_HELD);
+    explain_outcome(n, s->outcome = OUTCOME_RESTORED);
 }
 
 static bool can_hand_over(const node *n, const held_entry *held)
@@ -111,28 +129,44 @@ static bool can_hand_over(const node *n, const held_entry *held)
            (uint64_t)source.mtime_ns == held->source_time;
 }
 
-static void accept(void *arg)
+static void choose(void *arg)
 {
     search *s = arg;
     node *n = s->node;
     const work *w = n->plan->work;
-    for (size_t i = 0; i < KEY_COUNT && s->outcome == OUTCOME_PENDING; i++) {
+    for (size_t i = 0; i < KEY_COUNT && !s->bmi; i++) {
         const held_entry *held = &s->found[i];
         struct stat owner;
-        if (!s->usable[i] || !(s->running[i] || file_stat(held->owner, &owner)) ||
-            !(n->borrowed || can_hand_over(n, held)))
-            continue;
-        bmi_entry bmi = bmi_of(n, held);
         facts_entry read;
-        if (!facts_load(w, &n->arena, held->facts, &read) ||
-            facts_first_broken(w, n->command.setup->cwd, read) || !lookup_bmi_is_there(n, &bmi))
+        if (!s->usable[i] || !(s->running[i] || file_stat(held->owner, &owner)) ||
+            !(n->borrowed || can_hand_over(n, held)) ||
+            !facts_load(w, &n->arena, held->facts, &read) ||
+            facts_first_broken(w, n->command.setup->cwd, read) || !(s->bmi = bmi_of(s, i)))
             continue;
-        n->inputs = read;
-        n->bmi = bmi;
-        n->has_bmi = true;
-        s->outcome = n->borrowed ? OUTCOME_CURRENT : hand_over(s, *held);
-        n->has_bmi = n->unstored = outcome_is_good(s->outcome);
+        s->chosen = i;
+        n->object.inputs = read;
+        n->object.entry = (result_entry){.interface = s->bmi->entry.interface};
     }
+}
+
+static outcome use_found(search *s)
+{
+    node *n = s->node;
+    str problem;
+    outcome below = schedule_await_imports(n);
+    if (below != OUTCOME_CURRENT)
+        return below;
+    if (bmis_need(n->plan, &s->arena, node_interfaces(n, &s->arena), GRADE_WHOLE, &s->set,
+                  &problem))
+        task_offload(choose, s);
+    if (!s->bmi)
+        return OUTCOME_PENDING;
+    interface_publish_unstored(n, s->bmi);
+    if (n->borrowed)
+        return OUTCOME_CURRENT;
+    if (placing_run(n, NULL))
+        task_offload(hand_over, s);
+    return s->outcome;
 }
 
 outcome held_find(node *n)
@@ -141,23 +175,21 @@ outcome held_find(node *n)
         return OUTCOME_PENDING;
     search s = {.node = n};
     task_offload(load, &s);
-    for (size_t i = 0; i < KEY_COUNT; i++) {
-        digest key = key_request(s.found[i].request);
-        s.running[i] = map_get(&n->plan->work->services->leases.held, digest_str(&key)) != NULL;
-    }
-    if (s.usable[FOR_OBJECT] || s.usable[FOR_ANY])
-        task_offload(accept, &s);
+    for (size_t i = 0; i < KEY_COUNT; i++)
+        s.running[i] =
+            lease_is_held(&n->plan->work->services->leases, key_request(s.found[i].request));
+    outcome o = s.usable[FOR_OBJECT] || s.usable[FOR_ANY] ? use_found(&s) : OUTCOME_PENDING;
     arena_free(&s.arena);
-    return s.outcome;
+    return o;
 }
 
 /* Whether the unit reads no file that we do not know of, and writes none but its object. */
 static bool only_uses_time(const node *n, arena *a)
 {
-    if (!lookup_is_cached(n) || toolchain_side_outputs(a, n->command.setup).len)
+    if (!node_is_cached(n) || toolchain_side_outputs(a, n->command.setup).len)
         return false;
     strs read = {0};
-    VEC_EACH (f, n->inputs.facts) {
+    VEC_EACH (f, n->object.inputs.facts) {
         if (f->kind == FACT_READ || f->kind == FACT_READ_SYSTEM)
             strs_push(a, &read, f->path);
     }
@@ -168,21 +200,29 @@ static bool only_uses_time(const node *n, arena *a)
 
 /* With no summary, importers are in step only with this very BMI. If they have been given one that
  * says the same, it stays. */
-static void identify(search *s)
+static const bmi *adopt_file(search *s, str file, error *err)
 {
     node *n = s->node;
     str bytes;
-    bool read = file_read(&s->arena, jobs_bmi_path(n, &s->arena), &bytes, NULL);
-    n->bmi.interface =
-        key_meaning(n, read ? bmi_file_digest(&n->compiler->toolchain, bytes) : n->bmi.blob);
-    load(s);
+    digest content = {0};
+    if (held_applies(n) && file_read(&s->arena, file, &bytes, NULL))
+        content = bmi_file_digest(&n->compiler->toolchain, bytes);
+    digest meaning = key_meaning(n, content);
+    if (digest_is_set(content))
+        load(s);
     for (size_t i = 0; i < KEY_COUNT; i++) {
-        bmi_entry older = s->usable[i] ? bmi_of(n, &s->found[i]) : (bmi_entry){0};
-        if (digest_eq(older.interface, n->bmi.interface) && lookup_bmi_is_there(n, &older)) {
-            n->bmi = older;
-            return;
-        }
+        const bmi *older = bmi_of(s, i);
+        if (older && digest_eq(older->entry.interface.meaning, meaning))
+            return older;
     }
+    bmi_query q =
+        bmi_query_above(interface_new(n, &s->arena, &(interface_entry){0}), &s->set, &s->arena);
+    bmi *b = bmi_store_adopt(&q, &n->arena, file, false, err);
+    if (!b)
+        return NULL;
+    b->entry.interface = interface_of_blob(
+        n, b->entry.blob, digest_is_set(content) ? meaning : key_meaning(n, b->entry.blob));
+    return bmi_new(&q, &n->arena, &b->entry, S(""));
 }
 
 static bool is_steady(const node *n, fact_list read, files_mark mark)
@@ -193,22 +233,19 @@ static bool is_steady(const node *n, fact_list read, files_mark mark)
            files_unchanged_since(f, n->path, mark) && facts_held_since(&read, mark);
 }
 
-void held_keep(node *n, str object, files_mark mark)
+const bmi *held_keep(node *n, const bmi_set *set, str file, str object, files_mark mark, error *err)
 {
-    if (!held_applies(n) || !n->has_bmi || n->published)
-        return;
     work *w = n->plan->work;
-    search s = {.node = n};
+    search s = {.node = n, .set = *set};
     arena *a = &s.arena;
-    n->unstored = true;
-    if (!n->bmi_kept)
-        identify(&s);
-    fact_list read = {.work = w, .arena = a, .cwd = n->command.setup->cwd, .entry = n->inputs};
-    if (is_steady(n, read, mark)) {
+    const bmi *b = adopt_file(&s, file, err);
+    fact_list read = {
+        .work = w, .arena = a, .cwd = n->command.setup->cwd, .entry = n->object.inputs};
+    if (b && held_applies(n) && is_steady(n, read, mark)) {
         held_entry held = {.facts = facts_store(&read, w->local_view),
-                           .bmi = fields_encode(a, &bmi_layout, &n->bmi),
-                           .out = n->result.out,
-                           .err = n->result.err,
+                           .bmi = fields_encode(a, &bmi_layout, &b->entry),
+                           .out = n->object.entry.out,
+                           .err = n->object.entry.err,
                            .source_time =
                                (uint64_t)files_stat(w->services->files, n->path).mtime_ns};
         set_owner(n, a, &held);
@@ -218,6 +255,7 @@ void held_keep(node *n, str object, files_mark mark)
         put(n, a, &held);
     }
     arena_free(a);
+    return b;
 }
 
 typedef struct adoption {
@@ -225,7 +263,9 @@ typedef struct adoption {
     arena arena;
     str bmi_file, depfile;
     files_mark mark;
+    bmi_set set;
     bool listed; /* the depfile has been written */
+    const bmi *bmi;
 } adoption;
 
 static void adopt(void *arg)
@@ -239,33 +279,39 @@ static void adopt(void *arg)
     }
     inputs read = manifest_observe(n, &n->arena, x->depfile, x->mark);
     str bytes;
-    if ((!read.uncacheable && lookup_is_cached(n)) ||
+    if ((!read.uncacheable && node_is_cached(n)) ||
         !file_read(&x->arena, x->bmi_file, &bytes, NULL))
         return;
-    n->inputs = read.facts.entry;
+    n->object.inputs = read.facts.entry;
     str copy = work_scratch(w, &x->arena, "");
-    interface taken = {.node = n};
-    if (work_write(w, copy, bytes, false, NULL) && interface_take_early(&taken, copy))
-        held_keep(n, S(""), x->mark);
-    else
-        file_remove(copy);
-    arena_adopt(&n->arena, &taken.arena);
+    if (work_write(w, copy, bytes, false, NULL))
+        x->bmi = held_keep(n, &x->set, copy, S(""), x->mark, NULL);
+    file_remove(copy);
 }
 
 bool held_adopt(node *n, str bmi_file, files_mark mark)
 {
     work *w = n->plan->work;
     /* Only a unit that can be stored has a manifest. */
-    if (!held_applies(n) || (digest_is_set(n->facts) && lookup_is_cached(n)))
+    if (!held_applies(n) || (digest_is_set(n->facts) && node_is_cached(n)))
         return false;
     adoption x = {.node = n, .bmi_file = bmi_file, .mark = mark};
     x.depfile = work_scratch(w, &x.arena, ".d");
     lease turn;
     lease_take(&w->services->leases, n->source_key, w->session, &turn);
     preprocessed output;
-    x.listed = jobs_preprocess(n, &x.arena, x.depfile, &output);
+    str problem;
+    node_see_imports(n);
+    x.listed =
+        bmis_need(n->plan, &x.arena, node_interfaces(n, &x.arena), GRADE_WHOLE, &x.set, &problem) &&
+        preprocess(n, &x.arena, x.depfile, &output);
     task_offload(adopt, &x);
     lease_release(&turn);
     arena_free(&x.arena);
-    return n->unstored;
+    if (x.bmi) {
+        interface *i = interface_new(n, &n->plan->arena, &x.bmi->entry.interface);
+        i->unstored = true;
+        schedule_give(n, i);
+    }
+    return x.bmi != NULL;
 }

@@ -6,8 +6,8 @@
  * was built. It lasts while the owner exists or is being made, and the inputs that we can follow
  * stay the same. The provider's own compile replaces it, unless it gives the same BMI. If only the
  * time kept the result from being stored, that compile takes the object that came with the BMI. */
-#ifndef DAEMON_PLAN_HELD_H
-#define DAEMON_PLAN_HELD_H
+#ifndef DAEMON_ENGINE_HELD_H
+#define DAEMON_ENGINE_HELD_H
 
 #include "daemon/graph/graph.h"
 
@@ -20,9 +20,11 @@ void held_begin(work *w, lease *running);
 
 /* OUTCOME_PENDING unless what is held serves the node. A task. */
 outcome held_find(node *n);
-/* Holds the BMI that a compile has given the node. The compile began after `mark`, and made
- * `object`, which may be empty. It may block. */
-void held_keep(node *n, str object, files_mark mark);
+/* Takes in the BMI that a compile against the set wrote to `file`, and holds it if that applies.
+ * The compile began after `mark`, and made `object`, which may be empty. Gives the BMI that
+ * importers are to get, or NULL with a message. It may block. */
+const bmi *held_keep(node *n, const bmi_set *set, str file, str object, files_mark mark,
+                     error *err);
 
 /* For a compile of the node that somebody else began after `mark`, and that wrote `bmi_file`: if
  * its result could not be stored, holds that BMI, makes it the node's, and says so. A task. */

@@ -1,45 +1,42 @@
-/* A unit's interface: its summary, and the BMI that is kept under it. */
-#ifndef DAEMON_PLAN_INTERFACE_H
-#define DAEMON_PLAN_INTERFACE_H
+/* A unit's interface, and its id, which the keys of importers hold in place of its text.
+ *
+ * The id is found by the summary's digest, less the positions that each importer checks for itself
+ * (reuse/moved.h). It stays while each new object bears the summary out, that is, has the
+ * initializers and the symbols of the first one (objects/linkage.h). */
+#ifndef DAEMON_ENGINE_INTERFACE_H
+#define DAEMON_ENGINE_INTERFACE_H
 
 #include "daemon/graph/graph.h"
 
-typedef struct interface {
-    node *node;
-    arena arena;
-    summary_entry summary; /* zeroed if there is none */
-    digest recalled_for;   /* the facts under which it was stored, if it came from the store */
-    digest key;
-    str text;
-    str depfile;       /* if set, where the preprocessor is to list what it reads */
-    bool preprocessed; /* it ran */
-    bool any_kept;
-    bool taken_early;
-    bool refuted;  /* importers were given an older BMI that does not suit its object */
-    str linkage;   /* of that object, if there is a summary */
-    bmi_entry own; /* that of its present text, once there is one; the node's may drift */
-} interface;
+typedef struct proposal {
+    interface_entry entry;
+    digest key;      /* of the id; none if the id goes by the text */
+    bool kept;       /* an earlier compile had this id */
+    bool unforeseen; /* it would have, but for its object */
+} proposal;
 
-/* Whether the node's BMI is of any use once it is compiled. */
-bool interface_is_wanted(const node *n);
+/* Whether the id goes by this summary, and so is known before the compile has ended. */
+bool interface_goes_by_summary(const node *n, const summary_entry *s);
 
-/* Gets the summary, from the store or through the preprocessor. If a BMI is kept under it, that
- * becomes the node's, and its importers go on at once. A task, whose argument is an interface. */
-void interface_summarize(void *arg);
-/* For a dry run: gives the node a BMI that stands for the one a compile would make. A task. */
-void interface_imagine(interface *i);
+/* These may block. */
 
-/* Makes a copy of a running compile's BMI the node's, and stores it under no key. It may block. */
-bool interface_take_early(interface *i, str copy);
+/* The interface that the node will have, unless its object shows otherwise. */
+proposal interface_propose(const node *n, const summary_entry *s);
+/* Holds the proposal against the object, which may be empty, and stores its id. */
+void interface_settle(const node *n, proposal *p, str object);
+/* The same for the object of the node's result. False if the store has lost what it takes. */
+bool interface_settle_on_stored(const node *n, proposal *p);
+/* The interface of a unit whose result cannot be stored, and whose BMI has this content. */
+interface_entry interface_of_blob(const node *n, digest blob, digest meaning);
+/* Whether the unit has ever had an interface, with these flags. */
+bool interface_was_ever_stored(const node *n);
 
-/* These follow a compile, and may block. */
-
-/* Whether the compiler has rewritten a BMI that was taken early. */
-bool interface_was_premature(const interface *i, str bmi_file);
-/* Whether the summary is of the text that the node's facts now describe. */
-bool interface_is_current(const interface *i);
-/* Takes the BMI that the compiler wrote, unless an older one is kept and suits the `object`. With
- * `cacheable`, stores the summary and the BMI. */
-bool interface_keep(interface *i, str bmi_file, str object, bool cacheable, error *err);
+/* Makes one above the interfaces on the node's edges. It does not block. */
+interface *interface_new(node *n, arena *a, const interface_entry *entry);
+/* Publishes the entry, unless the node's present interface is the same. `own` is the BMI that its
+ * compile has written, or NULL. For tasks; it does not wait. */
+interface *interface_publish(node *n, const interface_entry *entry, const bmi *own);
+/* The same for an entry from interface_of_blob. */
+void interface_publish_unstored(node *n, const bmi *own);
 
 #endif

@@ -4,30 +4,31 @@
 #include "base/path.h"
 #include "daemon/graph/keys.h"
 
-static str suffix_of(const node *n)
+static str stored_name(const node *n, const bmi *b, arena *a)
 {
-    return str_of(n->compiler->toolchain.family->bmi_suffix);
+    return str_concat(a, digest_hex(a, b->entry.blob),
+                      str_of(n->compiler->toolchain.family->bmi_suffix));
 }
 
-static str file_name(const node *n, arena *a)
+str jobs_bmi_path(const node *n, const bmi *b, arena *a)
 {
-    return n->named_bmi.len ? n->named_bmi
-                            : str_concat(a, digest_hex(a, n->bmi.blob), suffix_of(n));
+    return b->named.len
+               ? n->path
+               : path_join(a, store_unpacked_dir(n->plan->work->store), stored_name(n, b, a));
 }
 
-str jobs_bmi_path(const node *n, arena *a)
+/* Its path is from the invocation's repository. */
+static module_file file_of(const node *importer, const bmi_set *set, const interface *i, arena *a)
 {
-    if (n->named_bmi.len)
-        return n->path;
-    return path_join(a, store_unpacked_dir(n->plan->work->store), file_name(n, a));
+    const node *n = i->node;
+    const bmi *b = bmi_in(set, i);
+    if (!n->plan->host->names_bmis)
+        return (module_file){node_name(n), stored_name(n, b, a)};
+    bool as_spelt = b->named.len && str_eq(importer->command.setup->cwd, n->command.setup->cwd);
+    return (module_file){node_name(n), as_spelt ? b->named : jobs_bmi_path(n, b, a)};
 }
 
-bool jobs_unpack(const node *n, error *err)
-{
-    return n->named_bmi.len || store_unpack(n->plan->work->view, n->bmi.blob, suffix_of(n), err);
-}
-
-invocation jobs_invocation(const node *n, arena *a, nodes closure)
+invocation jobs_invocation(const node *n, arena *a, const bmi_set *set)
 {
     const command *c = &n->command;
     bool named = n->plan->host->names_bmis;
@@ -38,19 +39,44 @@ invocation jobs_invocation(const node *n, arena *a, nodes closure)
         .repository = named ? c->names.repository : store_unpacked_dir(n->plan->work->store),
         .translate = named,
     };
-    VEC_EACH (provider, closure) {
-        if (!node_is_header_unit(*provider))
-            VEC_PUSH(a, &run.imports, (module_file){node_name(*provider), file_name(*provider, a)});
+    VEC_EACH (i, set->all) {
+        if (!node_is_header_unit((*i)->node))
+            VEC_PUSH(a, &run.imports, file_of(n, set, *i, a));
     }
-    VEC_EACH (e, n->imports) {
-        if (node_is_header_unit(e->provider))
-            VEC_PUSH(a, &run.header_units,
-                     (module_file){node_name(e->provider), file_name(e->provider, a)});
+    VEC_EACH (i, set->direct) {
+        if (node_is_header_unit((*i)->node))
+            VEC_PUSH(a, &run.header_units, file_of(n, set, *i, a));
     }
     return run;
 }
 
-bool jobs_plain_text(const node *n, arena *a, str *text)
+action_kind jobs_kind(const node *n)
+{
+    return node_is_header_unit(n) ? ACTION_HEADER_UNIT : ACTION_OBJECT;
+}
+
+action jobs_action(const node *n, arena *a, const bmi_set *set, const invocation *run)
+{
+    action act = {.kind = run->preprocess                             ? ACTION_PREPROCESS
+                          : run->bmi_alone && !node_is_header_unit(n) ? ACTION_BMI
+                                                                      : jobs_kind(n),
+                  .node = n,
+                  .job = toolchain_job(a, &n->compiler->toolchain, run)};
+    strs_push(a, &act.inputs, run->text.len ? run->text : n->path);
+    VEC_EACH (i, set->all)
+        strs_push(a, &act.inputs, jobs_bmi_path((*i)->node, bmi_in(set, *i), a));
+    const str outputs[] = {run->output, run->bmi_output, run->depfile};
+    for (size_t k = 0; k < COUNT_OF(outputs); k++) {
+        if (outputs[k].len)
+            strs_push(a, &act.outputs, path_join(a, act.job.cwd, outputs[k]));
+    }
+    /* The others are in the scratch folder, but an object may be written in place. */
+    if (run->output.len && !run->preprocess)
+        strs_push(a, &act.job.outputs, act.outputs.at[0]);
+    return act;
+}
+
+bool jobs_plain_text(const node *n, arena *a, interfaces imports, str *text)
 {
     compiler *c = n->compiler;
     str name = n->command.source;
@@ -62,11 +88,14 @@ bool jobs_plain_text(const node *n, arena *a, str *text)
         if (import->kind != IMPORT_NAMED)
             return false;
     }
+    VEC_EACH (i, imports) {
+        if (node_is_header_unit((*i)->node))
+            return false;
+    }
     str source;
     digest content;
     if (c->opaque || setup_has(c->setup, ROLE_INPUT_FILE) ||
-        toolchain_has_side_effect(&c->toolchain, c->setup) ||
-        !digest_eq(key_inputs(n), n->source_key) || node_is_header_unit(n) ||
+        toolchain_has_side_effect(&c->toolchain, c->setup) || node_is_header_unit(n) ||
         str_has(name, S("\"")) || str_has(name, S("\\")) || str_has(name, S("\n")) ||
         !files_read_as(INPUT_PREPROCESSED, c->work->services->files, a,
                        path_join(a, c->setup->cwd, name), &source, &content, NULL) ||
@@ -76,26 +105,36 @@ bool jobs_plain_text(const node *n, arena *a, str *text)
     return true;
 }
 
+static bool read_marked_file(void *context, arena *a, str path, str *bytes)
+{
+    const node *n = context;
+    str_skip(&path, S(PORTABLE_CWD "/"));
+    digest content;
+    return files_read(n->plan->work->services->files, a, path_join(a, n->command.setup->cwd, path),
+                      bytes, &content, NULL);
+}
+
+summary_input jobs_summary_input(const node *n, arena *a, interfaces imports, str text)
+{
+    strs traits = {0};
+    VEC_EACH (i, imports)
+        strs_push(a, &traits, (*i)->entry.summary.traits);
+    return (summary_input){.text = text,
+                           .source = n->command.source,
+                           .options = key_summary_options(n),
+                           .import_traits = traits.at,
+                           .import_count = traits.len,
+                           .is_header_unit = node_is_header_unit(n),
+                           .read = read_marked_file,
+                           .context = (void *)n};
+}
+
 typedef struct preprocessing {
-    const node *node;
     arena *arena;
     str output;
     preprocessed *made;
     bool ok;
 } preprocessing;
-
-static void unpack_header_units(void *arg)
-{
-    preprocessing *p = arg;
-    nodes roots = {0};
-    VEC_EACH (e, p->node->imports) {
-        if (node_is_header_unit(e->provider))
-            VEC_PUSH(p->arena, &roots, e->provider);
-    }
-    nodes all = nodes_in_order(roots, p->arena);
-    VEC_EACH (provider, all)
-        jobs_unpack(*provider, NULL);
-}
 
 static void read_output(void *arg)
 {
@@ -104,36 +143,22 @@ static void read_output(void *arg)
     file_remove(p->output);
 }
 
-static bool run_preprocessor(preprocessing *step, str depfile, bool lists_own_headers)
+bool jobs_preprocess(const node *n, arena *a, const bmi_set *set, invocation how, preprocessed *p)
 {
-    const node *n = step->node;
-    invocation run = jobs_invocation(n, step->arena, (nodes){0});
+    invocation run = jobs_invocation(n, a, set);
     run.preprocess = true;
-    run.lists_own_headers = lists_own_headers;
-    run.output = step->output;
-    run.depfile = depfile;
+    run.imports.len = 0;
+    run.lists_own_headers = how.lists_own_headers;
+    run.depfile = how.depfile;
+    run.text = how.text;
+    run.output = how.lists_own_headers ? S("/dev/null") : work_scratch(n->plan->work, a, ".ii");
     /* An import that the scan could not see still needs modules turned on to be printed. */
     run.modules |= n->doubtful;
-    if (run.header_units.len)
-        task_offload(unpack_header_units, step);
-    job j = toolchain_job(step->arena, &n->compiler->toolchain, &run);
-    *step->made = (preprocessed){0};
-    return session_run(n->plan->work->session, step->arena, &j, &step->made->result) &&
-           step->made->result.status == 0;
-}
-
-bool jobs_list_own_headers(const node *n, arena *a, str depfile)
-{
-    preprocessed made;
-    preprocessing step = {.node = n, .arena = a, .output = S("/dev/null"), .made = &made};
-    return run_preprocessor(&step, depfile, true);
-}
-
-bool jobs_preprocess(const node *n, arena *a, str depfile, preprocessed *p)
-{
-    preprocessing step = {
-        .node = n, .arena = a, .output = work_scratch(n->plan->work, a, ".ii"), .made = p};
-    step.ok = run_preprocessor(&step, depfile, false);
-    task_offload(read_output, &step);
+    action act = jobs_action(n, a, set, &run);
+    *p = (preprocessed){0};
+    preprocessing step = {a, run.output, p,
+                          action_run(n->plan, a, &act, &p->result) && p->result.status == 0};
+    if (!how.lists_own_headers)
+        task_offload(read_output, &step);
     return step.ok;
 }

@@ -1,7 +1,7 @@
 #include "daemon/engine/listing.h"
 
 #include "base/file.h"
-#include "daemon/engine/jobs.h"
+#include "daemon/engine/preprocess.h"
 #include "daemon/graph/keys.h"
 
 typedef struct listing {
@@ -33,7 +33,7 @@ static void recall(void *arg)
     node *n = l->node;
     const work *w = n->plan->work;
     bool reads_headers = !outcome_is_good(n->outcome);
-    VEC_EACH (f, n->inputs.facts)
+    VEC_EACH (f, n->object.inputs.facts)
         reads_headers |= f->kind == FACT_READ || f->kind == FACT_READ_SYSTEM;
     if (outcome_is_good(n->outcome))
         l->key = key_own_headers(n);
@@ -57,7 +57,7 @@ static void remember(void *arg)
     const fact *source = &l->inputs.entry.facts.at[0];
     if (!listed || !str_eq(source->content, digest_str(&n->source)))
         return;
-    VEC_EACH (f, n->inputs.facts)
+    VEC_EACH (f, n->object.inputs.facts)
         VEC_PUSH(&n->arena, &l->inputs.entry.facts, *f);
     if (!facts_held_since(&l->inputs, l->mark))
         return;
@@ -75,13 +75,14 @@ static void discard(void *arg)
 const map *listing_own_headers(node *n)
 {
     work *w = n->plan->work;
-    listing l = {.node = n, .inputs = {w, &n->arena, n->command.setup->cwd}};
+    listing l = {.node = n,
+                 .inputs = {.work = w, .arena = &n->arena, .cwd = n->command.setup->cwd}};
     task_offload(recall, &l);
     if (l.own)
         return l.own;
     l.file = work_scratch(w, &n->arena, ".d");
     /* What has made a compile fail may make this fail too, after it has written the same list. */
-    bool listed = jobs_list_own_headers(n, &n->arena, l.file) || !outcome_is_good(n->outcome);
+    bool listed = preprocess_own_headers(n, &n->arena, l.file) || !outcome_is_good(n->outcome);
     task_offload(listed ? remember : discard, &l);
     return l.own;
 }

@@ -1,7 +1,7 @@
 /* Which of the headers that a unit reads are the user's own. That turns on how each was found and
  * on pragmas, so the compiler is asked, once for each state of the unit's inputs. */
-#ifndef DAEMON_PLAN_LISTING_H
-#define DAEMON_PLAN_LISTING_H
+#ifndef DAEMON_ENGINE_LISTING_H
+#define DAEMON_ENGINE_LISTING_H
 
 #include "daemon/graph/graph.h"
 

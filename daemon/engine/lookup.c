@@ -5,78 +5,32 @@
 #include "daemon/engine/outputs.h"
 #include "daemon/graph/keys.h"
 #include "daemon/index/counters.h"
-#include "daemon/reuse/drift.h"
-#include "daemon/reuse/observers.h"
+#include "daemon/reuse/basis.h"
+#include "daemon/reuse/moved.h"
 #include "daemon/reuse/spare.h"
 
-bool lookup_is_cached(const node *n)
+/* A depfile and messages hold the files' paths. A full BMI also holds their signatures. */
+digest lookup_files(const node *n)
 {
-    return !n->plan->uncached &&
-           !toolchain_has_side_effect(&n->compiler->toolchain, n->command.setup);
-}
-
-bool lookup_bmi_is_there(const node *n, const bmi_entry *bmi)
-{
-    const work *w = n->plan->work;
-    if (!n->plan->verify_bmis && store_has_blob(w->view, bmi->blob))
-        return true;
-    return store_unpack(w->view, bmi->blob, str_of(n->compiler->toolchain.family->bmi_suffix),
-                        NULL);
-}
-
-/* A BMI that nobody turns out to read is never fetched, and may even have been evicted. */
-static bool find_bmi(node *n, const result_entry *result)
-{
-    return node_makes_bmi(n) && digest_is_set(result->interface_key) &&
-           work_get(n->plan->work, &n->arena, STORE_SHARED, result->interface_key, &bmi_layout,
-                    &n->bmi) &&
-           observers_accept(n, &n->bmi, result->summary) &&
-           (!n->plan->verify_bmis || lookup_bmi_is_there(n, &n->bmi));
-}
-
-/* Whether the result has diagnostics in another locale or other colours than the caller's. */
-static bool is_worded_otherwise(const node *n, const result_entry *result)
-{
-    return result->err.len &&
-           !digest_eq(result->wording,
-                      toolchain_wording(&n->compiler->toolchain, n->plan->work->request->env));
-}
-
-outcome lookup_accept(node *n, const result_entry *result, outcome how)
-{
-    const plan *p = n->plan;
-    work *w = p->work;
-    bool has_bmi = find_bmi(n, result);
-    if ((!has_bmi && node_needs_bmi(n)) ||
-        (p->launched && !facts_load(w, &n->arena, n->facts, &n->inputs)))
-        return OUTCOME_PENDING;
-    n->result = *result;
-    n->text_summary = result->summary;
-    n->has_bmi = has_bmi;
-    error err = {.arena = &n->arena};
-    bool written = false;
-    if (!outputs_restore(n, &written, &err)) {
-        n->has_bmi = false;
-        return err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
+    if (!n->plan->host->names_bmis || !n->imports.len)
+        return (digest){0};
+    arena scratch = {0};
+    hasher h = hasher_start("named files");
+    hasher_add(&h, n->command.names.repository);
+    interfaces below = node_interfaces_below(n, &scratch);
+    VEC_EACH (i, below) {
+        hasher_add(&h, (*i)->node->named_bmi);
+        if (n->command.product == PRODUCT_PRECOMPILED)
+            hasher_add_digest(&h, (*i)->own->entry.blob);
     }
-    if (!n->borrowed && (written || p->launched) && is_worded_otherwise(n, result)) {
-        n->has_bmi = false;
-        return OUTCOME_PENDING;
-    }
-    if (has_bmi && !drift_start(n, &n->bmi))
-        drift_anchor(n);
-    if (how == OUTCOME_RESTORED && !written && (n->borrowed || !p->launched))
-        return OUTCOME_CURRENT;
-    if (p->dry_run)
-        return how;
-    counter_add(w->services->db, how == OUTCOME_SPARED ? COUNTER_SPARED : COUNTER_HITS, 1);
-    counter_add(w->services->db, COUNTER_SAVED_MS, result->milliseconds);
-    if (how == OUTCOME_RESTORED) {
-        n->reason = S("the cache held the result of this very compile");
-        spare_record_hit(n);
-    }
-    explain_record(n, how);
-    return how;
+    arena_free(&scratch);
+    return hasher_finish(&h);
+}
+
+/* Results with one compile key may differ in the positions that they show, and in those files. */
+static digest key_for(const node *n, basis_links basis, digest named)
+{
+    return key_variant(key_variant(n->object.key, basis_digest_of(basis)), named);
 }
 
 static bool sees_macros(const node *n)
@@ -88,28 +42,94 @@ static bool sees_macros(const node *n)
     return false;
 }
 
-outcome lookup_node(node *n)
+static lookup_verdict judge(node *n, const result_entry *result, digest named)
+{
+    if (!n->plan->dry_run && !digest_eq(result->files, named))
+        return LOOKUP_MISS;
+    moved_lines moved = moved_check_result(n, result);
+    if (moved.import)
+        explain_moved(n, &moved);
+    return moved.import ? LOOKUP_MOVED : LOOKUP_HIT;
+}
+
+lookup_verdict lookup_result(node *n)
 {
     const work *w = n->plan->work;
-    if (!lookup_is_cached(n))
-        return OUTCOME_PENDING;
-    observers_recall(n);
+    n->object.reason = NULL;
+    if (!node_is_cached(n))
+        return LOOKUP_MISS;
     unit stored;
     if (sees_macros(n) || !digest_is_set(n->facts))
         manifest_find(n, STORE_SHARED, &stored);
     if (!digest_is_set(n->facts))
-        return OUTCOME_PENDING;
-    n->compile_key = key_compile(n);
+        return LOOKUP_MISS;
+    n->object.key = key_compile(n);
     result_entry result;
-    if (!work_get(w, &n->arena, STORE_SHARED, n->compile_key, &result_layout, &result))
-        return OUTCOME_PENDING;
-    return lookup_accept(n, &result, OUTCOME_RESTORED);
+    if (!work_get(w, &n->arena, STORE_SHARED, n->object.key, &result_layout, &result))
+        return LOOKUP_MISS;
+    digest named = lookup_files(n);
+    lookup_verdict verdict = judge(n, &result, named);
+    if (verdict != LOOKUP_HIT &&
+        work_get(w, &n->arena, STORE_SHARED, key_for(n, basis_of_imports(n, &n->arena), named),
+                 &result_layout, &result))
+        verdict = LOOKUP_HIT;
+    if (verdict == LOOKUP_HIT) {
+        n->object.entry = result;
+        n->object.reason = NULL;
+    }
+    return verdict;
 }
 
-void lookup_check_positions(node *n, outcome o)
+void lookup_store(const node *n)
 {
-    if (!outcome_is_good(o))
-        return;
-    drift_check(n, o);
-    observers_check(n, (unsigned)n->result.sights);
+    const work *w = n->plan->work;
+    const result_entry *result = &n->object.entry;
+    store_label label = {S("result"), n->command.source};
+    arena scratch = {0};
+    result_entry older;
+    if (n->imports.len &&
+        work_get(w, &scratch, STORE_LOCAL, n->object.key, &result_layout, &older)) {
+        digest key = key_for(n, older.basis, older.files);
+        if (!digest_eq(key, key_for(n, result->basis, result->files)))
+            work_put(w, STORE_SHARED, label, key, &result_layout, &older);
+    }
+    work_put(w, STORE_SHARED, label, n->object.key, &result_layout, result);
+    spare_record(n);
+    arena_free(&scratch);
+}
+
+/* Whether the result has diagnostics in another locale or other colours than the caller's. */
+static bool is_worded_otherwise(const node *n, const result_entry *result)
+{
+    return result->err.len &&
+           !digest_eq(result->wording,
+                      toolchain_wording(&n->compiler->toolchain, n->plan->work->request->env));
+}
+
+outcome lookup_deliver(node *n, outcome how)
+{
+    const plan *p = n->plan;
+    work *w = p->work;
+    const result_entry *result = &n->object.entry;
+    bool otherwise = !n->borrowed && is_worded_otherwise(n, result);
+    if (p->launched && (otherwise || !facts_load(w, &n->arena, n->facts, &n->object.inputs)))
+        return OUTCOME_PENDING;
+    error err = {.arena = &n->arena};
+    bool written = false;
+    if (!outputs_restore(n, &written, &err))
+        return err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
+    if (written && otherwise)
+        return OUTCOME_PENDING;
+    if (how == OUTCOME_RESTORED && !written && (n->borrowed || !p->launched))
+        how = OUTCOME_CURRENT;
+    if (how == OUTCOME_RESTORED)
+        explain_cause(n, CAUSE_CACHED);
+    if (how != OUTCOME_CURRENT && !p->dry_run) {
+        counter_add(w->services->db, how == OUTCOME_SPARED ? COUNTER_SPARED : COUNTER_HITS, 1);
+        counter_add(w->services->db, COUNTER_SAVED_MS, result->milliseconds);
+        if (how == OUTCOME_RESTORED)
+            spare_record_hit(n);
+    }
+    explain_outcome(n, how);
+    return how;
 }

@@ -1,21 +1,23 @@
-/* Getting a node's result from the store. Everything here may block. */
-#ifndef DAEMON_PLAN_LOOKUP_H
-#define DAEMON_PLAN_LOOKUP_H
+/* A node's result in the store. Everything here may block. */
+#ifndef DAEMON_ENGINE_LOOKUP_H
+#define DAEMON_ENGINE_LOOKUP_H
 
 #include "daemon/graph/graph.h"
 
-/* Whether the node's results are ever stored. */
-bool lookup_is_cached(const node *n);
+typedef enum lookup_verdict {
+    LOOKUP_MISS,
+    LOOKUP_MOVED, /* there is one, but it shows a position that has moved */
+    LOOKUP_HIT,
+} lookup_verdict;
 
-/* Finds the result, and puts its outputs in place. OUTCOME_PENDING means that it must be compiled.
- * The BMIs of its imports must be published. */
-outcome lookup_node(node *n);
-/* The second half of that, for a result found in another way: `how` is its outcome. */
-outcome lookup_accept(node *n, const result_entry *result, outcome how);
-/* Sets the `refutes` of a node that is about to get this outcome, in whatever way. */
-void lookup_check_positions(node *n, outcome o);
-
-/* Whether importers can count on the BMI that the entry names. */
-bool lookup_bmi_is_there(const node *n, const bmi_entry *bmi);
+/* Sets the node's compile key, and on a hit its result. */
+lookup_verdict lookup_result(node *n);
+/* Puts the outputs of the node's result in place, all but its BMI, and notes the outcome, which is
+ * `how` unless they were there already. OUTCOME_PENDING if the result does not serve after all. */
+outcome lookup_deliver(node *n, outcome how);
+/* Stores the node's result under its compile key. */
+void lookup_store(const node *n);
+/* What a result's `files` must be for this node. */
+digest lookup_files(const node *n);
 
 #endif

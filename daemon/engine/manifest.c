@@ -205,17 +205,35 @@ static bool is_steady(files *f, str path, digest expected, files_mark mark)
 static bool are_steady(const node *n, arena *a, const fact_list *facts, files_mark mark)
 {
     const work *w = n->plan->work;
-    files *f = w->services->files;
-    if (n->plan->host->names_bmis) {
-        nodes closure = node_closure(n, a);
-        VEC_EACH (provider, closure) {
-            if (!is_steady(f, (*provider)->path, (*provider)->bmi.blob, mark))
-                return false;
-        }
-    }
     return facts_steady(facts, mark) &&
-           is_steady(f, path_join(a, facts->cwd, n->command.source), n->source, mark) &&
+           is_steady(w->services->files, path_join(a, facts->cwd, n->command.source), n->source,
+                     mark) &&
            !facts_first_broken(w, facts->cwd, n->compiler->facts);
+}
+
+bool manifest_has_held(const node *n, digest facts, files_mark mark)
+{
+    work *w = n->plan->work;
+    arena scratch = {0};
+    fact_list list = {.work = w, .arena = &scratch, .cwd = n->command.setup->cwd};
+    files_sync(w->services->files);
+    bool held = facts_load(w, &scratch, facts, &list.entry) &&
+                !facts_first_broken(w, list.cwd, list.entry) &&
+                are_steady(n, &scratch, &list, mark);
+    arena_free(&scratch);
+    return held;
+}
+
+bool manifest_files_have_held(const bmi_set *set, files_mark mark)
+{
+    VEC_EACH (i, set->all) {
+        const node *n = (*i)->node;
+        const bmi *b = bmi_in(set, *i);
+        if (b->unsteady || (b->named.len && !is_steady(n->plan->work->services->files, n->path,
+                                                       b->entry.blob, mark)))
+            return false;
+    }
+    return true;
 }
 
 inputs manifest_observe(node *n, arena *a, str depfile, files_mark mark)

@@ -1,9 +1,8 @@
 #include "daemon/engine/outputs.h"
 
+#include "base/file.h"
 #include "base/path.h"
-#include "daemon/engine/explain.h"
-#include "daemon/graph/keys.h"
-#include "daemon/reuse/observers.h"
+#include "base/shell.h"
 
 str outputs_side_path(const node *n, arena *a, str extension)
 {
@@ -11,14 +10,21 @@ str outputs_side_path(const node *n, arena *a, str extension)
     return str_concat(a, path_without_extension(output), extension);
 }
 
-static bool holds(const node *n, str path, digest content)
+/* CMake gives `restat` only in its dyndep files. Ninja does not know of it until one has been made
+ * again, and then crashes on an object that is older than its source. */
+bool outputs_may_stay(const node *n)
+{
+    return !n->plan->launched || env_get(n->plan->work->request->env, "BMI_RESTAT").len;
+}
+
+bool outputs_hold(const node *n, str path, digest content)
 {
     digest present;
     return files_digest(n->plan->work->services->files, path, &present) &&
            digest_eq(present, content);
 }
 
-static bool write_blob(const node *n, str path, digest blob, error *err)
+bool outputs_write_blob(const node *n, str path, digest blob, error *err)
 {
     const work *w = n->plan->work;
     if (n->plan->dry_run)
@@ -33,26 +39,10 @@ static bool write_blob(const node *n, str path, digest blob, error *err)
 
 static bool restore(const node *n, str path, digest blob, bool *written, error *err)
 {
-    if (!n->plan->launched && holds(n, path, blob))
+    if (outputs_may_stay(n) && outputs_hold(n, path, blob))
         return true;
     *written = true;
-    return write_blob(n, path, blob, err);
-}
-
-/* Ninja's restat stops at a BMI whose time has not moved. It knows only of direct imports, so the
- * time must move when anything below has changed, even if the bytes have not. */
-static bool place_bmi(node *n, error *err)
-{
-    if (!n->bmi_output.len || !n->has_bmi)
-        return true;
-    work_put(n->plan->work, STORE_LOCAL, (store_label){S("bmi-file"), node_name(n)},
-             key_bmi_file(n->bmi.blob), &bmi_layout, &n->bmi);
-    bool stays = n->command.output.len && holds(n, n->bmi_output, n->bmi.blob) &&
-                 explain_same_imports(n) && !observers_bypassed_file(n);
-    if (!stays && !write_blob(n, n->bmi_output, n->bmi.blob, err))
-        return false;
-    observers_note_file(n);
-    return true;
+    return outputs_write_blob(n, path, blob, err);
 }
 
 static str object_path(const node *n, arena *a)
@@ -63,37 +53,38 @@ static str object_path(const node *n, arena *a)
 
 bool outputs_restore(node *n, bool *written, error *err)
 {
-    if (!place_bmi(n, err))
-        return false;
     str object = object_path(n, &n->arena);
     if (!object.len)
         return true;
-    VEC_EACH (side, n->result.side_outputs) {
+    VEC_EACH (side, n->object.entry.side_outputs) {
         /* An entry may come from a server, and must not choose where it is written. */
         strs allowed = toolchain_side_outputs(&n->arena, n->command.setup);
         if (!strs_has(allowed, side->extension) ||
             !restore(n, outputs_side_path(n, &n->arena, side->extension), side->blob, written, err))
             return false;
     }
-    return restore(n, object, n->result.output, written, err);
-}
-
-bool outputs_place_bmi(node *n, error *err)
-{
-    return place_bmi(n, err) ||
-           (!err->message.len && fail(err, "the cache has lost the BMI; build again"));
+    return restore(n, object, n->object.entry.output, written, err);
 }
 
 bool outputs_place_object(node *n, str object, error *err)
 {
     str path = object_path(n, &n->arena);
-    return !path.len || (!n->plan->launched && holds(n, path, n->result.output)) ||
+    return !path.len || (outputs_may_stay(n) && outputs_hold(n, path, n->object.entry.output)) ||
            work_write(n->plan->work, path, object, false, err);
+}
+
+void outputs_remove(const node *n)
+{
+    arena scratch = {0};
+    str output = node_output(n, &scratch);
+    if (output.len)
+        file_remove(output);
+    arena_free(&scratch);
 }
 
 outcome outputs_fail(node *n, const error *err)
 {
     n->problem = str_format(&n->arena, "bmi: error: %.*s\n", SA(err->message));
-    n->status = 1;
+    n->object.status = 1;
     return OUTCOME_FAILED;
 }

@@ -1,11 +1,11 @@
 #include "daemon/engine/report.h"
 
 #include "base/path.h"
-#include "daemon/engine/explain.h"
+#include "daemon/reuse/basis.h"
 
 /* An import whose BMI was made from an older text. */
 typedef struct aged {
-    const node *provider;
+    const interface *provider;
     const summary *before, *after;
     str source; /* absolute */
     bool mentioned;
@@ -22,19 +22,18 @@ static void find_aged(report *r)
 {
     const work *w = r->node->plan->work;
     summaries *all = &w->services->summaries;
-    nodes closure = node_closure(r->node, &r->arena);
-    VEC_EACH (each, closure) {
-        const node *n = *each;
-        if (!digest_is_set(n->bmi.summary))
+    changes changed = {0};
+    if (!basis_compare(r->node, &r->arena, r->node->object.entry.basis, &changed))
+        return;
+    VEC_EACH (c, changed) {
+        const interface *i = c->now;
+        if (digest_eq(c->before.summary.blob, i->entry.summary.blob))
             continue;
-        aged import = {.provider = n,
-                       .source = path_resolve(&r->arena, n->command.setup->cwd, n->bmi.source)};
-        digest now = n->named_bmi.len ? explain_last_summary(w, import.source) : n->text_summary;
-        if (!digest_is_set(now) || digest_eq(now, n->bmi.summary))
-            continue;
-        import.before = summaries_get(all, w->view, n->bmi.summary);
-        import.after = summaries_get(all, w->view, now);
-        VEC_PUSH(&r->arena, &r->aged, import);
+        VEC_PUSH(&r->arena, &r->aged,
+                 (aged){.provider = i,
+                        .before = summaries_get(all, w->view, c->before.summary.blob),
+                        .after = summaries_get(all, w->view, i->entry.summary.blob),
+                        .source = path_resolve(&r->arena, i->directory, i->source)});
     }
 }
 
@@ -72,7 +71,7 @@ static uint32_t moved_line(report *r, str file, uint32_t line)
         uint32_t moved = 0;
         if (import->before && import->after)
             moved = summary_move_line(import->before, import->after,
-                                      in_source ? import->provider->bmi.source : file, line);
+                                      in_source ? import->provider->source : file, line);
         import->mentioned |= (in_source && !moved) || (moved && moved != line);
         if (moved)
             return moved;
@@ -105,7 +104,7 @@ static void correct_places(void *arg)
                        "bmi: note: the BMI of '%.*s' is from an earlier text of %.*s with the same "
                        "interface; places in it are corrected, but quoted lines may be off "
                        "(BMI_EXACT=1 avoids this)\n",
-                       SA(node_name(import->provider)),
+                       SA(node_name(import->provider->node)),
                        SA(work_show(r->node->plan->work, import->source)));
     }
     r->text = buf_finish(&out, &r->arena);
@@ -120,10 +119,10 @@ void report_node(node *n)
     }
     report r = {.node = n};
     bool colour = n->command.colour ? n->command.colour > 0 : w->request->colour_stderr;
-    r.text = toolchain_present(&r.arena, n->result.err, colour);
+    r.text = toolchain_present(&r.arena, n->object.entry.err, colour);
     if (r.text.len && n->imports.len)
         task_offload(correct_places, &r);
-    work_print(w, STREAM_OUT, n->result.out);
+    work_print(w, STREAM_OUT, n->object.entry.out);
     work_print(w, STREAM_ERR, r.text);
     arena_free(&r.arena);
 }

@@ -1,6 +1,6 @@
 /* Showing the user what a compiler said. For tasks. */
-#ifndef DAEMON_PLAN_REPORT_H
-#define DAEMON_PLAN_REPORT_H
+#ifndef DAEMON_ENGINE_REPORT_H
+#define DAEMON_ENGINE_REPORT_H
 
 #include "daemon/graph/graph.h"
 

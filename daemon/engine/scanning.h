@@ -1,6 +1,6 @@
 /* The first look at units: the store's manifest, else the native scanner. */
-#ifndef DAEMON_PLAN_SCANNING_H
-#define DAEMON_PLAN_SCANNING_H
+#ifndef DAEMON_ENGINE_SCANNING_H
+#define DAEMON_ENGINE_SCANNING_H
 
 #include "daemon/graph/graph.h"
 

@@ -1,41 +1,98 @@
 #include "daemon/engine/schedule.h"
 
-#include "daemon/engine/compile.h"
-#include "daemon/engine/lookup.h"
-#include "daemon/graph/keys.h"
-#include "daemon/reuse/drift.h"
-#include "daemon/reuse/observers.h"
+#include <assert.h>
 
 /* Look-ups in a remote cache mostly wait, so many overlap. */
 enum { REMOTE_WIDTH = 12 };
 /* What a compile is taken to cost beyond its source's bytes, in bytes. */
 enum { BASE_COST = 4096 };
+/* Each task that waits holds a stack, so past this many, none is added while any other works. */
+enum { MOST_WAITING = 256 };
+
+typedef enum state {
+    STATE_UNWANTED,
+    STATE_WAITING, /* for its imports' interfaces, or for their outcomes */
+    STATE_READY,   /* for a look-up */
+    STATE_MISSED,
+    STATE_RUNNING,
+    STATE_DONE,
+} state;
+
+typedef enum event { EVENT_INTERFACE, EVENT_OUTCOME, EVENT_COUNT } event;
+
+typedef struct turn {
+    state state;
+    size_t awaited;             /* imports */
+    nodes waiting[EVENT_COUNT]; /* importers */
+    task_queue awaiting;        /* its outcome */
+    uint64_t priority;          /* the estimated time from its start to the end of the build */
+} turn;
+
+typedef struct schedule {
+    const schedule_rules *rules;
+    nodes ready, missed;
+    size_t running, lent;
+    bool looking;
+    task_group tasks;
+    task_queue awaiting_bmis;
+} schedule;
 
 static void advance(plan *p);
 
+void schedule_open(plan *p, const schedule_rules *rules)
+{
+    p->schedule = NEW(&p->arena, schedule);
+    p->schedule->rules = rules;
+}
+
+static turn *turn_of(node *n)
+{
+    if (!n->turn)
+        n->turn = NEW(&n->plan->arena, turn);
+    return n->turn;
+}
+
+#define FROM(before) (1U << STATE_##before)
+
+static void move(node *n, state next)
+{
+    static const unsigned allowed[] = {
+        [STATE_WAITING] = FROM(UNWANTED) | FROM(READY) | FROM(RUNNING) | FROM(DONE),
+        [STATE_READY] = FROM(WAITING),
+        [STATE_MISSED] = FROM(READY),
+        [STATE_RUNNING] = FROM(MISSED),
+        [STATE_DONE] = FROM(READY) | FROM(MISSED) | FROM(RUNNING),
+    };
+    assert(task_is_on_loop() && allowed[next] & 1U << n->turn->state);
+    n->turn->state = next;
+}
+
 static bool is_before(const node *x, const node *y)
 {
-    return x->priority != y->priority ? x->priority > y->priority : x->index < y->index;
+    uint64_t left = x->turn->priority;
+    uint64_t right = y->turn->priority;
+    return left != right ? left > right : x->index < y->index;
 }
 
 static void heap_push(plan *p, node *n)
 {
-    VEC_PUSH(&p->arena, &p->missed, n);
-    node **heap = p->missed.at;
-    size_t at = p->missed.len - 1;
+    nodes *missed = &p->schedule->missed;
+    VEC_PUSH(&p->arena, missed, n);
+    node **heap = missed->at;
+    size_t at = missed->len - 1;
     for (; at && is_before(n, heap[(at - 1) / 2]); at = (at - 1) / 2)
         heap[at] = heap[(at - 1) / 2];
     heap[at] = n;
 }
 
-static node *heap_pop(plan *p)
+static node *heap_pop(nodes *missed)
 {
-    node **heap = p->missed.at;
+    node **heap = missed->at;
     node *first = heap[0];
-    node *moved = heap[--p->missed.len];
+    node *moved = heap[--missed->len];
     size_t at = 0;
-    for (size_t child; (child = 2 * at + 1) < p->missed.len; at = child) {
-        child += child + 1 < p->missed.len && is_before(heap[child + 1], heap[child]);
+    for (size_t child; (child = 2 * at + 1) < missed->len; at = child) {
+        child += child + 1 < missed->len && is_before(heap[child + 1], heap[child]);
         if (!is_before(heap[child], moved))
             break;
         heap[at] = heap[child];
@@ -44,69 +101,80 @@ static node *heap_pop(plan *p)
     return first;
 }
 
-static bool has_stopped(const plan *p)
+bool schedule_has_stopped(const plan *p)
 {
-    return (p->failed && !p->keep_going) || p->lost_bmi || p->refuted ||
-           session_is_gone(p->work->session);
+    return (p->failed && !p->keep_going) || session_is_gone(p->work->session);
 }
 
-static void release_importers(node *n)
+static void make_ready(node *n)
 {
-    plan *p = n->plan;
-    VEC_EACH (importer, n->waiting) {
-        if (--(*importer)->unpublished == 0)
-            VEC_PUSH(&p->arena, &p->ready, *importer);
+    move(n, STATE_READY);
+    VEC_PUSH(&n->plan->arena, &n->plan->schedule->ready, n);
+}
+
+static void release(node *n, event what)
+{
+    VEC_EACH (importer, n->turn->waiting[what]) {
+        if (--(*importer)->turn->awaited == 0)
+            make_ready(*importer);
     }
-    n->waiting.len = 0;
+    n->turn->waiting[what].len = 0;
 }
 
-void schedule_publish(node *n)
+static void enqueue(node *n, event what)
 {
-    n->closure = key_closure(n);
-    n->published = true;
-    n->published_us = work_clock(n->plan->work);
-    release_importers(n);
+    move(n, STATE_WAITING);
+    VEC_EACH (e, n->imports) {
+        node *provider = e->provider;
+        if (provider->outcome != OUTCOME_PENDING ||
+            (what == EVENT_INTERFACE && provider->interface))
+            continue;
+        n->turn->awaited++;
+        VEC_PUSH(&n->plan->arena, &provider->turn->waiting[what], n);
+    }
+    if (!n->turn->awaited)
+        make_ready(n);
+}
+
+void schedule_publish(node *n, interface *i)
+{
+    assert(task_is_on_loop() && n->outcome == OUTCOME_PENDING);
+    n->interface = i;
+    release(n, EVENT_INTERFACE);
+    schedule_note_bmis(n->plan);
     advance(n->plan);
 }
 
-static void finish(node *n)
+void schedule_give(node *n, interface *i)
 {
-    plan *p = n->plan;
-    if (outcome_is_good(n->outcome) && n->has_bmi && !n->published) {
-        n->closure = key_closure(n);
-        n->published = true;
-    }
-    VEC_EACH (provider, n->refutes) {
-        /* No plan can change the build system's file; see launcher/bypass.h. */
-        p->refuted |= !(*provider)->named_bmi.len;
-        (*provider)->asked |= n->sights;
-        (*provider)->pinned = true;
-    }
-    p->done++;
-    p->failed += n->outcome == OUTCOME_FAILED;
-    p->work->changed |=
-        !p->dry_run && n->outcome != OUTCOME_CURRENT && n->outcome != OUTCOME_BLOCKED;
-    release_importers(n);
-    if (p->host->finished)
-        p->host->finished(p, n);
-    if (n->outcome == OUTCOME_CURRENT && outcome_is_good(n->earlier))
-        n->outcome = n->earlier;
-    task_wake_all(&n->awaiting);
+    turn_of(n)->state = STATE_DONE;
+    n->interface = i;
+    n->outcome = OUTCOME_CURRENT;
 }
 
-/* Puts the node in line for a look-up, once its imports are there. */
-static void enqueue(node *n)
+/* A partition has an interface only once an importer is known, which a compile may yet show. */
+static bool lacks_interface(const node *n, outcome o)
+{
+    return outcome_is_good(o) && !n->interface && node_needs_interface(n);
+}
+
+static void finish(node *n, outcome o)
 {
     plan *p = n->plan;
-    VEC_EACH (e, n->imports) {
-        node *provider = e->provider;
-        if (!provider->published && provider->outcome == OUTCOME_PENDING) {
-            n->unpublished++;
-            VEC_PUSH(&p->arena, &provider->waiting, n);
-        }
+    if (o == OUTCOME_PENDING || lacks_interface(n, o)) {
+        enqueue(n, EVENT_OUTCOME);
+        return;
     }
-    if (!n->unpublished)
-        VEC_PUSH(&p->arena, &p->ready, n);
+    move(n, STATE_DONE);
+    n->outcome = o;
+    p->done++;
+    p->failed += o == OUTCOME_FAILED;
+    p->work->changed |= !p->dry_run && o != OUTCOME_CURRENT && o != OUTCOME_BLOCKED;
+    release(n, EVENT_INTERFACE);
+    release(n, EVENT_OUTCOME);
+    if (p->host->finished)
+        p->host->finished(p, n);
+    task_wake_all(&n->turn->awaiting);
 }
 
 static void want(plan *p, nodes goals)
@@ -115,177 +183,220 @@ static void want(plan *p, nodes goals)
     nodes order = nodes_in_order(goals, &scratch);
     for (size_t i = order.len; i-- > 0;) {
         node *n = order.at[i];
-        if (n->wanted)
+        if (turn_of(n)->state != STATE_UNWANTED)
             continue;
-        n->priority += BASE_COST + n->size;
+        n->turn->priority += BASE_COST + n->size;
         VEC_EACH (e, n->imports) {
-            if (!e->provider->wanted && e->provider->priority < n->priority)
-                e->provider->priority = n->priority;
+            turn *below = turn_of(e->provider);
+            if (below->state == STATE_UNWANTED && below->priority < n->turn->priority)
+                below->priority = n->turn->priority;
         }
     }
-    VEC_EACH (n, order) {
-        /* A unit that was built with no importer in sight may have to give its BMI after all. */
-        bool again = outcome_is_good((*n)->outcome) && node_needs_bmi(*n) && !(*n)->published;
-        if ((*n)->wanted && !again)
+    VEC_EACH (each, order) {
+        node *n = *each;
+        if (n->turn->state != STATE_UNWANTED && !lacks_interface(n, n->outcome))
             continue;
-        (*n)->wanted = true;
-        (*n)->outcome = OUTCOME_PENDING;
+        n->outcome = OUTCOME_PENDING;
         p->wanted++;
-        enqueue(*n);
+        enqueue(n, EVENT_INTERFACE);
     }
     arena_free(&scratch);
 }
 
-static void run_compile(void *arg)
+/* OUTCOME_PENDING while any import is, and else whether they all are good. */
+static outcome outcome_of_imports(const node *n)
 {
-    node *n = arg;
-    plan *p = n->plan;
-    if (compile_node(n)) {
-        finish(n);
-    } else {
-        want(p, (nodes){&n, 1, 0});
-        enqueue(n);
+    outcome all = OUTCOME_CURRENT;
+    VEC_EACH (e, n->imports) {
+        if (e->provider->outcome == OUTCOME_PENDING)
+            all = OUTCOME_PENDING;
+        else if (!outcome_is_good(e->provider->outcome) || !e->provider->interface)
+            return OUTCOME_BLOCKED;
     }
-    p->running--;
-    advance(p);
+    return all;
 }
 
-static bool can_start(node *n)
-{
-    if (n->problem.len) {
-        n->outcome = OUTCOME_FAILED;
-        n->status = 1;
-        return false;
-    }
-    bool blocked = has_stopped(n->plan);
-    VEC_EACH (e, n->imports)
-        blocked |= !e->provider->published;
-    if (blocked) {
-        n->outcome = OUTCOME_BLOCKED;
-        return false;
-    }
-    n->above_drift = drift_is_below(n);
-    observers_look_below(n);
-    return true;
-}
-
-typedef struct batch {
-    nodes nodes;
-    outcome *found;
-} batch;
+typedef struct look {
+    node *node;
+    bool is_final;
+    finding found;
+} look;
 
 static void look_up(void *arg, size_t index)
 {
-    const batch *b = arg;
-    node *n = b->nodes.at[index];
-    b->found[index] = lookup_node(n);
-    lookup_check_positions(n, b->found[index]);
+    look *l = (look *)arg + index;
+    l->found = l->node->plan->schedule->rules->look_up(l->node, l->is_final);
+}
+
+static void conclude_look(const look *l)
+{
+    node *n = l->node;
+    if (l->found.hit)
+        n->plan->schedule->rules->publish(n);
+    if (l->found.outcome != OUTCOME_PENDING || l->found.hit) {
+        finish(n, l->found.outcome);
+    } else {
+        move(n, STATE_MISSED);
+        heap_push(n->plan, n);
+    }
 }
 
 static void run_lookups(void *arg)
 {
     plan *p = arg;
-    while (p->ready.len) {
+    schedule *s = p->schedule;
+    while (s->ready.len) {
         arena scratch = {0};
-        batch b = {0};
+        VEC(look) batch = {0};
         /* Finishing one may add more. */
-        for (size_t i = 0; i < p->ready.len; i++) {
-            node *n = p->ready.at[i];
-            if (can_start(n))
-                VEC_PUSH(&scratch, &b.nodes, n);
+        for (size_t i = 0; i < s->ready.len; i++) {
+            node *n = s->ready.at[i];
+            outcome below = outcome_of_imports(n);
+            node_see_imports(n);
+            if (n->problem.len)
+                finish(n, OUTCOME_FAILED);
+            else if (below == OUTCOME_BLOCKED || schedule_has_stopped(p))
+                finish(n, OUTCOME_BLOCKED);
             else
-                finish(n);
+                VEC_PUSH(&scratch, &batch, (look){n, below == OUTCOME_CURRENT, {0}});
         }
-        p->ready.len = 0;
-        b.found = NEW_ARRAY(&scratch, outcome, b.nodes.len);
-        task_parallel(b.nodes.len, p->work->remote ? REMOTE_WIDTH : 0, look_up, &b);
-        for (size_t i = 0; i < b.nodes.len; i++) {
-            node *n = b.nodes.at[i];
-            n->outcome = b.found[i];
-            if (n->outcome == OUTCOME_PENDING)
-                heap_push(p, n);
-            else
-                finish(n);
-        }
+        s->ready.len = 0;
+        task_parallel(batch.len, p->work->remote ? REMOTE_WIDTH : 0, look_up, batch.at);
+        VEC_EACH (l, batch)
+            conclude_look(l);
         arena_free(&scratch);
         advance(p);
     }
-    p->looking = false;
+    s->looking = false;
+}
+
+static void run_node(void *arg)
+{
+    node *n = arg;
+    outcome o = n->plan->schedule->rules->run(n);
+    /* The compiler may have shown more imports. */
+    if (o == OUTCOME_PENDING)
+        want(n->plan, (nodes){&n, 1, 0});
+    finish(n, o);
+}
+
+typedef struct counted {
+    plan *plan;
+    void (*run)(void *);
+    void *arg;
+} counted;
+
+static void run_counted(void *arg)
+{
+    const counted *c = arg;
+    c->run(c->arg);
+    c->plan->schedule->running--;
+    advance(c->plan);
+}
+
+void schedule_spawn(plan *p, void (*run)(void *), void *arg)
+{
+    p->schedule->running++;
+    task_spawn(&p->schedule->tasks, run_counted,
+               arena_copy(&p->arena, &(counted){p, run, arg}, sizeof(counted)));
+}
+
+static bool has_free_slot(const plan *p)
+{
+    const schedule *s = p->schedule;
+    if (s->running >= p->work->request->slots + s->lent ||
+        (s->lent >= MOST_WAITING && s->running > s->lent))
+        return false;
+    /* Importers that have just become ready may be on a longer path than any that waits. */
+    for (size_t i = 0; i < s->ready.len && !p->work->remote; i++) {
+        if (is_before(s->ready.at[i], s->missed.at[0]))
+            return false;
+    }
+    return true;
 }
 
 static void advance(plan *p)
 {
-    while (p->missed.len && (p->running < p->work->request->slots + p->lent || has_stopped(p))) {
-        /* Importers that have just become ready may be on a longer path than any that waits. */
-        bool outranked = false;
-        for (size_t i = 0; i < p->ready.len && !outranked && !p->work->remote; i++)
-            outranked = is_before(p->ready.at[i], p->missed.at[0]);
-        if (outranked)
-            break;
-        node *n = heap_pop(p);
-        if (has_stopped(p)) {
-            n->outcome = OUTCOME_BLOCKED;
-            finish(n);
+    schedule *s = p->schedule;
+    while (s->missed.len && (schedule_has_stopped(p) || has_free_slot(p))) {
+        node *n = heap_pop(&s->missed);
+        if (schedule_has_stopped(p)) {
+            finish(n, OUTCOME_BLOCKED);
         } else {
-            p->running++;
-            task_spawn(&p->tasks, run_compile, n);
+            move(n, STATE_RUNNING);
+            schedule_spawn(p, run_node, n);
         }
     }
-    if (p->ready.len && !p->looking) {
-        p->looking = true;
-        task_spawn(&p->tasks, run_lookups, p);
+    if (s->ready.len && !s->looking) {
+        s->looking = true;
+        task_spawn(&s->tasks, run_lookups, p);
     }
+}
+
+static void lend_and_wait(plan *p, task_queue *queue)
+{
+    p->schedule->lent++;
+    advance(p);
+    task_wait(queue);
+    p->schedule->lent--;
+}
+
+void schedule_await_bmis(plan *p)
+{
+    lend_and_wait(p, &p->schedule->awaiting_bmis);
+}
+
+void schedule_note_bmis(plan *p)
+{
+    task_wake_all(&p->schedule->awaiting_bmis);
+}
+
+void schedule_take_lease(plan *p, digest key, lease *l)
+{
+    leases *all = &p->work->services->leases;
+    bool waits = lease_is_held(all, key);
+    p->schedule->lent += waits;
+    if (waits)
+        advance(p);
+    lease_take(all, key, p->work->session, l);
+    p->schedule->lent -= waits;
+}
+
+bool schedule_is_overtaken(const node *n)
+{
+    VEC_EACH (e, n->imports) {
+        if (e->interface != e->provider->interface)
+            return true;
+    }
+    return false;
+}
+
+outcome schedule_await_imports(node *n)
+{
+    VEC_EACH (e, n->imports) {
+        /* Advancing may itself finish the provider, if the plan has stopped. */
+        for (advance(n->plan); e->provider->outcome == OUTCOME_PENDING;)
+            lend_and_wait(n->plan, &e->provider->turn->awaiting);
+    }
+    outcome all = outcome_of_imports(n);
+    return all == OUTCOME_CURRENT && schedule_is_overtaken(n) ? OUTCOME_PENDING : all;
 }
 
 bool schedule_await(node *n)
 {
-    plan *p = n->plan;
-    want(p, (nodes){&n, 1, 0});
-    /* The caller may be a compile that has found one more import; it lends its slot. */
-    p->lent++;
-    advance(p);
-    while (n->outcome == OUTCOME_PENDING)
-        task_wait(&n->awaiting);
-    p->lent--;
-    return n->published;
-}
-
-/* Forgets the results. What was compiled is in the store, and is found again at once. A failure
- * stands, unless a lost BMI may have caused it. */
-static void start_again(plan *p)
-{
-    p->wanted = p->done = p->failed = p->lost_bmi ? 0 : p->failed;
-    VEC_EACH (each, p->nodes) {
-        node *n = *each;
-        if (n->named_bmi.len)
-            continue;
-        n->has_bmi = n->published = n->bmi_kept = n->imagined = n->above_drift = false;
-        n->first_moved = 0;
-        n->refutes.len = 0;
-        if (n->outcome == OUTCOME_FAILED && !p->lost_bmi)
-            continue;
-        if (outcome_is_good(n->outcome))
-            n->earlier = n->outcome;
-        n->wanted = false;
-        n->priority = 0;
-        n->outcome = OUTCOME_PENDING;
-    }
-    p->verify_bmis |= p->lost_bmi;
-    p->lost_bmi = p->refuted = false;
-    task_offload(work_sync, p->work);
+    want(n->plan, (nodes){&n, 1, 0});
+    for (advance(n->plan); n->outcome == OUTCOME_PENDING;)
+        lend_and_wait(n->plan, &n->turn->awaiting);
+    return outcome_is_good(n->outcome);
 }
 
 bool schedule_run(plan *p, nodes goals)
 {
-    for (;;) {
-        want(p, goals);
-        advance(p);
-        task_join(&p->tasks);
-        if (!p->lost_bmi && !p->refuted)
-            break;
-        start_again(p);
-    }
+    want(p, goals);
+    advance(p);
+    task_join(&p->schedule->tasks);
     VEC_EACH (n, goals) {
+        assert((*n)->outcome != OUTCOME_PENDING);
         if (!outcome_is_good((*n)->outcome))
             return false;
     }

@@ -84,7 +84,7 @@ static str run_step(trial *t, step what, str text, bool debug_info)
     task_offload(write_source, t);
     if (t->mishap)
         return S("");
-    str bmi = str_concat(a, S("a"), str_of(c->toolchain.family->bmi_suffix));
+    str file = str_concat(a, S("a"), str_of(c->toolchain.family->bmi_suffix));
     command made = {
         .setup = &s, .source = t->source, .language = LANGUAGE_CXX, .product = PRODUCT_OBJECT};
     unit u = {.kind = UNIT_PLAIN};
@@ -95,11 +95,11 @@ static str run_step(trial *t, step what, str text, bool debug_info)
                       .output = S(OUTPUT_FILE),
                       .repository = t->folder};
     if (what == STEP_IMPORTER)
-        VEC_PUSH(a, &run.imports, (module_file){S("a"), bmi});
+        VEC_PUSH(a, &run.imports, (module_file){S("a"), file});
     else
         u = (unit){.kind = UNIT_INTERFACE, .name = S("a")};
     if (what == STEP_MODULE)
-        run.bmi_output = path_join(a, t->folder, bmi);
+        run.bmi_output = path_join(a, t->folder, file);
     job j = toolchain_job(a, &c->toolchain, &run);
     job_result result = {0};
     t->mishap |= !session_run(c->work->session, a, &j, &result) || result.status >= FIRST_MISHAP;

@@ -1,8 +1,8 @@
 /* A compiler that is newer than any tested earns its trust. Once on each machine, a few tiny
  * compiles check the habits that skipping relies on (toolchain/habits.h). Until it has passed, and
  * for good if it fails, its units are built as with --exact. For tasks. */
-#ifndef DAEMON_PLAN_TRUST_H
-#define DAEMON_PLAN_TRUST_H
+#ifndef DAEMON_ENGINE_TRUST_H
+#define DAEMON_ENGINE_TRUST_H
 
 #include "daemon/graph/graph.h"
 

@@ -1,6 +1,6 @@
 /* A compiler under one set of flags: what it is, and how it preprocesses. */
-#ifndef DAEMON_PLAN_COMPILER_H
-#define DAEMON_PLAN_COMPILER_H
+#ifndef DAEMON_GRAPH_COMPILER_H
+#define DAEMON_GRAPH_COMPILER_H
 
 #include "daemon/request/facts.h"
 #include "daemon/toolchain/toolchain.h"

@@ -2,6 +2,7 @@
 
 #include "base/path.h"
 #include "daemon/graph/searched.h"
+#include "daemon/summary/sight.h"
 #include "daemon/toolchain/habits.h"
 
 #include <stdlib.h>
@@ -15,6 +16,8 @@ plan *plan_new(work *w, const plan_host *host, void *context)
                 .exact = w->settings.exact,
                 .spare = w->settings.spare && !w->settings.exact};
     p->shared.arena = &p->arena;
+    p->bases.arena = &p->bases_arena;
+    pthread_mutex_init(&p->lock, NULL);
     VEC_PUSH(&w->arena, &w->plans, p);
     return p;
 }
@@ -23,6 +26,8 @@ void plan_free(plan *p)
 {
     VEC_EACH (n, p->nodes)
         arena_free(&(*n)->arena);
+    pthread_mutex_destroy(&p->lock);
+    arena_free(&p->bases_arena);
     arena_free(&p->arena);
     free(p);
 }
@@ -47,12 +52,34 @@ node *plan_add(plan *p, const command *c)
     node *n = plan_add_blank(p);
     n->command = *c;
     n->compiler = found;
-    if (!found->problem.len)
+    if (!found->problem.len) {
         n->features =
             same ? last->features : toolchain_position_features(&found->toolchain, c->setup);
+        p->sights |= node_possible_sights(n);
+    }
     searched_locate(n);
     n->path = path_resolve(&p->arena, c->setup->cwd, n->command.source);
     return n;
+}
+
+void node_see_imports(node *n)
+{
+    VEC_EACH (e, n->imports)
+        e->interface = e->provider->interface;
+}
+
+interfaces node_interfaces(const node *n, arena *a)
+{
+    size_t count = n->imports.len;
+    interfaces all = {NEW_ARRAY(a, interface *, count), count, count};
+    for (size_t i = 0; i < count; i++)
+        all.at[i] = n->imports.at[i].interface;
+    return all;
+}
+
+interfaces node_interfaces_below(const node *n, arena *a)
+{
+    return interfaces_in_order(node_interfaces(n, a), a);
 }
 
 /* A set of nodes. */
@@ -151,12 +178,16 @@ bool node_makes_bmi(const node *n)
     return node_is_header_unit(n) || unit_provides(&n->unit);
 }
 
-bool node_needs_bmi(const node *n)
+bool node_makes_only_bmi(const node *n)
+{
+    return n->command.product == PRODUCT_BMI || n->command.names.only_imported;
+}
+
+bool node_needs_interface(const node *n)
 {
     bool partition =
         n->unit.kind == UNIT_INTERFACE_PARTITION || n->unit.kind == UNIT_IMPLEMENTATION_PARTITION;
-    bool asked = n->bmi_output.len && !n->bmi_optional;
-    return node_makes_bmi(n) && (n->imported || asked || !partition);
+    return node_makes_bmi(n) && (n->imported || n->plan->launched || !partition);
 }
 
 bool node_uses_modules(const node *n)
@@ -169,6 +200,31 @@ bool node_is_exact(const node *n)
     const compiler *c = n->compiler;
     return n->plan->exact || (node_uses_modules(n) && !c->problem.len &&
                               toolchain_is_untested(&c->toolchain) && !c->trusted);
+}
+
+bool node_is_cached(const node *n)
+{
+    return !n->plan->uncached &&
+           !toolchain_has_side_effect(&n->compiler->toolchain, n->command.setup);
+}
+
+bool node_emits_positions(const node *n)
+{
+    return n->features.instruments ||
+           (n->compiler->toolchain.debug_info && !n->plan->work->settings.loose_lines);
+}
+
+unsigned node_possible_sights(const node *n)
+{
+    return SIGHT_CALLERS | (node_emits_positions(n) ? SIGHT_FLAGS : 0U) |
+           (n->compiler->toolchain.family->type_names_hold_lines ? SIGHT_TYPE_NAMES : 0U) |
+           (n->features.reflection ? SIGHT_REFLECTION : 0U) |
+           (n->features.strict ? SIGHT_WARNINGS : 0U);
+}
+
+str node_stored_name(const node *n)
+{
+    return node_is_header_unit(n) && !n->named_bmi.len ? n->command.source : n->unit.name;
 }
 
 str node_name(const node *n)
@@ -195,16 +251,4 @@ str node_import_place(const node *n, const unit_import *import, arena *a)
     file = work_show(n->plan->work, file);
     return import->line ? str_format(a, "%.*s:%u:%u", SA(file), import->line, import->column)
                         : file;
-}
-
-const char *outcome_name(outcome o)
-{
-    static const char *const names[] = {"pending",  "current", "restored", "spared",
-                                        "compiled", "failed",  "blocked"};
-    return names[o];
-}
-
-bool outcome_is_good(outcome o)
-{
-    return o >= OUTCOME_CURRENT && o <= OUTCOME_COMPILED;
 }

@@ -29,22 +29,35 @@ digest key_inputs(const node *n)
             continue;
         hasher h = work_key("inputs");
         hasher_add_digest(&h, key);
-        hasher_add_digest(&h, e->provider->closure);
+        hasher_add_digest(&h, e->interface->entry.id);
         key = hasher_finish(&h);
     }
     return key;
 }
 
-/* The order in which a source imports is in its text and its summary, so it is left out here. */
-static void add_imports(hasher *h, const node *n)
+digest key_set(const char *purpose, digests members)
 {
     arena scratch = {0};
-    strs closures = {0};
-    VEC_EACH (e, n->imports)
-        strs_push(&scratch, &closures, digest_str(&e->provider->closure));
-    strs_sort_unique(&closures);
-    hasher_add_list(h, closures);
+    strs sorted = {0};
+    VEC_EACH (member, members)
+        strs_push(&scratch, &sorted, digest_str(member));
+    strs_sort_unique(&sorted);
+    hasher h = hasher_start(purpose);
+    hasher_add_list(&h, sorted);
     arena_free(&scratch);
+    return hasher_finish(&h);
+}
+
+/* The order in which a source imports is in its text and its summary, so it is left out here. */
+digest key_imports(const node *n)
+{
+    arena scratch = {0};
+    digests ids = {0};
+    VEC_EACH (e, n->imports)
+        VEC_PUSH(&scratch, &ids, e->interface->entry.id);
+    digest all = key_set("imports", ids);
+    arena_free(&scratch);
+    return all;
 }
 
 static bool has_relative_input(const command *c)
@@ -57,7 +70,6 @@ static bool has_relative_input(const command *c)
     return !path_is_absolute(c->source);
 }
 
-/* Adds the paths that end up inside what the compiler writes. */
 static void add_place(hasher *h, const node *n)
 {
     const setup *s = n->command.setup;
@@ -82,17 +94,18 @@ static void add_place(hasher *h, const node *n)
     }
 }
 
-static bool emits_positions(const node *n)
+digest key_place(const node *n)
 {
-    return n->features.instruments ||
-           (n->compiler->toolchain.debug_info && !n->plan->work->settings.loose_lines);
+    hasher h = hasher_start("place");
+    add_place(&h, n);
+    return hasher_finish(&h);
 }
 
 summary_options key_summary_options(const node *n)
 {
     const compiler *c = n->compiler;
     const family *f = c->toolchain.family;
-    return (summary_options){.positions = emits_positions(n),
+    return (summary_options){.positions = node_emits_positions(n),
                              .contracts = n->features.contracts,
                              .strict = n->features.strict,
                              .loads_all = n->features.loads_all,
@@ -127,8 +140,6 @@ static void add_product(hasher *h, const node *n)
     hasher_add_list(h, toolchain_verbatim(&scratch, &n->compiler->toolchain, c));
     if (toolchain_side_outputs(&scratch, c->setup).len)
         hasher_add(h, c->output);
-    /* GCC's depfile names the imports' files. */
-    hasher_add(h, n->imports.len ? c->names.repository : S(""));
     arena_free(&scratch);
 }
 
@@ -136,14 +147,14 @@ digest key_compile(const node *n)
 {
     hasher h = start_text("compile", n);
     add_product(&h, n);
-    add_imports(&h, n);
+    hasher_add_digest(&h, key_imports(n));
     hasher_add_u64(&h, n->plan->spare && n->imports.len);
     return hasher_finish(&h);
 }
 
 digest key_baseline(const node *n)
 {
-    hasher h = start_text("baseline", n);
+    hasher h = start_text("last result", n);
     add_product(&h, n);
     return hasher_finish(&h);
 }
@@ -153,7 +164,7 @@ digest key_own_headers(const node *n)
     arena scratch = {0};
     hasher h = work_key("own headers");
     hasher_add_digest(&h, key_inputs(n));
-    hasher_add(&h, fields_encode(&scratch, &facts_layout, &n->inputs));
+    hasher_add(&h, fields_encode(&scratch, &facts_layout, &n->object.inputs));
     arena_free(&scratch);
     return hasher_finish(&h);
 }
@@ -170,35 +181,59 @@ digest key_summary(const node *n)
     hasher h = start_text("summary", n);
     add_mode(&h, n);
     VEC_EACH (e, n->imports)
-        hasher_add(&h, e->provider->bmi.traits);
+        hasher_add(&h, e->interface->entry.summary.traits);
     return hasher_finish(&h);
 }
 
-digest key_interface(const node *n, digest summary_digest)
+digest key_interface(const node *n, digest text)
 {
-    hasher h = work_key("interface");
+    const command *c = &n->command;
+    hasher h = work_key("interface id");
     add_unit(&h, n);
     add_place(&h, n);
     add_mode(&h, n);
-    add_imports(&h, n);
-    /* A BMI that is made alone may be of another kind than one that comes with an object. */
-    hasher_add_u64(&h, n->command.product == PRODUCT_BMI && n->command.names.wants_output);
-    hasher_add_digest(&h, digest_is_set(summary_digest) ? summary_digest : key_compile(n));
+    hasher_add_digest(&h, key_imports(n));
+    /* A command that makes only a BMI may make another kind than one that comes with an object. */
+    hasher_add_u64(&h, c->product >= PRODUCT_BMI && c->names.wants_output ? c->product : 0);
+    hasher_add_digest(&h, text);
     return hasher_finish(&h);
 }
 
-digest key_variant(digest interface, str difference)
+digest key_bmi(digest id, digest against)
+{
+    hasher h = work_key("BMI");
+    hasher_add_digest(&h, id);
+    hasher_add_digest(&h, against);
+    return hasher_finish(&h);
+}
+
+digest key_text(const interface *i, digest source, digest facts)
+{
+    hasher h = work_key("interface text");
+    hasher_add_digest(&h, i->setup);
+    hasher_add_digest(&h, i->entry.summary.blob);
+    hasher_add_digest(&h, source);
+    hasher_add_digest(&h, facts);
+    VEC_EACH (import, i->imports) {
+        hasher_add(&h, (*import)->entry.summary.traits);
+        if (node_is_header_unit((*import)->node))
+            hasher_add_digest(&h, (*import)->entry.id);
+    }
+    return hasher_finish(&h);
+}
+
+digest key_placed(str path)
+{
+    hasher h = work_key("placed");
+    hasher_add(&h, path);
+    return hasher_finish(&h);
+}
+
+digest key_variant(digest key, digest difference)
 {
     hasher h = work_key("variant");
-    hasher_add_digest(&h, interface);
-    hasher_add(&h, difference);
-    return hasher_finish(&h);
-}
-
-digest key_linkage(digest bmi)
-{
-    hasher h = work_key("linkage");
-    hasher_add_digest(&h, bmi);
+    hasher_add_digest(&h, key);
+    hasher_add_digest(&h, difference);
     return hasher_finish(&h);
 }
 
@@ -207,16 +242,6 @@ digest key_observed(digest setup_key, str path)
     hasher h = work_key("observed");
     hasher_add_digest(&h, setup_key);
     hasher_add(&h, path);
-    return hasher_finish(&h);
-}
-
-digest key_anchor(const node *n, const bmi_entry *own)
-{
-    hasher h = work_key("anchor");
-    hasher_add_digest(&h, key_interface(n, own->floating));
-    hasher_add(&h, own->traits);
-    /* Checkouts may share BMIs, but each goes through its own edits. */
-    hasher_add(&h, n->path);
     return hasher_finish(&h);
 }
 
@@ -256,7 +281,7 @@ digest key_meaning(const node *n, digest summary_digest)
     }
     VEC_EACH (e, n->imports) {
         if (!stdlib_has_module(e->provider->unit.name))
-            hasher_add_digest(&h, e->provider->bmi.interface);
+            hasher_add_digest(&h, e->interface->entry.meaning);
     }
     return hasher_finish(&h);
 }
@@ -265,15 +290,5 @@ digest key_bmi_file(digest content)
 {
     hasher h = work_key("BMI file");
     hasher_add_digest(&h, content);
-    return hasher_finish(&h);
-}
-
-digest key_closure(const node *n)
-{
-    hasher h = work_key("closure");
-    hasher_add_digest(&h, n->bmi.blob);
-    hasher_add(&h, n->unit.name);
-    hasher_add(&h, n->named_bmi);
-    add_imports(&h, n);
     return hasher_finish(&h);
 }

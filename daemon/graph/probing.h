@@ -4,8 +4,8 @@
  * if its configuration leads on to other files. Its probe is then traced, and rests on every path
  * that it touched, on the whole environment and on the processor. Where the client cannot trace,
  * such a driver is asked on every request. */
-#ifndef DAEMON_PLAN_PROBING_H
-#define DAEMON_PLAN_PROBING_H
+#ifndef DAEMON_GRAPH_PROBING_H
+#define DAEMON_GRAPH_PROBING_H
 
 #include "daemon/graph/compiler.h"
 

@@ -1,6 +1,6 @@
 /* Questions put to a compiler, whose answers are kept on this machine while their facts hold. */
-#ifndef DAEMON_PLAN_QUERY_H
-#define DAEMON_PLAN_QUERY_H
+#ifndef DAEMON_GRAPH_QUERY_H
+#define DAEMON_GRAPH_QUERY_H
 
 #include "daemon/request/facts.h"
 

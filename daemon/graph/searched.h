@@ -1,7 +1,7 @@
 /* Sources that the compiler looks for on the include path, as under -fsearch-include-path. The
  * compiler is given the name, which __BASE_FILE__ shows. All else needs the path. */
-#ifndef DAEMON_PLAN_SEARCHED_H
-#define DAEMON_PLAN_SEARCHED_H
+#ifndef DAEMON_GRAPH_SEARCHED_H
+#define DAEMON_GRAPH_SEARCHED_H
 
 #include "daemon/graph/graph.h"
 

@@ -1,7 +1,7 @@
 /* Units that no source list names: header units, and the standard library's modules. Each is added
  * to a plan once, however many units import it. For tasks. */
-#ifndef DAEMON_PLAN_SHARED_UNITS_H
-#define DAEMON_PLAN_SHARED_UNITS_H
+#ifndef DAEMON_GRAPH_SHARED_UNITS_H
+#define DAEMON_GRAPH_SHARED_UNITS_H
 
 #include "daemon/graph/graph.h"
 

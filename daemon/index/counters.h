@@ -9,6 +9,7 @@
 #define COUNTER_COMPILES "compiles"
 #define COUNTER_FAILURES "failures"
 #define COUNTER_BMIS_KEPT "bmis_kept"
+#define COUNTER_BMIS_ALONE "bmis_alone"
 #define COUNTER_SPARED "spared"
 #define COUNTER_SAVED_MS "milliseconds_saved"
 /* Each of these is followed by a reason. */

@@ -1,8 +1,8 @@
 /* The atlas: a tree's units and the imports between them, for the commands that only look. It
  * takes the tree as it is, so imports may be unresolved or form cycles. It points into no request,
  * and the last one made serves later requests until a file, the store or the index changes. */
-#ifndef DAEMON_ATLAS_ATLAS_H
-#define DAEMON_ATLAS_ATLAS_H
+#ifndef DAEMON_QUERY_ATLAS_H
+#define DAEMON_QUERY_ATLAS_H
 
 #include "daemon/graph/graph.h"
 

@@ -1,6 +1,6 @@
 /* The units of an atlas in the order of their imports, cycles or not. */
-#ifndef DAEMON_ATLAS_ATLAS_ORDER_H
-#define DAEMON_ATLAS_ATLAS_ORDER_H
+#ifndef DAEMON_QUERY_ATLAS_ORDER_H
+#define DAEMON_QUERY_ATLAS_ORDER_H
 
 #include "daemon/query/atlas.h"
 

@@ -45,12 +45,13 @@ static strs list_modules(plan *p, arena *a)
     return ((const partial *)p->context)->atlas->names;
 }
 
-plan *atlas_plan_new(work *w, const atlas *t)
+plan *atlas_plan_new(work *w, const atlas *t, const executor *e)
 {
     static const plan_host host = {.provider = find_provider, .modules = list_modules};
     partial *part = NEW(&w->arena, partial);
-    plan *p = plan_new(w, &host, part);
+    plan *p = engine_plan(w, &host, part);
     *part = (partial){.atlas = t, .nodes.arena = &p->arena};
-    p->dry_run = p->keep_going = p->drifts = true;
+    engine_use(p, e);
+    p->keep_going = true;
     return p;
 }

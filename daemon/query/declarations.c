@@ -2,7 +2,7 @@
 
 #include "base/path.h"
 #include "daemon/engine/discover.h"
-#include "daemon/engine/jobs.h"
+#include "daemon/engine/preprocess.h"
 #include "daemon/query/atlas_plan.h"
 #include "daemon/query/past.h"
 
@@ -111,7 +111,7 @@ static void recall(void *arg, size_t index)
     const atlas_unit *u = r->result->unit;
     arena scratch = {0};
     past_compiles past = past_of(w, &scratch, u->path);
-    if (past.len && !past_change(w, &scratch, u, &past.at[0]).len) {
+    if (past.len && past_holds(w, u, &past.at[0])) {
         const summary *s =
             summaries_get(&w->services->summaries, w->view, past.at[0].state.summary);
         if (s)
@@ -183,7 +183,7 @@ static void read_some(void *arg)
             nodes goal = {&n, 1, 0};
             discover_units(all->plan, goal);
             r->work->unwatched = true;
-            if (jobs_preprocess(n, &scratch, S(""), &output))
+            if (preprocess(n, &scratch, S(""), &output))
                 r->text = output.text;
         }
         task_offload(split, r);
@@ -194,7 +194,8 @@ static void read_some(void *arg)
 declarations declarations_of(work *w, const atlas *t, atlas_units units, str name)
 {
     declarations found = {NEW_ARRAY(&w->arena, declared, units.len), units.len, units.len};
-    readers all = {atlas_plan_new(w, t), NEW_ARRAY(&w->arena, reading, units.len), units.len, 0};
+    readers all = {atlas_plan_new(w, t, &executor_dry), NEW_ARRAY(&w->arena, reading, units.len),
+                   units.len, 0};
     for (size_t i = 0; i < units.len; i++) {
         found.at[i].unit = units.at[i];
         all.all[i] = (reading){.work = w, .name = name, .result = &found.at[i]};

@@ -1,7 +1,7 @@
 /* What units declare: by the summaries of their last compiles, else through the preprocessor, and
  * where that fails, by their own text. */
-#ifndef DAEMON_ATLAS_DECLARATIONS_H
-#define DAEMON_ATLAS_DECLARATIONS_H
+#ifndef DAEMON_QUERY_DECLARATIONS_H
+#define DAEMON_QUERY_DECLARATIONS_H
 
 #include "daemon/config/json.h"
 #include "daemon/query/atlas.h"

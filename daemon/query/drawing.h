@@ -1,6 +1,6 @@
 /* The graph of imports as a picture: a tree for the terminal, or DOT for Graphviz. */
-#ifndef DAEMON_ATLAS_DRAWING_H
-#define DAEMON_ATLAS_DRAWING_H
+#ifndef DAEMON_QUERY_DRAWING_H
+#define DAEMON_QUERY_DRAWING_H
 
 #include "daemon/emit/page.h"
 #include "daemon/query/atlas_order.h"

@@ -1,21 +1,24 @@
-/* What the next build would do with a source, found without compiling it. Where bmi has the
- * commands, this is a dry run. Behind the launcher, it goes by what has changed since the index's
- * last outcomes. For tasks. */
-#ifndef DAEMON_ATLAS_FORECAST_H
-#define DAEMON_ATLAS_FORECAST_H
+/* What the next build would do with a source, from a dry run of the engine. For tasks. */
+#ifndef DAEMON_QUERY_FORECAST_H
+#define DAEMON_QUERY_FORECAST_H
 
 #include "daemon/query/atlas.h"
 
 typedef struct forecast {
-    outcome outcome; /* pending if it turns on an import that is yet to be compiled */
+    outcome outcome;
     str reason;
 } forecast;
 
 forecast forecast_compile(work *w, const atlas *t, const atlas_unit *u);
-/* Unpacks the BMI that importers of the source would get, and returns its path; empty if they would
- * need a new one. It preprocesses only the files that have changed since they were compiled. */
+/* The reason of each node, in words, in the work's arena. */
+const str *forecast_reasons(work *w, nodes list);
+
+/* The path of the BMI that importers of the source would get. It is made now if no compile has
+ * needed it. Empty if the source or an import must be compiled first. */
 str forecast_bmi(work *w, const atlas *t, const atlas_unit *u);
-/* The same for a node that has not been discovered yet. */
+/* The same for a node that has not been discovered yet. Its plan must make BMIs. */
 str forecast_bmi_of_node(node *n);
+/* The interface text of a provider, or its whole source if no body can be taken out. */
+str forecast_text(work *w, const atlas *t, const atlas_unit *u, bool *stripped, error *err);
 
 #endif

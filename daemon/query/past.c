@@ -1,7 +1,5 @@
 #include "daemon/query/past.h"
 
-#include "daemon/engine/explain.h"
-
 static past_compile decode(arena *a, const db_value *row)
 {
     past_compile c = {.milliseconds = (uint64_t)row[1].number,
@@ -28,18 +26,8 @@ past_compiles past_of(const work *w, arena *a, str source)
     return all;
 }
 
-str past_change(const work *w, arena *a, const atlas_unit *u, const past_compile *last)
+bool past_holds(work *w, const atlas_unit *u, const past_compile *last)
 {
-    if (!digest_is_set(last->state.source))
-        return S("it has not been compiled with success");
-    if (!digest_eq(last->state.source, u->source))
-        return S("its source changed");
-    return explain_broken_facts(w, a, u->command.setup->cwd, last->state.facts);
-}
-
-bool past_bmi(const work *w, arena *a, const past_compile *last, bmi_entry *bmi)
-{
-    result_entry result;
-    return work_get(w, a, STORE_LOCAL, last->state.compile_key, &result_layout, &result) &&
-           work_get(w, a, STORE_LOCAL, result.interface_key, &bmi_layout, bmi);
+    return digest_eq(last->state.source, u->source) &&
+           facts_hold(w, u->command.setup->cwd, last->state.facts);
 }

@@ -1,6 +1,6 @@
 /* What the index remembers of a source's compiles. Everything here may block. */
-#ifndef DAEMON_ATLAS_PAST_H
-#define DAEMON_ATLAS_PAST_H
+#ifndef DAEMON_QUERY_PAST_H
+#define DAEMON_QUERY_PAST_H
 
 #include "daemon/query/atlas.h"
 
@@ -16,9 +16,7 @@ typedef VEC(past_compile) past_compiles;
 
 /* Those with an output first, and among each kind the latest first. */
 past_compiles past_of(const work *w, arena *a, str source);
-/* How the source or a header that it read has changed since; empty if neither has. */
-str past_change(const work *w, arena *a, const atlas_unit *u, const past_compile *last);
-/* The BMI that the compile made or kept. */
-bool past_bmi(const work *w, arena *a, const past_compile *last, bmi_entry *bmi);
+/* Whether the source, and the headers that it read, are still as they were. */
+bool past_holds(work *w, const atlas_unit *u, const past_compile *last);
 
 #endif

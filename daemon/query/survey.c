@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "daemon/drivers/build/membership.h"
 #include "daemon/drivers/build/project.h"
+#include "daemon/engine/engine.h"
 #include "daemon/query/tree_commands.h"
 #include "daemon/toolchain/stdlib.h"
 
@@ -242,29 +243,18 @@ static void chart(void *arg)
         link_unit(s, unit_at(s, i));
 }
 
-static bool discover(survey *s, error *err)
-{
-    project *p = s->project;
-    tree_commands found = {.work = p->work};
-    if (!p->from_database)
-        task_offload(tree_commands_find, &found);
-    s->atlas->origin = p->from_database ? ORIGIN_DATABASE : found.origin;
-    s->known = found.known ? found.known : SIZE_MAX;
-    if (!found.known)
-        return project_discover(p, err);
-    p->from_database = true;
-    project_discover_commands(p, found.list.at, found.list.len);
-    return project_check_compilers(p, err);
-}
-
 bool survey_tree(work *w, atlas *t, error *err)
 {
     survey s = {.project = project_open(w, S(""), err), .atlas = t};
     if (!s.project)
         return false;
-    s.project->plan->dry_run = s.project->plan->keep_going = true;
-    if (!discover(&s, err))
+    engine_use(s.project->plan, &executor_dry);
+    s.project->plan->keep_going = true;
+    tree_commands found;
+    if (!tree_commands_discover(s.project, true, &found, err))
         return false;
+    t->origin = found.origin;
+    s.known = found.known ? found.known : SIZE_MAX;
     s.strings.arena = s.setups.arena = s.contrived.arena = &s.scratch;
     task_offload(chart, &s);
     arena_free(&s.scratch);

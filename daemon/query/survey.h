@@ -1,6 +1,6 @@
 /* Making an atlas. For tasks. */
-#ifndef DAEMON_ATLAS_SURVEY_H
-#define DAEMON_ATLAS_SURVEY_H
+#ifndef DAEMON_QUERY_SURVEY_H
+#define DAEMON_QUERY_SURVEY_H
 
 #include "daemon/query/atlas.h"
 

@@ -1,6 +1,6 @@
 /* What the recorded compile times say of a tree's graph. Everything here may block. */
-#ifndef DAEMON_ATLAS_TIMINGS_H
-#define DAEMON_ATLAS_TIMINGS_H
+#ifndef DAEMON_QUERY_TIMINGS_H
+#define DAEMON_QUERY_TIMINGS_H
 
 #include "daemon/query/atlas_order.h"
 

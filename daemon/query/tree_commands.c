@@ -102,14 +102,14 @@ static void add_the_rest(search *s)
     }
 }
 
-void tree_commands_find(void *arg)
+static void find(void *arg)
 {
     tree_commands *found = arg;
     work *w = found->work;
     arena *a = &w->arena;
     db_rows last = DB_RUN(w->services->db, a, "tree_was_launched", DB_TEXT(w->root));
     bool launched = last.len && last.at[0][0].number;
-    if (!launched && (last.len || has_own_flags(w)))
+    if (!launched && (last.len || has_own_flags(w) || !found->guesses))
         return;
     search s = {.work = w, .arena = a, .listed.arena = a, .taken.arena = a, .list = &found->list};
     s.sources =
@@ -125,4 +125,18 @@ void tree_commands_find(void *arg)
         found->origin = launched ? ORIGIN_LAUNCHER : ORIGIN_DATABASE;
         add_the_rest(&s);
     }
+}
+
+bool tree_commands_discover(project *p, bool guesses, tree_commands *found, error *err)
+{
+    *found = (tree_commands){.work = p->work, .guesses = guesses};
+    if (p->from_database)
+        found->origin = ORIGIN_DATABASE;
+    else
+        task_offload(find, found);
+    if (!found->known)
+        return project_discover(p, err);
+    p->from_database = true;
+    project_discover_commands(p, found->list.at, found->list.len);
+    return project_check_compilers(p, err);
 }

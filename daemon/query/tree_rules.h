@@ -1,6 +1,6 @@
 /* The standard's rules for modules that span files. */
-#ifndef DAEMON_ATLAS_TREE_RULES_H
-#define DAEMON_ATLAS_TREE_RULES_H
+#ifndef DAEMON_QUERY_TREE_RULES_H
+#define DAEMON_QUERY_TREE_RULES_H
 
 #include "daemon/query/atlas.h"
 #include "daemon/scan/rules.h"

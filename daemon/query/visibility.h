@@ -1,6 +1,6 @@
 /* What a unit can see of others, by [module.import], [module.reach] and [cpp.import]. */
-#ifndef DAEMON_ATLAS_VISIBILITY_H
-#define DAEMON_ATLAS_VISIBILITY_H
+#ifndef DAEMON_QUERY_VISIBILITY_H
+#define DAEMON_QUERY_VISIBILITY_H
 
 #include "daemon/query/atlas.h"
 

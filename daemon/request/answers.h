@@ -1,7 +1,7 @@
 /* Answers that can be given again while no file that went into them changes. This is why a build
  * with nothing to do costs the same at any size of tree. For tasks. */
-#ifndef DAEMON_PLAN_ANSWERS_H
-#define DAEMON_PLAN_ANSWERS_H
+#ifndef DAEMON_REQUEST_ANSWERS_H
+#define DAEMON_REQUEST_ANSWERS_H
 
 #include "base/digest.h"
 #include "base/map.h"

@@ -1,7 +1,7 @@
 /* Facts: what had to be true of the files for a job to end as it did. A result is used again only
  * while all of its facts hold. Everything here may block, and is safe on any thread. */
-#ifndef DAEMON_PLAN_FACTS_H
-#define DAEMON_PLAN_FACTS_H
+#ifndef DAEMON_REQUEST_FACTS_H
+#define DAEMON_REQUEST_FACTS_H
 
 #include "daemon/request/work.h"
 #include "schema/entries.h"

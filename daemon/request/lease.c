@@ -17,6 +17,11 @@ bool lease_take(leases *table, digest key, const session *waiter, lease *l)
     return waited;
 }
 
+bool lease_is_held(const leases *table, digest key)
+{
+    return map_get(&table->held, digest_str(&key)) != NULL;
+}
+
 void lease_release(lease *l)
 {
     if (!l->table)

@@ -1,7 +1,7 @@
 /* Leases: one request at a time does a piece of work, and the others wait for its result. A lease
  * ends with its holder's task, so a client that leaves hands the work to the next. For tasks. */
-#ifndef DAEMON_PLAN_LEASE_H
-#define DAEMON_PLAN_LEASE_H
+#ifndef DAEMON_REQUEST_LEASE_H
+#define DAEMON_REQUEST_LEASE_H
 
 #include "base/digest.h"
 #include "base/map.h"
@@ -23,5 +23,6 @@ typedef struct lease {
  * client leaves, it returns with no lease. The server drops a holder that has been suspended. */
 bool lease_take(leases *table, digest key, const session *waiter, lease *l);
 void lease_release(lease *l);
+bool lease_is_held(const leases *table, digest key);
 
 #endif

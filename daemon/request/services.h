@@ -1,6 +1,6 @@
 /* What outlives requests: the daemon's view of files, its store and index, and its memories. */
-#ifndef DAEMON_PLAN_SERVICES_H
-#define DAEMON_PLAN_SERVICES_H
+#ifndef DAEMON_REQUEST_SERVICES_H
+#define DAEMON_REQUEST_SERVICES_H
 
 #include "cache/store.h"
 #include "daemon/index/db.h"

@@ -1,6 +1,6 @@
 /* Decoded summaries, shared by all requests until the daemon rests. Safe on any thread. */
-#ifndef DAEMON_PLAN_SUMMARIES_H
-#define DAEMON_PLAN_SUMMARIES_H
+#ifndef DAEMON_REQUEST_SUMMARIES_H
+#define DAEMON_REQUEST_SUMMARIES_H
 
 #include "base/map.h"
 #include "cache/store.h"

@@ -1,6 +1,6 @@
 /* One request, and all that it learns on the way. */
-#ifndef DAEMON_PLAN_WORK_H
-#define DAEMON_PLAN_WORK_H
+#ifndef DAEMON_REQUEST_WORK_H
+#define DAEMON_REQUEST_WORK_H
 
 #include "daemon/config/settings.h"
 #include "daemon/request/services.h"

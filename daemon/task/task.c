@@ -3,6 +3,7 @@
 #include "base/arena.h"
 #include "daemon/task/fiber.h"
 
+#include <assert.h>
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -27,6 +28,13 @@ static struct {
     task *current;
     unsigned processors, pool_size;
 } tasks;
+
+static _Thread_local bool is_loop_thread;
+
+bool task_is_on_loop(void)
+{
+    return is_loop_thread;
+}
 
 static void enqueue(task_queue *queue, task *t)
 {
@@ -82,6 +90,7 @@ void tasks_open(uv_loop_t *loop)
     char size[16];
     (void)snprintf(size, sizeof size, "%u", tasks.pool_size);
     setenv("UV_THREADPOOL_SIZE", size, 1);
+    is_loop_thread = true;
     tasks.loop = loop;
     uv_idle_init(loop, &tasks.runner);
 }
@@ -94,6 +103,7 @@ void tasks_close(void)
 
 void task_spawn(task_group *group, void (*run)(void *), void *arg)
 {
+    assert(task_is_on_loop());
     task *t = mem_alloc(sizeof *t);
     *t = (task){.run = run, .arg = arg, .group = group};
     if (group)
@@ -114,6 +124,7 @@ task *task_current(void)
 
 void task_wait(task_queue *queue)
 {
+    assert(task_is_on_loop());
     enqueue(queue, tasks.current);
     fiber_suspend();
 }
@@ -191,6 +202,7 @@ static void after_work(uv_work_t *work, int status)
 
 void task_parallel(size_t count, unsigned width, void (*work)(void *, size_t), void *arg)
 {
+    assert(task_is_on_loop());
     size_t threads = width ? width : tasks.processors;
     if (threads > tasks.pool_size)
         threads = tasks.pool_size;

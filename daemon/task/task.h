@@ -43,6 +43,8 @@ bool task_wait_for(task_queue *queue, uint64_t milliseconds);
 /* This only marks tasks as ready, oldest first. It may be called from libuv's callbacks. */
 void task_wake_all(task_queue *queue);
 
+/* Whether the caller is on the loop's thread, and not on the pool. Safe on any thread. */
+bool task_is_on_loop(void);
 struct task *task_current(void);
 /* Takes a task out of the queue that it waits in, if any, and marks it as ready. */
 void task_interrupt(struct task *t);

@@ -21,11 +21,16 @@ static const char *language_options(const invocation *run)
     }
 }
 
+static str flag_for(arena *a, str module, str path)
+{
+    return str_format(a, "-fmodule-file=%.*s=%.*s", SA(module), SA(path));
+}
+
 static void add_imports(arena *a, const invocation *run, job *j)
 {
     VEC_EACH (file, run->imports) {
         str path = path_join(a, run->repository, file->path);
-        strs_push(a, &j->args, str_format(a, "-fmodule-file=%.*s=%.*s", SA(file->name), SA(path)));
+        strs_push(a, &j->args, flag_for(a, file->name, path));
     }
     VEC_EACH (file, run->header_units) {
         str path = path_join(a, run->repository, file->path);
@@ -249,4 +254,5 @@ const family family_clang = {
     .add_depfile_word = add_depfile_word,
     .unasked_bmi = unasked_bmi,
     .editor_flags = editor_flags,
+    .editor_flag_for = flag_for,
 };

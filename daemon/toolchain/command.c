@@ -282,6 +282,9 @@ static void settle_precompile(parser *p)
         c->product = second ? PRODUCT_PRECOMPILED : PRODUCT_BMI;
     if (!second)
         names->output = c->output;
+    /* CMake makes such a copy for a consumer that has other options than the module's target. */
+    names->only_imported = c->product == PRODUCT_FULL_BMI && str_ends(c->output, S(".bmi")) &&
+                           str_has(c->output, S("CMakeFiles/"));
 }
 
 static void fill_defaults(parser *p)

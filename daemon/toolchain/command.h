@@ -46,10 +46,11 @@ typedef struct bmi_names {
     module_files files; /* by module, or for GCC by a header's path too */
     strs nameless;      /* Clang's -fmodule-file=PATH */
     strs prebuilt_dirs;
-    str mapping_file;  /* GCC's */
-    str repository;    /* its $root */
-    bool defaults;     /* a module that is not listed has GCC's default file there */
-    bool wants_output; /* Clang's -fmodule-output */
+    str mapping_file;   /* GCC's */
+    str repository;     /* its $root */
+    bool defaults;      /* a module that is not listed has GCC's default file there */
+    bool wants_output;  /* Clang's -fmodule-output */
+    bool only_imported; /* the build system makes no object from this full BMI */
     str output;
 } bmi_names;
 

@@ -102,6 +102,8 @@ typedef struct family {
     module_files (*read_imports)(arena *a, str bmi);
     /* The flags with which an editor's compiler finds BMIs that are named NAME.suffix in `dir`. */
     strs (*editor_flags)(arena *a, const unit *u, str dir);
+    /* The flag that names one BMI in place of that. NULL unless `editors_read_bmis`. */
+    str (*editor_flag_for)(arena *a, str module, str path);
 } family;
 
 extern const family family_gcc, family_clang;

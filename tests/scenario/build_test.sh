@@ -373,6 +373,29 @@ test_clangd_resolves_imports_through_the_written_database() {
     says ' 0 errors'
 }
 
+test_clangd_resolves_imports_whose_bmis_no_compile_has_needed() {
+    export CXX=clang++-22
+    need "$CXX" clangd-22
+    write a.cppm 'export module a;' 'export int f() { return 1; }'
+    write b.cppm 'export module b;' 'export import a;' 'export int g() { return f(); }'
+    write direct.cpp 'import a;' 'int direct() { return f(); }'
+    write_main 'f() + g()' b
+    run bmi build
+    echo 'export int added() { return 2; }' >>a.cppm
+    edit direct.cpp 'f()' 'added()'
+    run bmi build
+    never_says b.cppm
+    local source
+    for source in main.cpp direct.cpp b.cppm; do
+        run clangd-22 --check=$source --check-locations=false
+        says ' 0 errors'
+    done
+    edit main.cpp 'f()' 'added()'
+    run bmi build
+    run clangd-22 --check=main.cpp --check-locations=false
+    says ' 0 errors'
+}
+
 test_watch_builds_again_after_a_save() {
     write a.cppm 'export module a;' 'export int f() { return 1; }'
     write_main 'f()'
@@ -411,9 +434,9 @@ each_a_source_has_one_summary_with_and_without_the_preprocessor() {
     says '1 compiled'
     prints 6 build/main
     edit a.cppm '__LINE__' 'VALUE'
-    CPPFLAGS=-DVALUE=4 run bmi build
+    BMI_SPARE=0 CPPFLAGS=-DVALUE=4 run bmi build
     edit a.cppm 'long n() { return 1' 'long n() { return VALUE + 1'
-    CPPFLAGS=-DVALUE=4 run bmi build
+    BMI_SPARE=0 CPPFLAGS=-DVALUE=4 run bmi build
     says 'compile c.cppm'
 }
 

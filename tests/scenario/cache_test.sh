@@ -89,7 +89,7 @@ test_show_decodes_every_kind_of_record() {
         bmi cache show "$id" --json
     done >"$SCRATCH/all"
     same "$(jq -sc 'map(select(.content).kind) | unique' "$SCRATCH/all")" \
-        '["baseline","inputs","interface","link","manifest","probe","result","summary","summary-key"]'
+        '["baseline","basis","inputs","interface","interface-id","link","manifest","probe","result","summary","summary-key"]'
     same "$(jq -r '.content.facts[]? | select(.path == "h.h") | "\(.kind) \(.digest)"' \
         "$SCRATCH/all")" "read $(sha256sum h.h | cut -d' ' -f1)"
     run bmi cache show "$(id_of summary a)"

@@ -67,7 +67,7 @@ each_importers_wait_if_a_header_changes_between_the_summary_and_the_compile() {
     prints 11 build/main
 }
 
-test_a_build_starts_again_if_the_compiler_rewrites_a_bmi() {
+test_importers_start_again_if_the_compiler_rewrites_a_bmi() {
     need clang++-22
     CXX=clang++-22
     around_provider 'echo draft >"$bmi"; importer_starts' :

@@ -275,7 +275,7 @@ each_behind_the_launcher_its_commands_are_the_truth() {
     gives '"nothing"' .next why main.cpp
     edit base.cppm 'return STEP' 'return -STEP'
     run bmi why main.cpp
-    says 'it imports a -> base, which is out of date (its source changed: inline function step'
+    says 'it imports a -> base, which changed: inline function step'
     gives '""' .bmi resolve a
     run bmi "$CXX" -std=c++20 -DLAUNCHED -x c++ -c base.cppm -o base.cppm.o
     run bmi why main.cpp
@@ -305,7 +305,7 @@ test_commands_that_name_their_bmis_are_known_from_the_source_folder() {
     cmp "$(bmi resolve a --json | jq -r .bmi)" ../out/a.pcm
     gives '[["a"]]' '[.matches[].import]' which f
     edit a.cppm 'int f' 'long f'
-    gives '"check"' .next why main.cpp
+    gives '"spare"' .next why main.cpp
 }
 
 test_a_compilation_database_gives_the_flags_of_a_tree_with_no_others() {

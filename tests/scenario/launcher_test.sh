@@ -204,7 +204,7 @@ each_bmis_made_without_bmi_are_part_of_the_key() {
     done
 }
 
-each_a_spared_partition_gets_its_bmi_when_it_gains_an_importer() {
+each_a_spared_partition_has_a_real_bmi_in_its_named_file() {
     write b.cppm 'export module b;' 'export int g() { return 3; }'
     write a.cppm 'export module a;' 'export int f();'
     write a-impl.cppm 'module a:impl;' 'import b;' 'int inner() { return g(); }'
@@ -213,17 +213,14 @@ each_a_spared_partition_gets_its_bmi_when_it_gains_an_importer() {
     forget_compiles
     echo 'export int added();' >>b.cppm
     named b.cppm && named a-impl.cppm b
+    made_alone a-impl.cppm
     compiled b.cppm
     write user.cpp 'module a;' 'import :impl;' 'int f() { return inner() + 4; }'
     write_main 'f()'
     named user.cpp a a:impl b && named main.cpp a
-    compiled a-impl.cppm user.cpp main.cpp
+    compiled user.cpp main.cpp
     "$CXX" ./*.o -o program
     prints 7 ./program
-    # It has an importer now, which only a new BMI would bring back.
-    echo 'export int more();' >>b.cppm
-    named b.cppm && named a-impl.cppm b
-    compiled b.cppm a-impl.cppm
 }
 
 test_two_phase_builds_with_a_prebuilt_path_are_exact() {

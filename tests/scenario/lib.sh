@@ -76,23 +76,26 @@ prints() {
     same "$(output)" "$wanted"
 }
 
-# spy: makes $CXX a wrapper that notes the source of each real compile, for `compiled`.
+# spy: makes $CXX a wrapper that notes the source of each real compile, for `compiled`, and of each
+# BMI that is made alone, for `made_alone`. Only the first kind asks for a depfile.
 spy() {
     local wrapper
     wrapper=$SCRATCH/spy/$(basename "$CXX")
     write "$wrapper" <<EOF
 #!/bin/sh
+list=compiled
+case " \$* " in *" -MD "* | *" -MMD "*) ;; *" -fmodule-only "* | *" -Qunused-arguments "*) list=alone ;; esac
 case " \$* " in *" -E "* | *" -M "* | *" -MM "*) ;; *" -c "* | *" --precompile "*)
     for word; do
-        case \$word in -*) ;; *.c | *.cc | *.cpp | *.cxx | *.cppm | *.ixx | *.mpp | *.h)
-            printf '%s\n' "\${word##*/}" >>'$SCRATCH/compiled' ;;
+        case \$word in -* | *';'*) ;; *.c | *.cc | *.cpp | *.cxx | *.cppm | *.ixx | *.mpp | *.h)
+            printf '%s\n' "\${word##*/}" >>'$SCRATCH/'\$list ;;
         esac
     done ;;
 esac
 exec '$(command -v "$CXX")' "\$@"
 EOF
     chmod +x "$wrapper"
-    : >"$SCRATCH/compiled"
+    forget_compiles
     export CXX=$wrapper
 }
 
@@ -101,8 +104,19 @@ compiled() {
     local actual
     actual=$(sort "$SCRATCH/compiled" | tr '\n' ' ')
     forget_compiles
-    [ "$actual" = "$([ $# = 0 ] || printf '%s\n' "$@" | sort | tr '\n' ' ')" ] ||
-        fail "compiled '$actual', expected '$*'"
+    [ "$actual" = "$(sorted "$@")" ] || fail "compiled '$actual', expected '$*'"
 }
 
-forget_compiles() { : >"$SCRATCH/compiled"; }
+# made_alone [NAME...]: the same for BMIs that were made alone. It goes before `compiled`.
+made_alone() {
+    local actual
+    actual=$(sort "$SCRATCH/alone" | tr '\n' ' ')
+    [ "$actual" = "$(sorted "$@")" ] || fail "made the BMIs of '$actual' alone, expected '$*'"
+}
+
+sorted() { [ $# = 0 ] || printf '%s\n' "$@" | sort | tr '\n' ' '; }
+
+forget_compiles() {
+    : >"$SCRATCH/compiled"
+    : >"$SCRATCH/alone"
+}

@@ -46,7 +46,8 @@ follows_lines() {
     add_a_line
     add_a_line
     run "$@"
-    compiled a.cppm b.cppm main.cpp
+    made_alone b.cppm
+    compiled a.cppm main.cpp
     prints 5 "$program"
     # An edit that moves nothing is still skipped.
     edit a.cppm 'return 1;' 'return 1 + 1;'
@@ -226,7 +227,8 @@ test_the_type_may_come_from_another_module_and_the_unit_is_not_spared() {
     add_a_line
     echo 'export int added() { return 0; }' >>a.cppm
     run bmi build
-    compiled a.cppm b.cppm main.cpp
+    made_alone b.cppm
+    compiled a.cppm main.cpp
     prints 4 build/main
 }
 

@@ -104,6 +104,8 @@ test_flipped_bits_in_entries_never_reach_the_program() {
 test_verify_reports_and_removes_a_damaged_entry() {
     local offset
     fill_store
+    # A compact file has no remains of moved entries for the search to find.
+    run bmi cache gc
     bmi stop >/dev/null
     LC_ALL=C grep -obUaP 'bmi\x01\x01\x06object' "$DATA" | cut -d: -f1 | while read -r offset; do
         flip "$DATA" $((offset + 100)) 0

@@ -1,6 +1,6 @@
 /* A compilation database as commands. */
-#ifndef DAEMON_PROJECT_DATABASE_H
-#define DAEMON_PROJECT_DATABASE_H
+#ifndef DAEMON_DRIVERS_BUILD_DATABASE_H
+#define DAEMON_DRIVERS_BUILD_DATABASE_H
 
 #include "daemon/request/work.h"
 #include "daemon/toolchain/command.h"

@@ -1,6 +1,6 @@
 /* What editors need of a build: compile_commands.json, and BMIs under their modules' names. */
-#ifndef DAEMON_PROJECT_EDITOR_H
-#define DAEMON_PROJECT_EDITOR_H
+#ifndef DAEMON_DRIVERS_BUILD_EDITOR_H
+#define DAEMON_DRIVERS_BUILD_EDITOR_H
 
 #include "daemon/drivers/build/project.h"
 

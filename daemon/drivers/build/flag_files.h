@@ -1,6 +1,6 @@
 /* Response files among the settings' flags, as in CXXFLAGS=@flags.txt. */
-#ifndef DAEMON_PROJECT_FLAG_FILES_H
-#define DAEMON_PROJECT_FLAG_FILES_H
+#ifndef DAEMON_DRIVERS_BUILD_FLAG_FILES_H
+#define DAEMON_DRIVERS_BUILD_FLAG_FILES_H
 
 #include "daemon/request/work.h"
 

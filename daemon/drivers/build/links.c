@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "base/shell.h"
+#include "daemon/engine/action.h"
 #include "daemon/toolchain/depfile.h"
 #include "daemon/toolchain/response.h"
 
@@ -101,7 +102,7 @@ static digest key_of(linking *l)
     for (size_t i = 0; i < COUNT_OF(variables); i++)
         hasher_add(&h, env_get(l->project->work->request->env, variables[i]));
     VEC_EACH (n, l->target->units)
-        hasher_add_digest(&h, (*n)->result.output);
+        hasher_add_digest(&h, (*n)->object.entry.output);
     VEC_EACH (library, l->target->uses)
         hasher_add_digest(&h, (*library)->content);
     return hasher_finish(&h);
@@ -283,7 +284,7 @@ static bool objects_are_steady(linking *l)
     VEC_EACH (n, l->target->units) {
         digest present;
         if (!files_digest(f, node_output(*n, &l->arena), &present) ||
-            !digest_eq(present, (*n)->result.output))
+            !digest_eq(present, (*n)->object.entry.output))
             return false;
     }
     return true;
@@ -333,7 +334,12 @@ static bool run_linker(linking *l)
         strs_push(a, &j.args, str_concat(a, S("--dependency-file="), l->depfile));
     }
     strs_push(a, &j.outputs, l->output);
-    return session_run(w->session, a, &j, &l->result) && l->result.status == 0;
+    action act = {.kind = ACTION_LINK, .job = j, .outputs = j.outputs};
+    VEC_EACH (n, l->target->units)
+        strs_push(a, &act.inputs, node_output(*n, a));
+    VEC_EACH (library, l->target->uses)
+        strs_push(a, &act.inputs, path_join(a, w->root, (*library)->output));
+    return action_run(l->project->plan, a, &act, &l->result) && l->result.status == 0;
 }
 
 static void make(linking *l)

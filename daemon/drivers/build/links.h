@@ -1,6 +1,6 @@
 /* Linking and archiving. A link is cached on this machine, like a compile. For tasks. */
-#ifndef DAEMON_PROJECT_LINKS_H
-#define DAEMON_PROJECT_LINKS_H
+#ifndef DAEMON_DRIVERS_BUILD_LINKS_H
+#define DAEMON_DRIVERS_BUILD_LINKS_H
 
 #include "daemon/drivers/build/targets.h"
 

@@ -1,6 +1,6 @@
 /* Which of the settings' targets a source belongs to. Paths are absolute. */
-#ifndef DAEMON_PROJECT_MEMBERSHIP_H
-#define DAEMON_PROJECT_MEMBERSHIP_H
+#ifndef DAEMON_DRIVERS_BUILD_MEMBERSHIP_H
+#define DAEMON_DRIVERS_BUILD_MEMBERSHIP_H
 
 #include "daemon/request/work.h"
 

@@ -5,6 +5,7 @@
 #include "daemon/drivers/build/flag_files.h"
 #include "daemon/drivers/build/membership.h"
 #include "daemon/engine/discover.h"
+#include "daemon/engine/engine.h"
 #include "daemon/engine/scanning.h"
 #include "daemon/watch/tree.h"
 
@@ -126,7 +127,7 @@ project *project_open(work *w, str build_dir, error *err)
     project *p = NEW(&w->arena, project);
     p->work = w;
     p->host = (plan_host){.provider = find_provider, .modules = list_modules};
-    p->plan = plan_new(w, &p->host, p);
+    p->plan = engine_plan(w, &p->host, p);
     p->providers.arena = &w->arena;
     p->build_dir =
         path_resolve(&w->arena, w->root, build_dir.len ? build_dir : w->settings.build_dir);

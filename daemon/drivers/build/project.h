@@ -1,7 +1,7 @@
 /* A whole tree as one plan: its sources under the settings, or a compilation database's entries.
  * For tasks. */
-#ifndef DAEMON_PROJECT_PROJECT_H
-#define DAEMON_PROJECT_PROJECT_H
+#ifndef DAEMON_DRIVERS_BUILD_PROJECT_H
+#define DAEMON_DRIVERS_BUILD_PROJECT_H
 
 #include "daemon/graph/graph.h"
 

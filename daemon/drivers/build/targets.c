@@ -219,7 +219,8 @@ bool targets_select(project *p, strs names, selection *s, error *err)
 
 static bool defines_main(const node *n)
 {
-    return digest_is_set(n->result.output) ? n->result.defines_main : n->unit.defines_main;
+    return digest_is_set(n->object.entry.output) ? n->object.entry.defines_main
+                                                 : n->unit.defines_main;
 }
 
 bool targets_add_programs(project *p, selection *s, error *err)

@@ -1,6 +1,6 @@
 /* The programs and libraries of a project, and the units that go into each. For tasks. */
-#ifndef DAEMON_PROJECT_TARGETS_H
-#define DAEMON_PROJECT_TARGETS_H
+#ifndef DAEMON_DRIVERS_BUILD_TARGETS_H
+#define DAEMON_DRIVERS_BUILD_TARGETS_H
 
 #include "daemon/drivers/build/project.h"
 

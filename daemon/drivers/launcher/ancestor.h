@@ -1,6 +1,6 @@
 /* The processes above the client. A job finds them, since only the client is sure to see them. */
-#ifndef DAEMON_LAUNCH_ANCESTOR_H
-#define DAEMON_LAUNCH_ANCESTOR_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_ANCESTOR_H
+#define DAEMON_DRIVERS_LAUNCHER_ANCESTOR_H
 
 #include "daemon/request/work.h"
 

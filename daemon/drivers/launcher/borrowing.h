@@ -1,8 +1,8 @@
 /* An object that was compiled against a BMI of our choosing has borrowed it, as its receipt says.
  * This finds the objects whose provider turns out to have another interface; repair.h deals with
  * them. Everything here may block. */
-#ifndef DAEMON_LAUNCH_BORROWING_H
-#define DAEMON_LAUNCH_BORROWING_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_BORROWING_H
+#define DAEMON_DRIVERS_LAUNCHER_BORROWING_H
 
 #include "daemon/drivers/launcher/choose.h"
 

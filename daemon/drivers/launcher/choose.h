@@ -2,8 +2,8 @@
  * are those of its last real command in the importer's build, else what make has said that it will
  * run, else a compilation database's, else a guess. The compiler is always the importer's.
  * Everything here may block. */
-#ifndef DAEMON_LAUNCH_CHOOSE_H
-#define DAEMON_LAUNCH_CHOOSE_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_CHOOSE_H
+#define DAEMON_DRIVERS_LAUNCHER_CHOOSE_H
 
 #include "daemon/drivers/launcher/known.h"
 #include "daemon/drivers/launcher/linked.h"

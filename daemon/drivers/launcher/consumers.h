@@ -1,8 +1,8 @@
 /* The libraries, programs and other objects into which an object went before it was compiled again.
  * Those that we linked are in the index; the others are looked for in the build's folders. All of
  * this blocks. */
-#ifndef DAEMON_LAUNCH_CONSUMERS_H
-#define DAEMON_LAUNCH_CONSUMERS_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_CONSUMERS_H
+#define DAEMON_DRIVERS_LAUNCHER_CONSUMERS_H
 
 #include "daemon/drivers/launcher/remake.h"
 

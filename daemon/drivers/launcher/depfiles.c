@@ -64,7 +64,7 @@ static bool is_of_system(const node *n)
 static void add_inputs(writing *x, strs *list, const node *n)
 {
     add(x, list, n, n->command.source);
-    VEC_EACH (f, n->inputs.facts) {
+    VEC_EACH (f, n->object.inputs.facts) {
         if ((f->kind == FACT_READ || f->kind == FACT_READ_SYSTEM) && is_listed(x, n, f->path))
             add(x, list, n, f->path);
     }
@@ -116,7 +116,7 @@ static bool write_depfile(writing *x, const depfile_request *asked)
             add_inputs(x, &changes.added, *provider);
     }
     buf text = {0};
-    depfile_rewrite(&text, n->depfile, &changes);
+    depfile_rewrite(&text, n->object.depfile, &changes);
     return work_write(n->plan->work, path_join(&x->arena, n->command.setup->cwd, asked->path),
                       buf_finish(&text, &x->arena), false, x->err);
 }
@@ -134,13 +134,11 @@ static bool write_to_folder(writing *x, str folder)
     return write_depfile(x, &asked);
 }
 
-/* A spared unit has no BMI, and its importers, if it gains any, must go by all of its inputs. */
 static bool write_stamp(writing *x, str path)
 {
     const node *n = x->node;
     const work *w = n->plan->work;
-    return work_update(w, work_path(w, &x->arena, path),
-                       digest_hex(&x->arena, n->published ? observers_stamp(n) : n->compile_key),
+    return work_update(w, work_path(w, &x->arena, path), digest_hex(&x->arena, observers_stamp(n)),
                        x->err);
 }
 
@@ -165,26 +163,27 @@ static void write_all(void *arg)
 static void load(void *arg)
 {
     node *n = arg;
-    if (!n->depfile.len && digest_is_set(n->result.depfile))
-        store_get_blob(n->plan->work->view, &n->arena, n->result.depfile, &n->depfile);
-    if (n->depfile.len || !outcome_is_good(n->outcome))
+    if (!n->object.depfile.len && digest_is_set(n->object.entry.depfile))
+        store_get_blob(n->plan->work->view, &n->arena, n->object.entry.depfile, &n->object.depfile);
+    if (n->object.depfile.len || !outcome_is_good(n->outcome))
         return;
     /* The store has lost the compiler's own text, but not what that said. */
     strs read = {0};
     strs_push(&n->arena, &read, n->command.source);
-    VEC_EACH (f, n->inputs.facts) {
+    VEC_EACH (f, n->object.inputs.facts) {
         if (f->kind == FACT_READ || f->kind == FACT_READ_SYSTEM)
             strs_push(&n->arena, &read, f->path);
     }
     buf text = {0};
     depfile_add_rule(&text, (strs){&S(DEPFILE_TARGET), 1, 0}, read);
-    n->depfile = buf_finish(&text, &n->arena);
+    n->object.depfile = buf_finish(&text, &n->arena);
 }
 
 bool depfiles_write(node *n, error *err)
 {
     const depfile_request *asked = &n->command.depfile;
-    if (n->command.language == LANGUAGE_BMI || !(outcome_is_good(n->outcome) || n->depfile.len))
+    if (n->command.language == LANGUAGE_BMI ||
+        !(outcome_is_good(n->outcome) || n->object.depfile.len))
         return true;
     writing x = {.node = n, .err = err};
     x.providers = unfollowed(&x);

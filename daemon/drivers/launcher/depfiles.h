@@ -2,9 +2,10 @@
  *
  * Besides the depfile that the command asks for, two variables ask for files. BMI_DEPFILES names a
  * folder that gets a depfile for every object. BMI_STAMP names a file that is rewritten only when
- * importers must be compiled again; the build system then follows named imports through those. */
-#ifndef DAEMON_LAUNCH_DEPFILES_H
-#define DAEMON_LAUNCH_DEPFILES_H
+ * importers must be compiled again; the build system then follows named imports through those.
+ * BMI_RESTAT says that an object which is right already may keep its time. */
+#ifndef DAEMON_DRIVERS_LAUNCHER_DEPFILES_H
+#define DAEMON_DRIVERS_LAUNCHER_DEPFILES_H
 
 #include "daemon/graph/graph.h"
 

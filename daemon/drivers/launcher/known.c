@@ -80,7 +80,7 @@ int64_t known_now(void)
     return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
 }
 
-static void put_row(const work *w, str root, const command_entry *entry, str module, str interface)
+static void put_row(const work *w, str root, const command_entry *entry, str module, str meaning)
 {
     arena scratch = {0};
     arena *a = &scratch;
@@ -88,7 +88,7 @@ static void put_row(const work *w, str root, const command_entry *entry, str mod
     strs_push(a, &line, entry->source);
     DB_RUN(w->services->db, a, "command_put", DB_TEXT(entry->output), DB_TEXT(root),
            DB_TEXT(known_source(a, entry)), DB_TEXT(entry->cwd), DB_TEXT(shell_join(a, line)),
-           DB_BLOB(fields_encode(a, &command_layout, entry)), DB_TEXT(module), DB_BLOB(interface));
+           DB_BLOB(fields_encode(a, &command_layout, entry)), DB_TEXT(module), DB_BLOB(meaning));
     arena_free(&scratch);
 }
 
@@ -97,9 +97,9 @@ void known_note(const work *w, const command_entry *entry)
     put_row(w, w->root, entry, S(""), S(""));
 }
 
-void known_put(const work *w, str root, const command_entry *entry, str module, digest interface)
+void known_put(const work *w, str root, const command_entry *entry, str module, digest meaning)
 {
-    put_row(w, root, entry, module, digest_str(&interface));
+    put_row(w, root, entry, module, digest_str(&meaning));
 }
 
 bool known_for_output(const work *w, arena *a, str output, command_entry *entry)

@@ -1,7 +1,7 @@
 /* The commands that the launcher has run, from which a provider's flags are learnt. They are in the
  * index, which receipts.h fills again after the cache is deleted. All of this blocks. */
-#ifndef DAEMON_LAUNCH_KNOWN_H
-#define DAEMON_LAUNCH_KNOWN_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_KNOWN_H
+#define DAEMON_DRIVERS_LAUNCHER_KNOWN_H
 
 #include "daemon/graph/graph.h"
 #include "schema/receipt.h"
@@ -21,8 +21,8 @@ bool known_decode(arena *a, str bytes, command_entry *entry);
 /* The time, in the unit of a file's. */
 int64_t known_now(void);
 
-/* `module` is empty unless the command provides one; `interface` is then what it gave, if known. */
-void known_put(const work *w, str root, const command_entry *entry, str module, digest interface);
+/* `module` is empty unless the command provides one; `meaning` is then what it gave, if known. */
+void known_put(const work *w, str root, const command_entry *entry, str module, digest meaning);
 /* For a command that names its own BMIs. Queries show it, but no flags are learnt from it. */
 void known_note(const work *w, const command_entry *entry);
 bool known_for_output(const work *w, arena *a, str output, command_entry *entry);

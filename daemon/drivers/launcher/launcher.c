@@ -1,7 +1,6 @@
 #include "daemon/drivers/launcher/launcher.h"
 
 #include "base/shell.h"
-#include "daemon/drivers/launcher/bypass.h"
 #include "daemon/drivers/launcher/depfiles.h"
 #include "daemon/drivers/launcher/known.h"
 #include "daemon/drivers/launcher/managed.h"
@@ -10,7 +9,6 @@
 #include "daemon/drivers/launcher/repository.h"
 #include "daemon/engine/discover.h"
 #include "daemon/engine/held.h"
-#include "daemon/engine/lookup.h"
 #include "daemon/engine/report.h"
 #include "daemon/engine/schedule.h"
 
@@ -32,7 +30,7 @@ static const char *reason_to_decline(const node *n)
         return "precompiled header";
     /* One whose BMIs we manage needs us even so. */
     bool needs_us = node_uses_modules(n) && !c->names.given;
-    if (!lookup_is_cached(n) && !needs_us)
+    if (!node_is_cached(n) && !needs_us)
         return "side output";
     /* GCC's depfile then names a BMI that is not made. */
     if (c->product == PRODUCT_NOTHING && c->depfile.wanted && unit_provides(&n->unit) && !needs_us)
@@ -54,7 +52,7 @@ static int conclude(node *n, bool reports)
         report_node(n);
     bool listed = depfiles_write(n, &err);
     if (!outcome_is_good(n->outcome))
-        return n->status ? n->status : EXIT_FAILED;
+        return n->object.status ? n->object.status : EXIT_FAILED;
     return listed ? EXIT_DONE : work_fail(w, "%.*s", SA(err.message));
 }
 
@@ -76,15 +74,8 @@ static int compile_named(work *w, const command *c, const char **declined)
     if (*declined)
         return EXIT_FAILED;
     task_offload(note_command, n);
-    error err = {.arena = &w->arena};
-    bool built = schedule_run(n->plan, (nodes){&n, 1, 0});
-    if (n->refutes.len)
-        n = bypass_run(n, &err);
-    else if (built && !named_finish(n, &err))
-        n = NULL;
-    if (!n)
-        return work_fail(w, "%.*s", SA(err.message));
-    *declined = n->misjudged ? "unsupported option" : NULL;
+    schedule_run(n->plan, (nodes){&n, 1, 0});
+    *declined = n->object.misjudged ? "unsupported option" : NULL;
     return *declined ? EXIT_FAILED : conclude(n, true);
 }
 
@@ -105,10 +96,10 @@ static void look_for_prebuilt(void *arg)
         VEC_EACH (e, n->imports)
             map_add(&resolved, e->provider->unit.name);
         VEC_EACH (import, n->unit.imports) {
-            str bmi = repository_bmi(n, &n->arena, import->name);
+            str file = repository_bmi(n, &n->arena, import->name);
             x->prebuilt |= import->kind == IMPORT_NAMED && !map_get(&resolved, import->name) &&
                            !n->closes_cycle &&
-                           files_stat(n->plan->work->services->files, bmi).kind == FILE_REGULAR;
+                           files_stat(n->plan->work->services->files, file).kind == FILE_REGULAR;
         }
     }
 }
@@ -141,14 +132,14 @@ static const char *plan_managed(managed *m, const command *list, size_t count, n
             n->problem = str_format(
                 a, "bmi: error: cannot write %.*s; it must be a file, in a folder that exists\n",
                 SA(n->command.unwritable));
-        if (repository_is_used(n) && node_makes_bmi(n))
+        n->bmi_read = repository_is_used(n) && node_makes_bmi(n);
+        if (n->bmi_read)
             n->bmi_output = repository_bmi(n, a, n->unit.name);
         const toolchain *t = &n->compiler->toolchain;
         str unasked = t->family->unasked_bmi(a, t, &n->command);
         if (unasked.len && node_makes_bmi(n) &&
             !env_get(m->plan->work->request->env, "BMI_STAMP").len)
             n->bmi_output = work_path(m->plan->work, a, unasked);
-        n->bmi_optional = true;
         VEC_PUSH(a, units, n);
     }
     if (m->chooser.linked && !modules)
@@ -193,11 +184,6 @@ static const command *with_repository(work *w, const command *c)
     return x->done ? &x->command : NULL;
 }
 
-static void link_imports(void *arg)
-{
-    repository_link_imports(arg);
-}
-
 static int conclude_managed(managed *m, nodes units, launching *l)
 {
     work *w = m->plan->work;
@@ -206,8 +192,8 @@ static int conclude_managed(managed *m, nodes units, launching *l)
         managed_report(m);
     VEC_EACH (each, units) {
         node *n = *each;
-        if (repository_is_used(n) && n->has_bmi && n->imports.len)
-            task_offload(link_imports, n);
+        if (n->bmi_read && outcome_is_good(n->outcome) && n->imports.len)
+            repository_link_imports(n);
         int own = conclude(n, !l->silent && !(l->again && outcome_is_good(n->outcome)));
         status = status ? status : own;
         provision given = own ? (provision){0} : managed_provision(m, n);
@@ -227,7 +213,7 @@ static int compile_managed(work *w, launching *l)
         if ((l->declined = plan_managed(m, l->list, l->count, &units)))
             return EXIT_FAILED;
         bool built = schedule_run(m->plan, units);
-        if (l->count == 1 && units.at[0]->misjudged) {
+        if (l->count == 1 && units.at[0]->object.misjudged) {
             l->declined = "unsupported option";
             return EXIT_FAILED;
         }
@@ -237,7 +223,7 @@ static int compile_managed(work *w, launching *l)
                 continue;
             holds &= managed_record(m, *n, l->replaces);
             if (l->again)
-                l->replaces = (*n)->result.output;
+                l->replaces = (*n)->object.entry.output;
         }
         if (holds || round == MOST_ROUNDS)
             return conclude_managed(m, units, l);

@@ -1,6 +1,6 @@
 /* One compile, in the compiler's place. For tasks. */
-#ifndef DAEMON_LAUNCH_LAUNCHER_H
-#define DAEMON_LAUNCH_LAUNCHER_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_LAUNCHER_H
+#define DAEMON_DRIVERS_LAUNCHER_LAUNCHER_H
 
 #include "daemon/drivers/launcher/borrowing.h"
 

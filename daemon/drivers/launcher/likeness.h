@@ -1,6 +1,6 @@
 /* Whether two commands belong to one build, going by their text. */
-#ifndef DAEMON_LAUNCH_LIKENESS_H
-#define DAEMON_LAUNCH_LIKENESS_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_LIKENESS_H
+#define DAEMON_DRIVERS_LAUNCHER_LIKENESS_H
 
 #include "base/map.h"
 #include "schema/entries.h"

@@ -1,7 +1,7 @@
 /* What goes into a link: the objects that it names, and those of ours that are inside its static
  * and shared libraries. Everything here may block. */
-#ifndef DAEMON_LAUNCH_LINKED_H
-#define DAEMON_LAUNCH_LINKED_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_LINKED_H
+#define DAEMON_DRIVERS_LAUNCHER_LINKED_H
 
 #include "daemon/graph/graph.h"
 

@@ -4,6 +4,7 @@
 #include "base/shell.h"
 #include "daemon/drivers/launcher/receipts.h"
 #include "daemon/engine/discover.h"
+#include "daemon/engine/engine.h"
 #include "daemon/engine/report.h"
 
 typedef struct loan {
@@ -109,9 +110,10 @@ void managed_report(managed *m)
 
 managed *managed_new(work *w, const managed *previous)
 {
-    static const plan_host host = {find_provider, list_modules, show_borrowed, false};
+    static const plan_host host = {
+        .provider = find_provider, .modules = list_modules, .finished = show_borrowed};
     managed *m = NEW(&w->arena, managed);
-    m->plan = plan_new(w, &host, m);
+    m->plan = engine_plan(w, &host, m);
     m->plan->launched = true;
     m->start = files_mark_now(w->services->files);
     m->providers.arena = &m->plan->arena;
@@ -252,6 +254,16 @@ typedef struct recording {
     bool holds;
 } recording;
 
+static digest meaning_of(const node *n)
+{
+    return n->interface ? n->interface->entry.meaning : (digest){0};
+}
+
+static bool is_unstored(const node *n)
+{
+    return n->interface && n->interface->unstored;
+}
+
 /* An object that is newer than such an edit would pass for current from then on. */
 static bool was_edited(const managed *m, const node *n)
 {
@@ -259,7 +271,7 @@ static bool was_edited(const managed *m, const node *n)
     arena scratch = {0};
     facts_entry own = {0};
     VEC_PUSH(&scratch, &own.facts, (fact){FACT_READ, n->path, digest_str(&n->source)});
-    VEC_EACH (input, n->inputs.facts) {
+    VEC_EACH (input, n->object.inputs.facts) {
         if (input->kind == FACT_READ)
             VEC_PUSH(&scratch, &own.facts, *input);
     }
@@ -267,7 +279,7 @@ static bool was_edited(const managed *m, const node *n)
         .work = m->plan->work, .arena = &scratch, .cwd = n->command.setup->cwd, .entry = own};
     /* A unit with no key may have been edited before its inputs were noted. */
     bool edited = facts_first_broken(w, list.cwd, own) ||
-                  (!digest_is_set(n->compile_key) && !facts_steady(&list, m->start));
+                  (!digest_is_set(n->object.key) && !facts_steady(&list, m->start));
     arena_free(&scratch);
     return edited;
 }
@@ -283,24 +295,24 @@ static receipt_entry receipt_of(const managed *m, const node *n, arena *a)
                              .umask = w->request->umask,
                              .root = w->root,
                              .began = (uint64_t)m->start.wall_ns,
-                             .object = n->result.output,
+                             .object = n->object.entry.output,
                              /* The mapper has no say in a depfile. */
-                             .followed = digest_is_set(n->result.output) &&
+                             .followed = digest_is_set(n->object.entry.output) &&
                                          (c->depfile.wanted || env_get(env, "BMI_DEPFILES").len)};
     if (digest_is_set(receipt.object))
         receipt.compiler = n->compiler->identity;
     if (unit_provides(&n->unit)) {
         receipt.module = n->unit.name;
-        receipt.interface = n->bmi.interface;
+        receipt.interface = meaning_of(n);
     }
     nodes closure = node_closure(n, a);
     VEC_EACH (provider, closure) {
         const choice *chosen = managed_choice(m, *provider);
-        if (chosen && (*provider)->has_bmi)
+        if (chosen && (*provider)->interface)
             VEC_PUSH(a, &receipt.loans,
                      (loan_entry){(*provider)->unit.name, known_digest(&chosen->entry),
-                                  (*provider)->bmi.interface, (*provider)->path,
-                                  chosen->entry.output, chosen->guessed});
+                                  meaning_of(*provider), (*provider)->path, chosen->entry.output,
+                                  chosen->guessed});
     }
     return receipt;
 }
@@ -309,9 +321,9 @@ static receipt_entry receipt_of(const managed *m, const node *n, arena *a)
 static bool was_overtaken(const managed *m, const node *provider, arena *a)
 {
     receipt_entry real;
-    return provider->unstored && receipt_get(m->plan->work, a, provider->own_output, &real) &&
+    return is_unstored(provider) && receipt_get(m->plan->work, a, provider->own_output, &real) &&
            (int64_t)real.time >= m->start.wall_ns && digest_is_set(real.interface) &&
-           !digest_eq(real.interface, provider->bmi.interface);
+           !digest_eq(real.interface, meaning_of(provider));
 }
 
 /* A receipt goes in before its choices are checked, and before its borrowers are. So of an importer
@@ -331,7 +343,7 @@ static void record(void *arg)
     }
     work_sync(w);
     VEC_EACH (other, m->plan->nodes) {
-        if ((*other)->borrowed && (*other)->has_bmi)
+        if ((*other)->borrowed && (*other)->interface)
             r->holds &= !was_edited(m, *other) && !was_overtaken(m, *other, &scratch);
     }
     r->holds = r->holds && !would_choose_otherwise(m);
@@ -358,12 +370,12 @@ static void find_times(void *arg)
     arena scratch = {0};
     int64_t *newest = &p->provision.inputs_time;
     *newest = p->provision.source_time = files_stat(f, p->node->path).mtime_ns;
-    nodes all = p->node->unstored ? node_closure(p->node, &scratch) : (nodes){0};
+    nodes all = is_unstored(p->node) ? node_closure(p->node, &scratch) : (nodes){0};
     strs paths = {0};
-    for (size_t i = 0; p->node->unstored && i <= all.len; i++) {
+    for (size_t i = 0; is_unstored(p->node) && i <= all.len; i++) {
         const node *n = i < all.len ? all.at[i] : p->node;
         strs_push(&scratch, &paths, n->path);
-        VEC_EACH (input, n->inputs.facts) {
+        VEC_EACH (input, n->object.inputs.facts) {
             if (input->kind == FACT_READ)
                 strs_push(&scratch, &paths,
                           path_join(&scratch, n->command.setup->cwd, input->path));
@@ -384,9 +396,9 @@ provision managed_provision(managed *m, node *n)
     if (!unit_provides(&n->unit) || !p.provision.entry.output.len)
         return p.provision;
     p.provision.module = n->unit.name;
-    p.provision.interface = n->bmi.interface;
+    p.provision.interface = meaning_of(n);
     p.provision.earlier_time = managed_choice(m, n)->earlier_time;
-    p.provision.unstored = n->unstored;
+    p.provision.unstored = is_unstored(n);
     task_offload(find_times, &p);
     return p.provision;
 }

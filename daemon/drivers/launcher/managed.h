@@ -1,8 +1,8 @@
 /* Compiles whose build system knows nothing of BMIs. Their imports are found in the tree and built
  * on demand; the provider's object is stored too, so that its own compile is then a hit. For tasks.
  */
-#ifndef DAEMON_LAUNCH_MANAGED_H
-#define DAEMON_LAUNCH_MANAGED_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_MANAGED_H
+#define DAEMON_DRIVERS_LAUNCHER_MANAGED_H
 
 #include "daemon/drivers/launcher/borrowing.h"
 

@@ -1,23 +1,35 @@
 #include "daemon/drivers/launcher/named.h"
 
-#include "base/file.h"
 #include "base/path.h"
-#include "daemon/drivers/launcher/placeholder.h"
+#include "daemon/drivers/build/database.h"
+#include "daemon/engine/bmi_store.h"
 #include "daemon/engine/discover.h"
-#include "daemon/engine/jobs.h"
-#include "daemon/engine/schedule.h"
+#include "daemon/engine/engine.h"
+#include "daemon/engine/interface.h"
+#include "daemon/engine/placing.h"
 #include "daemon/graph/keys.h"
-#include "daemon/reuse/observers.h"
+#include "daemon/reuse/basis.h"
+#include "daemon/summary/sight.h"
 #include "daemon/toolchain/mapping.h"
+
+/* Release 0.1 wrote this line and a command in place of the BMI of a partition that it spared. */
+#define PLACEHOLDER "bmi: nothing imported this partition; compile its importers through bmi\n"
+
+/* What is known of one of the build system's files. */
+typedef struct named_file {
+    node *node;
+    bmi_entry entry;
+    placed_entry placed;
+    bool opaque;
+} named_file;
 
 typedef struct named {
     node *root;
-    map files;            /* nodes by name, or by path where they have none */
-    map by_name;          /* `module_file *`: what the command line says */
-    const map *stand_ins; /* may be NULL */
+    str own_name; /* of the module, if the source is itself a BMI */
+    map files;    /* `named_file *` by name, or by path where they have none */
+    map by_name;  /* `module_file *`: what the command line says */
     bool missing;
-    strs placeholders; /* absolute paths of those met */
-    placeholder_state before;
+    VEC(command_entry) placeholders; /* the commands in those that were met */
 } named;
 
 static const family *family_of(const named *x)
@@ -55,64 +67,91 @@ static str path_by_name(const named *x, str name)
     return S("");
 }
 
-/* Sets the node's `bmi`. Where the file is not ours, we learn what we can from its bytes. */
-static void identify(named *x, node *n)
+/* Where the file is not ours, we learn what we can from its bytes. */
+static void identify(named *x, named_file *f)
 {
+    enum { LARGEST_PLACEHOLDER = 4 << 20 };
+    node *n = f->node;
     const work *w = n->plan->work;
     arena *a = &n->arena;
-    digest content;
-    if (digest_is_set(n->bmi.blob))
+    digest content = {0};
+    x->missing |= !files_digest(w->services->files, n->path, &content);
+    if (x->missing || placing_find(w, a, n->path, content, &f->placed, &f->entry))
         return;
-    if (!files_digest(w->services->files, n->path, &content)) {
-        x->missing = true;
-        return;
-    }
-    placeholder_note_reader(n);
-    if (work_get(w, a, STORE_LOCAL, key_bmi_file(content), &bmi_layout, &n->bmi)) {
-        observed_entry file;
-        if (observers_find_file(n, &file))
-            n->text_summary = file.summary;
-        return;
-    }
-    n->bmi = (bmi_entry){.blob = content, .interface = content};
-    n->opaque = !family_of(x)->read_imports;
-    if (placeholder_is_at(w, n->path))
-        strs_push(&x->root->arena, &x->placeholders, n->path);
+    f->entry = (bmi_entry){.blob = content};
+    f->placed = (placed_entry){0};
     arena scratch = {0};
-    str bytes;
-    n->opaque = n->opaque || !files_read(w->services->files, &scratch, n->path, &bytes, NULL, NULL);
-    if (!n->opaque) {
+    str bytes = {0};
+    bool read = (family_of(x)->read_imports ||
+                 files_stat(w->services->files, n->path).size < LARGEST_PLACEHOLDER) &&
+                files_read(w->services->files, &scratch, n->path, &bytes, NULL, NULL);
+    f->opaque = !read || !family_of(x)->read_imports;
+    command_entry entry;
+    if (read && str_skip(&bytes, S(PLACEHOLDER))) {
+        x->missing = true;
+        if (fields_decode(a, &command_layout, str_copy(a, bytes), &entry))
+            VEC_PUSH(a, &x->placeholders, entry);
+    } else if (!f->opaque) {
         module_files imports = family_of(x)->read_imports(a, bytes);
         VEC_EACH (import, imports)
-            VEC_PUSH(a, &n->bmi.imports, (bmi_import_entry){import->name, import->path});
+            VEC_PUSH(a, &f->entry.imports, (bmi_import_entry){import->name, import->path});
     }
     arena_free(&scratch);
+}
+
+static named_file *file_of(const named *x, const node *n)
+{
+    return map_get(&x->files, n->unit.name.len ? n->unit.name : n->named_bmi);
+}
+
+/* Its id holds only above the imports that it was put in place with. */
+static void give_interface(named *x, node *n)
+{
+    named_file *f = file_of(x, n);
+    arena *a = &n->arena;
+    node_see_imports(n);
+    VEC_EACH (e, n->imports)
+        x->missing |= !e->interface;
+    if (x->missing)
+        return;
+    interface_entry *entry = &f->placed.interface;
+    if (!digest_is_set(entry->id))
+        f->entry.interface = *entry = interface_of_blob(n, f->entry.blob, f->entry.blob);
+    else if (!digest_eq(entry->below, key_imports(n)))
+        entry->id = key_variant(entry->id, key_imports(n));
+    n->object.entry = (result_entry){.interface = *entry, .sights = SIGHT_OF_CODE};
+    interface *i = interface_new(n, a, entry);
+    i->setup = f->entry.setup;
+    i->source = f->entry.source;
+    i->directory = f->placed.cwd.len ? f->placed.cwd : i->directory;
+    i->facts = f->placed.facts;
+    i->opaque = f->opaque;
+    i->basis = basis_key(i, NULL);
+    bmi_query q = {.interface = i, .imports = NEW_ARRAY(a, const bmi *, i->imports.len)};
+    for (size_t k = 0; k < i->imports.len; k++)
+        q.imports[k] = i->imports.at[k]->own;
+    i->own = bmi_new(&q, a, &f->entry, n->named_bmi);
+    schedule_give(n, i);
 }
 
 static node *add_file(named *x, str name, str path, nodes *unread)
 {
     plan *p = x->root->plan;
-    node *n = map_get(&x->files, name.len ? name : path);
-    if (n)
-        return n;
-    n = plan_add_blank(p);
+    named_file *f = map_get(&x->files, name.len ? name : path);
+    if (f)
+        return f->node;
+    f = NEW(&p->arena, named_file);
+    node *n = f->node = plan_add_blank(p);
     n->command.setup = x->root->command.setup;
     n->command.language =
         !name.len || unit_name_is_header(name) ? LANGUAGE_USER_HEADER_UNIT : LANGUAGE_BMI;
     n->compiler = x->root->compiler;
     n->features = x->root->features;
     n->unit.name = name;
-    const node *stand_in = x->stand_ins && name.len ? map_get(x->stand_ins, name) : NULL;
-    if (stand_in) {
-        n->bmi = stand_in->bmi;
-        path = jobs_bmi_path(stand_in, &p->arena);
-    }
     n->named_bmi = path;
     n->path = locate(x, &p->arena, path);
     n->stage = STAGE_LINKED;
-    n->wanted = n->has_bmi = true;
-    n->outcome = OUTCOME_CURRENT;
-    map_put(&x->files, name.len ? name : path, n);
+    map_put(&x->files, name.len ? name : path, f);
     VEC_PUSH(&p->arena, unread, n);
     return n;
 }
@@ -130,8 +169,8 @@ static node *add_with_imports(named *x, str name, str path)
     node *top = add_file(x, name, path, &unread);
     for (size_t i = 0; i < unread.len; i++) {
         node *n = unread.at[i];
-        identify(x, n);
-        VEC_EACH (import, n->bmi.imports) {
+        identify(x, file_of(x, n));
+        VEC_EACH (import, file_of(x, n)->entry.imports) {
             str found = path_of_indirect(x, import);
             x->missing |= !found.len;
             if (found.len)
@@ -140,9 +179,8 @@ static node *add_with_imports(named *x, str name, str path)
     }
     nodes order = nodes_in_order(unread, &top->arena);
     VEC_EACH (n, order) {
-        (*n)->closure = key_closure(*n);
-        (*n)->published = true;
-        observers_look_below(*n);
+        if (!(*n)->interface)
+            give_interface(x, *n);
     }
     return top;
 }
@@ -180,7 +218,7 @@ static void offer_everything(named *x)
         files_list(n->plan->work->services->files, &n->arena, locate(x, &n->arena, *dir), &entries);
         VEC_EACH (entry, entries) {
             str name = str_replace(&n->arena, path_without_extension(entry->name), S("-"), S(":"));
-            if (str_ends(entry->name, suffix) && !str_eq(name, n->bmi.name) &&
+            if (str_ends(entry->name, suffix) && !str_eq(name, x->own_name) &&
                 !str_eq(name, n->unit.name))
                 offer(x, name, path_join(&n->arena, *dir, entry->name));
         }
@@ -197,7 +235,7 @@ static void offer_imports(void *arg)
         const node *source = add_with_imports(x, S(""), n->command.source);
         VEC_EACH (e, source->imports)
             discover_edge(n, NULL, e->provider);
-        n->bmi.name = source->bmi.name;
+        x->own_name = file_of(x, source)->entry.name;
     }
     VEC_EACH (import, n->unit.imports) {
         str path = import->kind == IMPORT_NAMED ? path_by_name(x, import->name) : S("");
@@ -205,21 +243,20 @@ static void offer_imports(void *arg)
             discover_edge(n, import, add_with_imports(x, import->name, path));
     }
     MAP_EACH (entry, &x->files)
-        opaque |= ((node *)entry->value)->opaque;
+        opaque |= ((named_file *)entry->value)->opaque;
     if (opaque)
         offer_everything(x);
-    x->before = placeholder_begin(n);
 }
 
-typedef struct finding {
+typedef struct search {
     named *named;
     str name;
     node *found;
-} finding;
+} search;
 
 static void find(void *arg)
 {
-    finding *f = arg;
+    search *f = arg;
     str path = path_by_name(f->named, f->name);
     if (path.len && is_file(f->named, path))
         f->found = add_with_imports(f->named, f->name, path);
@@ -230,10 +267,57 @@ static node *find_provider(plan *p, node *importer, const unit_import *import, e
 {
     (void)importer;
     (void)err;
-    finding f = {p->context, import->name, NULL};
+    search f = {p->context, import->name, NULL};
     if (import->kind == IMPORT_NAMED)
         task_offload(find, &f);
-    return f.found;
+    return f.named->missing ? NULL : f.found;
+}
+
+typedef struct parsing {
+    work *work;
+    str cwd;
+    strs words;
+    arena arena;
+    command command;
+    bool ok;
+} parsing;
+
+static void parse(void *arg)
+{
+    parsing *r = arg;
+    work *w = r->work;
+    command *c = &r->command;
+    command_reader reader = database_reader(w, false);
+    command_parse(&r->arena, r->words, r->cwd, w->request->env, &reader, c);
+    r->ok = !c->foreign && c->source.len;
+    if (r->ok && w->settings.base_dir.len)
+        command_make_portable(&r->arena, c, w->settings.base_dir);
+}
+
+static bool read_command(plan *p, str cwd, strs words, command *c)
+{
+    parsing r = {.work = p->work, .cwd = cwd, .words = words};
+    if (words.len)
+        task_offload(parse, &r);
+    arena_adopt(&p->arena, &r.arena);
+    *c = r.command;
+    return r.ok;
+}
+
+/* Other compiles may be reading the file, so one that will not do is left as it is, and the command
+ * that made it makes another for the store. */
+static const node *source_of(plan *p, node *file)
+{
+    const named *x = p->context;
+    const placed_entry *placed = &file_of(x, file)->placed;
+    command c;
+    if (node_is_header_unit(file) || !read_command(p, placed->cwd, placed->words, &c))
+        return NULL;
+    c.names.repository = x->root->command.names.repository;
+    node *n = plan_add(p, &c);
+    n->unit = (unit){.kind = UNIT_INTERFACE, .name = file->unit.name};
+    n->source = placed->source;
+    return n->compiler->problem.len ? NULL : n;
 }
 
 static bool set_output(named *x)
@@ -247,16 +331,17 @@ static bool set_output(named *x)
         path = family_of(x)->unasked_bmi(&n->arena, &n->compiler->toolchain, &n->command);
     if (path.len)
         n->bmi_output = locate(x, &n->arena, path);
+    n->bmi_read = true;
     return path.len || !family_of(x)->mapper_names_bmis;
 }
 
-static named *plan_once(work *w, const command *c, const map *stand_ins)
+static named *plan_once(work *w, const command *c)
 {
-    static const plan_host host = {.provider = find_provider, .names_bmis = true};
+    static const plan_host host = {
+        .provider = find_provider, .source_of = source_of, .names_bmis = true};
     named *x = NEW(&w->arena, named);
-    plan *p = plan_new(w, &host, x);
+    plan *p = engine_plan(w, &host, x);
     p->launched = true;
-    x->stand_ins = stand_ins;
     x->files.arena = x->by_name.arena = &p->arena;
     node *n = x->root = plan_add(p, c);
     if (n->compiler->problem.len)
@@ -268,6 +353,8 @@ static named *plan_once(work *w, const command *c, const map *stand_ins)
     }
     if (c->names.nameless.len || family_of(x)->mapper_names_bmis)
         task_offload(offer_unasked, x);
+    if (x->missing)
+        return x;
     n->indexed = c->language == LANGUAGE_CXX && path_is_under(n->path, w->root);
     discover_units(p, (nodes){&n, 1, 0});
     if (n->problem.len || !set_output(x))
@@ -277,46 +364,30 @@ static named *plan_once(work *w, const command *c, const map *stand_ins)
     return x;
 }
 
-/* Makes the real BMI, and leaves the object as it is. */
-static bool replace_placeholder(work *w, str path, unsigned depth);
-
-static node *plan_at_depth(work *w, const command *c, const map *stand_ins, unsigned depth)
+/* A placeholder's command makes the real BMI, and leaves the object as it is. */
+static node *plan_at_depth(work *w, const command *c, unsigned depth)
 {
     enum { MOST_DEPTH = 64 };
-    named *x = plan_once(w, c, stand_ins);
-    if (x && x->placeholders.len && depth < MOST_DEPTH) {
-        VEC_EACH (path, x->placeholders)
-            replace_placeholder(w, *path, depth + 1);
-        task_offload(work_sync, w);
-        x = plan_once(w, c, stand_ins);
+    named *x = plan_once(w, c);
+    bool replaced = false;
+    for (size_t i = 0; x && i < x->placeholders.len && depth < MOST_DEPTH; i++) {
+        const command_entry *entry = &x->placeholders.at[i];
+        command its;
+        node *n = read_command(x->root->plan, entry->cwd, entry->words, &its)
+                      ? plan_at_depth(w, &its, depth + 1)
+                      : NULL;
+        if (n) {
+            n->borrowed = true;
+            replaced |= schedule_run(n->plan, (nodes){&n, 1, 0});
+        }
     }
-    return x && !x->missing && !x->placeholders.len ? x->root : NULL;
-}
-
-static bool replace_placeholder(work *w, str path, unsigned depth)
-{
-    command c;
-    node *n = placeholder_command(w, path, &c) ? plan_at_depth(w, &c, NULL, depth) : NULL;
-    if (!n)
-        return false;
-    n->borrowed = true;
-    n->bmi_optional = false;
-    n->plan->unobserved = true;
-    return schedule_run(n->plan, (nodes){&n, 1, 0});
+    if (!replaced)
+        return x && !x->missing ? x->root : NULL;
+    task_offload(work_sync, w);
+    return plan_at_depth(w, c, depth + 1);
 }
 
 node *named_plan(work *w, const command *c)
 {
-    return plan_at_depth(w, c, NULL, 0);
-}
-
-node *named_plan_with(work *w, const command *c, const map *stand_ins)
-{
-    return plan_at_depth(w, c, stand_ins, 0);
-}
-
-bool named_finish(node *n, error *err)
-{
-    const named *x = n->plan->context;
-    return placeholder_finish(n, x->before, err);
+    return plan_at_depth(w, c, 0);
 }

@@ -4,8 +4,8 @@
  * run in which no recipe runs, not even one that `make -n` would run. The Makefile is read again,
  * so its $(shell ...) calls do run, and so do the command substitutions within a provider's
  * compile. What make says is only a guess, which the real command checks like any other. */
-#ifndef DAEMON_LAUNCH_PARENT_MAKE_H
-#define DAEMON_LAUNCH_PARENT_MAKE_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_PARENT_MAKE_H
+#define DAEMON_DRIVERS_LAUNCHER_PARENT_MAKE_H
 
 #include "daemon/drivers/launcher/known.h"
 

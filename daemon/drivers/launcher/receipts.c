@@ -12,8 +12,8 @@ enum { NAME_PART = 16, MOST_REPLACED = 16 };
 
 strs receipt_environment(arena *a, strs env)
 {
-    static const char *const own[] = {"PATH",      "PWD",      "BMI_DEPFILES",
-                                      "BMI_STAMP", "BMI_ROOT", "BMI_BASE_DIR"};
+    static const char *const own[] = {"PATH",       "PWD",      "BMI_DEPFILES", "BMI_STAMP",
+                                      "BMI_RESTAT", "BMI_ROOT", "BMI_BASE_DIR"};
     strs found = toolchain_environment(a, env);
     for (size_t i = 0; i < COUNT_OF(own); i++) {
         str value = env_get(env, own[i]);

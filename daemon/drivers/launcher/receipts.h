@@ -3,8 +3,8 @@
  *
  * A receipt is a file in .bmi/ in the compile's working directory, because objects outlive a
  * deleted cache. The index has a copy, which the other parts read. All of this blocks. */
-#ifndef DAEMON_LAUNCH_RECEIPTS_H
-#define DAEMON_LAUNCH_RECEIPTS_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_RECEIPTS_H
+#define DAEMON_DRIVERS_LAUNCHER_RECEIPTS_H
 
 #include "daemon/graph/graph.h"
 #include "schema/receipt.h"

@@ -2,8 +2,8 @@
  *
  * The object and its depfile keep their times. A new time would hide from make any other reason
  * that it has to remake them, such as new flags in the Makefile. */
-#ifndef DAEMON_LAUNCH_REMAKE_H
-#define DAEMON_LAUNCH_REMAKE_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_REMAKE_H
+#define DAEMON_DRIVERS_LAUNCHER_REMAKE_H
 
 #include "daemon/drivers/launcher/borrowing.h"
 

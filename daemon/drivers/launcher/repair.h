@@ -3,8 +3,8 @@
  * That is done when a provider's real command comes, and again at a link. The build stops only if
  * an importer does not compile, cannot be compiled by us, or has already gone into a library. What
  * is wrong is then left out of date, so that the next build is right. For tasks. */
-#ifndef DAEMON_LAUNCH_REPAIR_H
-#define DAEMON_LAUNCH_REPAIR_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_REPAIR_H
+#define DAEMON_DRIVERS_LAUNCHER_REPAIR_H
 
 #include "daemon/drivers/launcher/borrowing.h"
 

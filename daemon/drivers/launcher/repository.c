@@ -3,7 +3,7 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "base/shell.h"
-#include "daemon/engine/jobs.h"
+#include "daemon/engine/bmis.h"
 #include "daemon/toolchain/mapping.h"
 #include "daemon/toolchain/stdlib.h"
 
@@ -68,25 +68,41 @@ static void remove_links_to(const work *w, arena *a, str dir, str target)
     }
 }
 
+typedef struct linking {
+    const node *node;
+    arena arena;
+    bmi_set set;
+} linking;
+
 /* A BMI of ours names its imports by their digests. A link that cannot be made is no loss to us,
  * and the plain compiler would name the missing file. */
-void repository_link_imports(const node *n)
+static void link_imports(void *arg)
 {
-    arena scratch = {0};
-    arena *a = &scratch;
+    linking *l = arg;
+    const node *n = l->node;
+    arena *a = &l->arena;
     str dir = path_dir(n->bmi_output);
-    nodes closure = node_closure(n, a);
-    VEC_EACH (each, closure) {
-        str stored = jobs_bmi_path(*each, a);
+    VEC_EACH (i, l->set.all) {
+        const node *import = (*i)->node;
+        str stored = jobs_bmi_path(import, bmi_in(&l->set, *i), a);
         str link = path_join(a, dir, path_base(stored));
-        bool has_own_file = !node_is_header_unit(*each) && !stdlib_has_module((*each)->unit.name);
-        str target = has_own_file ? mapping_default_file(a, (*each)->unit.name) : stored;
-        if ((!has_own_file && !jobs_unpack(*each, NULL)) || file_links_to(link, target))
+        bool has_own_file = !node_is_header_unit(import) && !stdlib_has_module(import->unit.name);
+        str target = has_own_file ? mapping_default_file(a, import->unit.name) : stored;
+        if (file_links_to(link, target))
             continue;
         remove_links_to(n->plan->work, a, dir, target);
         file_remove(link);
         if (symlink(str_c(a, target), str_c(a, link)) != 0 && errno != EEXIST)
             break;
     }
-    arena_free(&scratch);
+}
+
+void repository_link_imports(const node *n)
+{
+    linking l = {.node = n};
+    str problem;
+    if (bmis_need(n->plan, &l.arena, n->interface->imports,
+                  n->interface->pinned ? GRADE_WHOLE : GRADE_ANY, &l.set, &problem))
+        task_offload(link_imports, &l);
+    arena_free(&l.arena);
 }

@@ -53,8 +53,8 @@ each_importers_that_mention_no_moved_line_are_left_alone() {
 each_an_importer_that_describes_a_moved_class_is_recompiled() {
     start '[] { Below b; return b.get(); }()'
     add_a_line
-    prints 'a.cppm b.cppm main.cpp' sh -c 'bmi stale --json | jq -r ".compile[].file" | xargs'
-    builds a.cppm b.cppm main.cpp
+    prints 'a.cppm main.cpp' sh -c 'bmi stale --json | jq -r ".compile[].file" | xargs'
+    builds a.cppm main.cpp
     run bmi why main.cpp
     says moved
     edit a.cppm 'return 10;' 'return 10 + 1;'
@@ -64,7 +64,7 @@ each_an_importer_that_describes_a_moved_class_is_recompiled() {
 each_an_importer_that_inlines_moved_code_is_recompiled() {
     start 'twice(f())' -O2 -g1
     add_a_line
-    builds a.cppm b.cppm main.cpp
+    builds a.cppm main.cpp
 }
 
 each_an_importer_that_comes_to_use_a_moved_line_gets_the_new_one() {
@@ -75,7 +75,8 @@ each_an_importer_that_comes_to_use_a_moved_line_gets_the_new_one() {
     builds main.cpp
     edit main.cpp 'f()' 'thrice(f())'
     run bmi build
-    compiled b.cppm main.cpp main.cpp
+    made_alone b.cppm
+    compiled main.cpp main.cpp
     run bmi build --verify
     prints 103 build/main
 }
@@ -85,7 +86,7 @@ test_lines_are_read_from_compressed_debug_info() {
     for format in zlib zstd; do
         CXX=g++ && start 'f() + Below().n' "-Wa,--compress-debug-sections=$format"
         edit a.cppm 'export struct Below' $'\nexport struct Below'
-        builds a.cppm b.cppm main.cpp
+        builds a.cppm main.cpp
         edit a.cppm 'return x + x; }' $'return x + x; }\n'
         builds a.cppm
     done
@@ -103,7 +104,7 @@ test_objects_whose_lines_cannot_be_read_are_recompiled() {
         start 'f()' "$flags"
         add_a_line
         run bmi build
-        compiled a.cppm b.cppm main.cpp
+        says 'compile b.cppm'
     done
 }
 
@@ -145,13 +146,13 @@ test_a_moved_header_never_drifts() {
     says '2 compiled'
 }
 
-test_a_failure_is_reported_once_when_the_plan_starts_again() {
+test_a_failure_elsewhere_does_not_keep_an_importer_from_the_new_lines() {
     start '[] { Below b; return b.get(); }()'
     write broken.cppm 'export module broken;' 'int x = nonsense;'
     write other.cpp 'import broken;' 'int main() {}'
     add_a_line
     exits 1 bmi build -k
-    compiled a.cppm b.cppm broken.cppm main.cpp
+    compiled a.cppm broken.cppm main.cpp
     prints 200 build/main
 }
 

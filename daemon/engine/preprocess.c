@@ -1,0 +1,31 @@
+#include "daemon/engine/preprocess.h"
+
+#include "daemon/engine/bmis.h"
+
+bool preprocess_needs(const node *n, arena *a, bmi_set *set, str *problem)
+{
+    interfaces headers = {0};
+    VEC_EACH (e, n->imports) {
+        if (e->interface && node_is_header_unit(e->provider))
+            VEC_PUSH(a, &headers, e->interface);
+    }
+    return bmis_need(n->plan, a, headers, GRADE_ANY, set, problem);
+}
+
+static bool run(const node *n, arena *a, invocation how, preprocessed *p)
+{
+    bmi_set set;
+    *p = (preprocessed){0};
+    return preprocess_needs(n, a, &set, &p->result.err) && jobs_preprocess(n, a, &set, how, p);
+}
+
+bool preprocess(const node *n, arena *a, str depfile, preprocessed *p)
+{
+    return run(n, a, (invocation){.depfile = depfile}, p);
+}
+
+bool preprocess_own_headers(const node *n, arena *a, str depfile)
+{
+    preprocessed made;
+    return run(n, a, (invocation){.depfile = depfile, .lists_own_headers = true}, &made);
+}
