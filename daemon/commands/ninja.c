@@ -189,8 +189,8 @@ static void add_target(manifest *m, const target *t)
     add(m, ": link");
     VEC_EACH (n, t->units)
         add_path(m, object_of(m, *n));
-    VEC_EACH (library, t->uses)
-        add_path(m, (*library)->output);
+    for (size_t i = 0; i < t->uses.len && t->kind != TARGET_STATIC; i++)
+        add_path(m, t->uses.at[i]->output);
     strs words = links_command(m->project, a, t);
     size_t program = links_program_words(m->project, a, t);
     add(m, "\n  ");

@@ -103,8 +103,8 @@ static digest key_of(linking *l)
         hasher_add(&h, env_get(l->project->work->request->env, variables[i]));
     VEC_EACH (n, l->target->units)
         hasher_add_digest(&h, (*n)->object.entry.output);
-    VEC_EACH (library, l->target->uses)
-        hasher_add_digest(&h, (*library)->content);
+    for (size_t i = 0; i < l->target->uses.len && l->target->kind != TARGET_STATIC; i++)
+        hasher_add_digest(&h, l->target->uses.at[i]->content);
     return hasher_finish(&h);
 }
 
