@@ -146,6 +146,16 @@ static bool has_better_bmis(attempt *t)
     return false;
 }
 
+/* What the compiler says above interface text may be of that text's making. */
+static bool doubts_text(attempt *t)
+{
+    bool stripped = false;
+    VEC_EACH (i, t->set.all)
+        stripped |= bmi_in(&t->set, *i)->entry.stripped != 0;
+    return stripped && (t->result.status || t->result.err.len) && !t->node->problem.len &&
+           can_have(t->node, GRADE_WHOLE) && has_better_bmis(t);
+}
+
 static outcome try_better_bmis(compile *c, attempt *t)
 {
     task_offload(attempt_discard, t);
@@ -161,10 +171,7 @@ static outcome after_failure(compile *c, attempt *t)
         task_offload(attempt_discard, t);
         return OUTCOME_PENDING;
     }
-    bool stripped = false;
-    VEC_EACH (i, t->set.all)
-        stripped |= bmi_in(&t->set, *i)->entry.stripped != 0;
-    if (stripped && !n->problem.len && can_have(n, GRADE_WHOLE) && has_better_bmis(t))
+    if (doubts_text(t))
         return try_better_bmis(c, t);
     task_offload(attempt_note_failure, t);
     return t->outcome;
@@ -173,6 +180,8 @@ static outcome after_failure(compile *c, attempt *t)
 static outcome after_success(compile *c, attempt *t)
 {
     node *n = c->node;
+    if (doubts_text(t))
+        return try_better_bmis(c, t);
     task_offload(attempt_observe, t);
     if (t->outcome != OUTCOME_PENDING)
         return t->outcome;
@@ -265,6 +274,8 @@ outcome compile_object(description *d, grade first, lease *held)
     node *n = d->node;
     work *w = n->plan->work;
     compile c = {.node = n, .description = d, .lease = held};
+    if (!toolchain_accepts_text(&n->compiler->toolchain, n->command.setup))
+        first = GRADE_WHOLE;
     c.grade = can_have(n, first) ? first : GRADE_ANY;
     if (!action_would_run(n->plan, jobs_kind(n)))
         return foresee(&c);

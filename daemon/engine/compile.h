@@ -1,7 +1,8 @@
 /* Getting a node's result from the compiler.
  *
  * A compile starts with whatever BMIs there are. It runs again with those of a higher grade if its
- * object shows a position that they have out of date, or if it fails above interface text. */
+ * object shows a position that they have out of date, or if it fails or warns above interface text.
+ */
 #ifndef DAEMON_ENGINE_COMPILE_H
 #define DAEMON_ENGINE_COMPILE_H
 
