@@ -80,6 +80,7 @@ static const option_row table[] = {
     {"-emit-ast", ALONE, ROLE_FOREIGN},
     {"-fdeps-file=", JOINED, ROLE_FOREIGN},
     {"-fmodule-header", JOINED, ROLE_FOREIGN},
+    {"--module-", JOINED, ROLE_FOREIGN},
     {"-fpreprocessed", ALONE, ROLE_FOREIGN},
     {"-working-directory", JOINED, ROLE_FOREIGN},
 
@@ -359,6 +360,13 @@ static const option_row *find_row(str word, str *name)
             return &table[i];
         }
     }
+    /* GCC takes --NAME for -fNAME. */
+    for (size_t i = 0; str_starts(word, S("--")) && i < COUNT_OF(table); i++) {
+        str row = str_of(table[i].name);
+        if (table[i].role == ROLE_SIDE_EFFECT && str_skip(&row, S("-f")) &&
+            str_starts(str_tail(word, 2), row))
+            return &table[i];
+    }
     return NULL;
 }
 
@@ -396,6 +404,8 @@ bool option_read(strs args, size_t *at, option *o)
         o->role = ROLE_UNKNOWN;
     if ((str_starts(word, S("-Wp,")) || str_starts(word, S("-Wa,"))) && o->role != ROLE_DEPFILE &&
         str_has(o->value, S(",")))
+        o->role = ROLE_SIDE_EFFECT;
+    if (str_is(o->name, "-Wa,") && !str_starts(o->value, S("-")))
         o->role = ROLE_SIDE_EFFECT;
     if (str_is(o->name, "-Xclang"))
         refine_front_end_option(args, at, o);

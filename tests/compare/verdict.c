@@ -129,8 +129,13 @@ static bool serve_alike(comparison *c, str plain, str own)
  * that file, of a command to which bmi had added its own words. */
 static bool lists_command(comparison *c, str content)
 {
-    static const char *const starts[] = {"-MJ", "-time=", "-gen-cdb-", "-fembed-bitcode",
-                                         "-ftime-trace"};
+    static const char *const starts[] = {"-MJ",
+                                         "-time=",
+                                         "-gen-cdb-",
+                                         "-fembed-bitcode",
+                                         "-ftime-trace",
+                                         "-fdiagnostics-format=sarif-file",
+                                         "--diagnostics-format=sarif-file"};
     bool lists = false;
     for (size_t i = 0; i < COUNT_OF(starts); i++)
         lists |= str_starts(c->options.at[0], str_of(starts[i])) &&

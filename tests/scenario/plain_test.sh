@@ -34,7 +34,8 @@ each_options_that_overrule_others_or_add_an_input_give_what_they_give_plainly() 
     need strace
     local options=('-Wp,-MD,made.txt' --write-dependencies '-Xpreprocessor given.txt')
     ! is_clang || options+=(-fmodule-output -ObjC++ --save-stats '-Xclang given.txt')
-    is_clang || options+=(-fsyntax-only --no-modules-ts)
+    is_clang || options+=(-fsyntax-only --no-modules-ts '-Wa,given.txt'
+        --module-mapper=given.txt --stack-usage --diagnostics-format=sarif-file)
     run "$BUILD/tests/compare/compare" "$CXX" "$SCRATCH/compare" "${options[@]}"
 }
 
