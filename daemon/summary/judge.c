@@ -67,6 +67,12 @@ static bool may_be_internal(const marks *m, const item *it)
     const tokens *t = m->outline->tokens;
     if ((!it->owner || it->is_friend) && m->of[it->name] & MARK_STATIC)
         return true;
+    /* Its class may have no linkage, or inherit the name of a type that has none. */
+    for (const item *in = it; in->owner;) {
+        in = &m->outline->items.at[in->owner];
+        if (marks_of_item(m, in) & MARK_LOCAL_TYPE)
+            return true;
+    }
     return may_spell_local_type(m, it, it->begin, it->body) ||
            may_hold_lambda(t, it->begin, it->body);
 }
@@ -141,7 +147,7 @@ static bool waits_for_name(const marks *m, const item *it)
         return is_bare_opening(m->outline->tokens, it);
     if (it->region == REGION_PRIVATE)
         return it->effect == EFFECT_NONE && !it->doubt && !is_shared(it);
-    return it->effect != EFFECT_ANY;
+    return it->effect != EFFECT_ANY && !it->is_global;
 }
 
 static void hide(exposure *e, item *it, bool needs_completion)

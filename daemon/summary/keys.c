@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+/* Tokens that are searched for the start of a requires-clause. */
+enum { CONSTRAINT_LIMIT = 64 };
+
 static int compare_keys(const void *x, const void *y)
 {
     uint32_t left = *(const uint32_t *)x;
@@ -54,12 +57,29 @@ static void add_key(key_maker *k, uint32_t name, bool is_narrow)
     *met = k->list;
 }
 
+/* Whether the name may be the last of a requires-clause, as in `[]<int> requires ok -> T {}`. */
+static bool ends_constraint(const tokens *t, uint32_t i)
+{
+    uint32_t before = word_at(t, i - 1);
+    if (before != W_AND && before != W_OR && before != W_SCOPE)
+        return before == W_REQUIRES;
+    for (int steps = 0; steps < CONSTRAINT_LIMIT; steps++) {
+        i--;
+        uint32_t w = word_at(t, i);
+        if (w == W_REQUIRES || w == W_SEMICOLON || w == W_END || opens_at(t, i))
+            return w == W_REQUIRES;
+        i = t->at[i].mate;
+    }
+    return true;
+}
+
 bool is_member_name(const tokens *t, uint32_t i)
 {
     uint32_t before = word_at(t, i - 1);
     uint32_t next = word_at(t, i + 1);
     /* What follows any other arrow may be a return type. */
-    bool is_arrow = before == W_ARROW && (word_at(t, i - 2) == W_THIS || is_name_at(t, i - 2));
+    bool is_arrow = before == W_ARROW && (word_at(t, i - 2) == W_THIS ||
+                                          (is_name_at(t, i - 2) && !ends_constraint(t, i - 2)));
     return (before == W_DOT || is_arrow) && next != W_SCOPE && next != W_LESS;
 }
 

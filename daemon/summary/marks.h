@@ -13,7 +13,7 @@ typedef enum mark {
     MARK_CALLED = 1 << 3,   /* a template may use a later declaration of it */
     MARK_ALIAS = 1 << 4,    /* stands for a type or a namespace of another name */
     MARK_LENT = 1 << 5,     /* a function that a class template defines as its friend */
-    MARK_LENDER = 1 << 6,   /* such a template, or an alias of one */
+    MARK_LENDER = 1 << 6,   /* such a template, or what leads to one */
     MARK_TRAITS = (1 << 7) - 1,
     /* These go only where lookup can find the name, and only if it matters what a body throws. */
     MARK_GIVES_SCALAR = 1 << 7, /* a plain function that takes and returns built-in types */

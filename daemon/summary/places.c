@@ -226,7 +226,6 @@ static void spell_tokens(places *p, buf *out, uint32_t begin, uint32_t end)
     const tokens *t = p->t;
     for (uint32_t i = begin; i < end; i++) {
         const raw_file *file = file_of(p, t->at[i].inclusion);
-        buf_add_char(out, (char)t->at[i].is_hushed);
         if (!file->tokens.len) {
             if (i == begin || t->at[i - 1].inclusion != t->at[i].inclusion)
                 places_add_file(p, out, t->at[i].inclusion);

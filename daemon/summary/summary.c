@@ -63,7 +63,8 @@ static void add_tokens(maker *mk, uint32_t begin, uint32_t end)
         str text = text_at(mk->t, i);
         char *to = buf_reserve(&mk->text, text.len + 1);
         memcpy(to, text.ptr, text.len);
-        to[text.len] = '\n';
+        to[text.len] =
+            mk->t->at[i].is_hushed ? '\r' : '\n'; /* some warnings are errors by default */
         mk->text.len += text.len + 1;
     }
 }
@@ -314,7 +315,7 @@ static void add_item(maker *mk, item *it)
     d.mentions = keys_take(&mk->keys);
     add_places(mk, it);
     if (mk->is_strict)
-        places_add_spelling(mk->places, &mk->place, mk->o, it);
+        places_add_spelling(mk->places, &mk->text, mk->o, it);
     note_variable(mk, it);
     if (is_system) {
         if (!mk->first_header) {

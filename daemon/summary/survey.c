@@ -178,17 +178,36 @@ static unsigned marks_by_kind(const tokens *t, const item *it)
            (is_foreign(it) && !it->scope->is_library && it->kind == KIND_CLASS ? MARK_FOREIGN : 0U);
 }
 
-/* A class with such a member leads to it, as a trait's argument. */
+/* A class leads to such a member, and to such a function that is found by it. */
 static bool give_local(marks *m, const item *it)
 {
-    bool is_type = is_type_item(it) || it->kind == KIND_USING;
+    const tokens *t = m->outline->tokens;
+    bool is_type = (is_type_item(it) || it->kind == KIND_USING) &&
+                   !(it->kind == KIND_ENUM && it->is_unnamed && !it->is_typedef);
     bool is_news = !it->is_operator && !it->is_constructor &&
                    marks_give(m, it, is_type ? MARK_LOCAL_TYPE : MARK_LOCAL_VALUE);
+    if (it->kind == KIND_FUNCTION && it->is_operator && !it->owner) {
+        for (uint32_t i = it->name_at; i < t->at[it->parameters].mate; i++) {
+            mark_set *of = &m->of[word_at(t, i)];
+            bool leads = *of & MARK_TYPE || (i == it->name_at + 1 && it->is_generic);
+            is_news |= leads && !(*of & MARK_LOCAL_VALUE);
+            *of |= leads ? MARK_LOCAL_VALUE : 0;
+        }
+    }
     while (it->owner) {
         it = &m->outline->items.at[it->owner];
         is_news |= marks_give(m, it, MARK_LOCAL_VALUE);
     }
     return is_news;
+}
+
+static bool may_define_type(const tokens *t, uint32_t begin, uint32_t end)
+{
+    for (uint32_t i = begin; i < end; i++) {
+        if (class_at(t, i) == CLASS_KEY || may_open_lambda(t, i))
+            return true;
+    }
+    return false;
 }
 
 /* Whether the item has internal linkage, or makes a type that has none. */
@@ -201,11 +220,9 @@ static bool is_local(const tokens *t, const item *it)
     bool is_constant = it->kind == KIND_VARIABLE && it->is_const && !it->owner && !it->is_extern;
     if (is_constant && it->is_global && !tokens_have(t, it->begin, it->name_at, W_INLINE))
         return true;
-    if (it->is_system)
-        return false;
-    uint32_t end = it->kind == KIND_CLASS || it->kind == KIND_ENUM ? it->begin : head_end(it);
-    return (it->has_unnamed_type && !it->owner) || it->is_deduced ||
-           may_hold_lambda(t, it->begin, end);
+    uint32_t end = it->kind == KIND_CLASS || it->kind == KIND_ENUM ? it->name_at : head_end(it);
+    return (it->has_unnamed_type && !it->owner) || may_hold_lambda(t, it->begin, end) ||
+           (it->is_deduced && may_define_type(t, end, it->end));
 }
 
 /* Whether the item gives another meaning to `std`, or to a standard name of a built-in type. */
@@ -305,7 +322,7 @@ static void mark_stateful(marks *m)
     ITEM_EACH (it, o) {
         if (it->scope->is_library && it->is_system)
             continue;
-        bool lends = it->is_generic && it->is_friend && it->is_defined && !it->is_system;
+        bool lends = it->is_generic && it->is_friend && it->is_defined;
         if (lends) {
             marks_give(m, it, MARK_LENT);
             mark_enclosing(m, &o->items.at[it->owner], MARK_LENDER);
@@ -323,12 +340,15 @@ static void mark_stateful(marks *m)
 static bool awaits_friend(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
+    const item *class = &m->outline->items.at[it->owner];
     if (it->kind != KIND_FUNCTION || it->is_defined || (it->owner && !it->is_friend) ||
-        it->is_system || !(m->of[it->name] & MARK_LENT))
+        is_library_item(it) || !(m->of[it->name] & MARK_LENT))
         return false;
+    bool is_template = word_at(t, it->begin) == W_TEMPLATE;
+    if (it->is_deduced || (!is_template && (class->is_generic || m->of[class->name] & MARK_LENDER)))
+        return true;
     for (uint32_t i = it->parameters; i < t->at[it->parameters].mate; i++) {
-        if (m->of[word_at(t, i)] & MARK_LENDER &&
-            word_at(t, i) != m->outline->items.at[it->owner].name)
+        if (m->of[word_at(t, i)] & MARK_LENDER && word_at(t, i) != class->name)
             return true;
     }
     return false;
@@ -352,7 +372,10 @@ static bool seeks_candidate(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
     for (uint32_t i = it->name_at + 1; i < it->end; i++) {
-        if (m->of[word_at(t, i)] & MARK_CANDIDATE && (!is_name_at(t, i) || may_be_free_call(t, i)))
+        mark_set found = m->of[word_at(t, i)];
+        /* One that takes only built-in types has been found where the template is defined. */
+        if (found & MARK_CANDIDATE &&
+            (!is_name_at(t, i) || (found & MARK_GIVES_OTHER && may_be_free_call(t, i))))
             return true;
     }
     return false;
@@ -427,8 +450,8 @@ static bool spread_local(marks *m, const item *it)
     uint32_t end = it->kind == KIND_CLASS ? outer_end(it) : head_end(it);
     bool is_number =
         class_at(t, it->name_at - 1) == CLASS_TYPE && word_at(t, it->name_at - 1) != W_AUTO;
-    bool takes_any =
-        !is_number && (it->kind == KIND_VARIABLE ? !it->owner || it->is_static : it->is_inline);
+    bool takes_any = !is_number && (it->kind == KIND_VARIABLE ? !it->owner || it->is_static
+                                                              : it->is_inline || it->is_deduced);
     return (takes_any ? marks_within(m, it->begin, it->end) & MARK_LOCAL
                       : may_spell_local_type(m, it, it->begin, end)) &&
            give_local(m, it);
@@ -529,19 +552,23 @@ static bool spread_from(marks *m, item *it)
         PART_EACH (part, m->outline, it)
             is_news |= spread_capture(m, part);
     }
-    unsigned spreading = MARK_STATEFUL | MARK_SEEKS | MARK_FRAGMENT;
+    const unsigned spreading = MARK_STATEFUL | MARK_SEEKS | MARK_FRAGMENT | MARK_LENDER;
     if (found & MARK_LOCAL) {
         PART_EACH (part, m->outline, it)
             is_news |= spread_local(m, part);
     }
-    if (it->kind == KIND_ALIAS)
-        spreading |= MARK_LENDER;
     if (it->qualifier && it->qualifier != W_STD && (it->is_inline || it->is_templated)) {
         is_news |= (found & spreading & ~(unsigned)m->of[it->qualifier]) != 0;
         m->of[it->qualifier] |= (found & spreading);
     }
     if (found & MARK_STATEFUL)
         is_news |= spread_to_arguments(m, it);
+    /* Its users come by the class, and need not spell the name that its definition does. */
+    bool is_disguised =
+        it->qualifier && (m->of[it->qualifier] & MARK_ALIAS ||
+                          m->outline->tokens->words.at[it->qualifier].class != CLASS_NAME);
+    if (is_disguised && it->is_generic && !it->is_system && found & (MARK_STATEFUL | MARK_SEEKS))
+        m->traits |= TRAIT_UNFORESEEN;
     bool is_reached_by_name = it->kind != KIND_NAMESPACE && !it->is_operator;
     return (is_reached_by_name && marks_give(m, it, found & spreading)) || is_news;
 }

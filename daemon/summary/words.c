@@ -9,7 +9,8 @@ const word_row word_rows[] = {
     {CLASS_TYPE, "bool char char8_t char16_t char32_t wchar_t short int long signed __signed__ "
                  "unsigned float double __int128 _Complex __complex__"},
     {CLASS_TYPE_OF, "__typeof __typeof__ __underlying_type _Atomic _BitInt"},
-    {CLASS_QUALIFIER, "volatile __volatile__ __restrict __restrict__ _Nonnull _Nullable"},
+    {CLASS_QUALIFIER, "volatile __volatile__ __restrict __restrict__ _Nonnull _Nullable "
+                      "transaction_safe transaction_safe_dynamic"},
     {CLASS_SPECIFIER, "virtual mutable register __thread _Noreturn"},
     {CLASS_KEY, "class struct union"},
     {CLASS_KEYWORD, "alignof co_return co_yield const_cast dynamic_cast goto reinterpret_cast "

@@ -290,7 +290,10 @@ static void note_declarations(checker *c, const ast_node *n, bool is_skimmed)
 static bool is_generic(const checker *c, const ast_node *n)
 {
     for (; n; n = n->context.len ? context_of(c, n) : n->parent) {
-        if (ast_is(n->parent, templates) || str_has(n->kind, S("PartialSpecialization")))
+        /* Clang lists an explicit specialization under its template too. */
+        bool is_pattern =
+            ast_is(n->parent, templates) && !ast_is(n, "ClassTemplateSpecializationDecl");
+        if (is_pattern || str_has(n->kind, S("PartialSpecialization")))
             return true;
     }
     return false;

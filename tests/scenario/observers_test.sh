@@ -324,10 +324,10 @@ test_an_importer_whose_warnings_are_errors_sees_comments_and_system_headers() {
         'export template <class T> int f(T x) {' 'switch (x) { case 1: x++; // fall through' \
         'case 2: x++; } return less(x, 9); }'
     write_main 'f(1)'
-    local compile='g++ -std=c++20 -fmodules-ts -Wextra -Wall -x c++ -c'
-    write db.json "[{\"directory\": \"$PWD\", \"file\": \"a.cppm\", \"command\": \"$compile a.cppm -o a.o\"}," \
+    local gcc='g++ -std=c++20 -fmodules-ts -Wextra -Wall -x c++ -c'
+    write db.json "[{\"directory\": \"$PWD\", \"file\": \"a.cppm\", \"command\": \"$gcc a.cppm -o a.o\"}," \
         "{\"directory\": \"$PWD\", \"file\": \"main.cpp\"," \
-        "\"command\": \"$compile -Werror main.cpp -o main.o\"}]"
+        "\"command\": \"$gcc -Werror main.cpp -o main.o\"}]"
     run bmi build -p db.json
     edit a.cppm 'fall through' 'go on'
     exits 1 bmi build -p db.json
@@ -344,7 +344,7 @@ test_a_macro_that_is_written_out_loses_its_excuse() {
     write a.cppm 'module;' '#include <less.h>' 'export module a;' \
         'export template <class T> bool f(T x, unsigned y) { return LESS(x, y); }'
     write_main 'f(1, 2)'
-    export CXXFLAGS='-std=c++20 -isystem sys -Werror=sign-compare'
+    export CXXFLAGS='-std=c++20 -g -isystem sys -Werror=sign-compare'
     run bmi build
     edit a.cppm 'LESS(x, y)' 'x < y'
     exits 1 bmi build
@@ -361,4 +361,15 @@ clang23_a_warning_that_reads_bodies_sees_them() {
     edit a.cppm 'return 1' 'return *new int(1)'
     run bmi build
     compiled a.cppm main.cpp
+}
+
+test_a_comment_counts_where_debug_info_lets_lines_drift() {
+    write a.cppm 'export module a;' 'export template <class T> int f(T x) {' \
+        'switch (x) { case 1: x++; // fall through' 'case 2: x++; } return x; }'
+    write_main 'f(1)'
+    export CXXFLAGS='-std=c++20 -g -Werror=implicit-fallthrough'
+    run bmi build
+    edit a.cppm 'fall through' 'go on'
+    exits 1 bmi build
+    says 'may fall through'
 }

@@ -409,6 +409,15 @@ TEST(a_compiler_that_loads_every_declaration_spares_nothing)
         is_spared(a, USES_F, HUB "<<<|||int g();>>>", (summary_options){.loads_all = true}, &why));
 }
 
+TEST(a_name_before_an_arrow_need_not_be_a_pointer)
+{
+    const char *edit = HUB "using R = <<<char|||long>>>;";
+    AFFECTS("import a; auto l = []<int> requires ok -> R {};", edit);
+    AFFECTS("import a; auto l = []<int> requires (x) && n::ok -> R {};", edit);
+    AFFECTS("import a; auto g() transaction_safe -> R;", edit);
+    SPARES("import a; bool b = p && p->R;", edit);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -443,6 +452,7 @@ int main(void)
         cmocka_unit_test(a_member_of_a_system_class_goes_with_that_class),
         cmocka_unit_test(a_specialization_may_hide_the_name_of_its_template),
         cmocka_unit_test(a_compiler_that_loads_every_declaration_spares_nothing),
+        cmocka_unit_test(a_name_before_an_arrow_need_not_be_a_pointer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -532,7 +532,7 @@ TEST(a_friend_may_be_declared_anywhere_outside_its_template)
             "template <class T> struct B { template <class B> friend auto g(B) {} };" MAKES_B,
             MODULE
             "template <class T> struct B { friend __attribute__((deprecated)) int g(); };" MAKES_B);
-    KEEPS(as_clang, MODULE "auto operator+(Tag, Tag);" LENDS("operator+") MAKES_B);
+    KEEPS(as_clang, MODULE "int operator+(Tag, Tag);" LENDS("operator+") MAKES_B);
     const summary *below =
         summarize(a, S("export module a:p; template <class T> struct B;"), as_clang, NULL);
     assert_edits(a, false, as_clang, below, LIST(MODULE LENDS("g") MAKES_B));
@@ -617,6 +617,40 @@ TEST(where_warnings_are_errors_the_spelling_of_kept_code_counts)
         "struct S { int n; <<<|||/* Why. */>>> inline int g() {} int f() { <<<|||/**/ 1;>>> } };");
 }
 
+TEST(a_friend_may_be_declared_without_the_name_of_its_template)
+{
+    CHANGES(as_clang, MODULE LENDS("g") "extern B<int> *p; int g(Tag, decltype(p));" MAKES_B,
+            MODULE "struct Tag { using P = B<int> *; friend int g(Tag, P); };" LENDS("g") MAKES_B,
+            MODULE "template <class T> struct Tag { friend int g(Tag, T *); };" LENDS("g") MAKES_B,
+            SYSTEM_FRAGMENT("auto g(Tag, B<int> *);" LENDS("g")) MAKES_B);
+}
+
+TEST(a_member_that_is_defined_under_an_alias_may_be_stateful)
+{
+    CHANGES(as_clang,
+            MODULE STATEFUL "using A = S; template <class T> auto A::operator()(T) { W<T> w; }"
+                            "void f() { <<<|||S()(1);>>> }");
+}
+
+TEST(a_type_without_linkage_can_enter_a_head_by_no_name)
+{
+    CHANGES(as_clang, MODULE HIDDEN "struct S {}; H operator!(S); int f(decltype(!S{})) " BODY,
+            MODULE HIDDEN "struct D : V<H> { int f(In) " BODY " };",
+            MODULE HIDDEN "struct H::In { int f() " BODY " };",
+            MODULE "template <class T = decltype([] {})> struct V {}; int f(V<>) " BODY,
+            SYSTEM_FRAGMENT("typedef struct {} *P;") "int f(P) " BODY,
+            SYSTEM_FRAGMENT("static int g(); inline int h() { return g(); }") "extern \"C++\" { "
+                                                                              "static int g() " BODY
+                                                                              " }");
+    KEEPS(as_clang, MODULE "enum { FAST };\nint f(int mode = FAST) " BODY,
+          MODULE "auto size() { return 1; } int f(V<size>) " BODY);
+}
+
+TEST(it_counts_whether_code_is_from_a_system_header)
+{
+    CHANGES(as_clang, MODULE "# 5 \"a.cppm\"<<< 3|||>>>\ntemplate <class T> char c{T()};");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -667,6 +701,10 @@ int main(void)
         cmocka_unit_test(under_gcc_a_constant_can_come_from_an_alias_a_position_or_an_encoding),
         cmocka_unit_test(under_gcc_a_namesake_is_not_trusted),
         cmocka_unit_test(where_warnings_are_errors_the_spelling_of_kept_code_counts),
+        cmocka_unit_test(a_friend_may_be_declared_without_the_name_of_its_template),
+        cmocka_unit_test(a_member_that_is_defined_under_an_alias_may_be_stateful),
+        cmocka_unit_test(a_type_without_linkage_can_enter_a_head_by_no_name),
+        cmocka_unit_test(it_counts_whether_code_is_from_a_system_header),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
