@@ -120,6 +120,7 @@ static const field result_fields[] = {
     {FIELD_U64, offsetof(result_entry, interface.summary.unseen), NULL},
     {FIELD_LIST, offsetof(result_entry, basis), &link_layout},
     {FIELD_DIGEST, offsetof(result_entry, files), NULL},
+    {FIELD_STRS, offsetof(result_entry, from_text), NULL},
 };
 const layout result_layout = LAYOUT(result_entry, result_fields);
 

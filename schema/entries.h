@@ -119,6 +119,7 @@ typedef struct result_entry {
     uint64_t sights;   /* with which its own code may observe positions in its imports */
     basis_links basis; /* the texts of its imports for which it is right */
     digest files;      /* covers what it holds of the BMI files that a build system names */
+    strs from_text;    /* the modules whose BMIs it had from interface text */
 } result_entry;
 
 /* One unit that a compile could import. */

@@ -84,7 +84,7 @@ static const struct {
               PLAIN("defines_main"), PLAIN("milliseconds"), PLAIN("depfile"), PLAIN("wording"),
               PLAIN("sights"), PLAIN("id"), PLAIN("interface"), PLAIN("linkage"),
               {.name = "traits", .show = show_bytes}, PLAIN("places"), PLAIN("unseen"),
-              {.name = "basis", .items = link_captions}, PLAIN("files"))},
+              {.name = "basis", .items = link_captions}, PLAIN("files"), PLAIN("from_text"))},
     {"interface-id", &interface_layout, CAPTIONS(PLAIN("id"), PLAIN("linkage"))},
     {"basis", &basis_layout,
      CAPTIONS(PLAIN("setup"), PLAIN("id"), PLAIN("linkage"), PLAIN("summary"), PLAIN("places"),

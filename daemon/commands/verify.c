@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/path.h"
+#include "daemon/engine/repeat.h"
 #include "daemon/engine/report.h"
 #include "daemon/engine/schedule.h"
 #include "daemon/objects/difference.h"
@@ -12,6 +13,7 @@ typedef struct subject {
     node *clean; /* in the latest clean build; NULL if that lacks it */
     difference difference;
     bool unsteady; /* two clean builds disagree on it */
+    bool repeated; /* it differs from the clean object, but not from one that is made as it was */
     bool unread;   /* an object of it could not be read, as for its size */
 } subject;
 
@@ -142,6 +144,36 @@ static void compare_objects(void *arg)
     }
 }
 
+typedef struct comparison {
+    subject *subject;
+    arena arena;
+    str again;
+} comparison;
+
+static void compare_repeated(void *arg)
+{
+    comparison *c = arg;
+    subject *s = c->subject;
+    str ours = read_object(&c->arena, s->built);
+    s->repeated = difference_between(ours, c->again).kind < DIFFERENCE_HANDLERS;
+    if (s->repeated)
+        s->difference = (difference){0};
+}
+
+static void repeat_those_from_text(check *c)
+{
+    map copies = {.arena = &c->built->plan->arena};
+    VEC_EACH (s, c->subjects) {
+        if (s->difference.kind != DIFFERENCE_REAL || !s->built->object.entry.from_text.len)
+            continue;
+        comparison x = {.subject = s};
+        x.again = repeat_compile(s->built, &copies, &x.arena);
+        if (x.again.len)
+            task_offload(compare_repeated, &x);
+        arena_free(&x.arena);
+    }
+}
+
 static void remove_scratch(void *arg)
 {
     file_remove_tree(((const check *)arg)->scratch);
@@ -184,11 +216,14 @@ static bool conclude(const check *c, error *err)
     size_t counts[DIFFERENCE_KINDS] = {0};
     size_t faults = 0;
     size_t unsteady = 0;
+    size_t repeated = 0;
     VEC_EACH (s, c->subjects) {
         bool agrees = judge(w, s);
         faults += !agrees;
         unsteady += s->unsteady;
-        counts[s->difference.kind] += agrees && has_object(s->built) && has_object(s->clean);
+        repeated += s->repeated;
+        counts[s->difference.kind] +=
+            agrees && !s->repeated && has_object(s->built) && has_object(s->clean);
     }
     for (difference_kind kind = 0; kind < DIFFERENCE_KINDS; kind++) {
         if (counts[kind])
@@ -198,6 +233,9 @@ static bool conclude(const check *c, error *err)
                             : difference_text(kind),
                         counts[kind]);
     }
+    if (repeated)
+        work_printf(w, "bmi: verified objects that differ only as interface text makes them: %zu\n",
+                    repeated);
     if (faults > unsteady)
         return fail(err, "the build differs from a clean one; use --exact, and please report this");
     return !faults || fail(err, "some objects could not be checked");
@@ -229,6 +267,8 @@ bool verify_build(const project *built, error *err)
         ok = build_clean(&c, err);
         if (ok)
             task_offload(compare_objects, &c);
+        if (ok && c.round == 1)
+            repeat_those_from_text(&c);
     }
     task_offload(remove_scratch, &c);
     return ok && conclude(&c, err);

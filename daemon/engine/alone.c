@@ -60,8 +60,9 @@ static void conclude(void *arg)
     error err = {.arena = &m->arena};
     bool steady = !m->result.status && manifest_has_held(n, m->text.facts, m->text.mark) &&
                   manifest_files_have_held(m->set, m->text.mark);
-    bmi *made =
-        m->result.status ? NULL : bmi_store_adopt(m->query, &m->kept, m->files.bmi, steady, &err);
+    bmi *made = m->result.status ? NULL
+                                 : bmi_store_adopt(m->query, &m->kept, m->files.bmi,
+                                                   steady && !i->unstored, &err);
     if (made) {
         made->entry.stripped = m->text.stripped.len > 0;
         made->unsteady |= !steady;
@@ -87,7 +88,7 @@ static void make(making *m)
     plan *p = m->text.node->plan;
     m->span = (bmi_span){.node = m->text.node, .started_us = work_clock(p->work)};
     task_offload(prepare, m);
-    if (m->query->grade < GRADE_WHOLE)
+    if (m->query->grade < GRADE_WHOLE && !m->query->interface->stays_whole)
         text_get(&m->text, &m->arena, m->set, m->files.folder);
     if (!m->text.stripped.len || !run(m, m->text.stand_in)) {
         text_reject(&m->text);
@@ -96,7 +97,7 @@ static void make(making *m)
     task_offload(conclude, m);
     p->work->changed = true;
     p->work->store_full |= m->store_full;
-    if (!m->made)
+    if (!m->made || m->query->interface->is_copy)
         return;
     VEC_PUSH(&p->arena, &p->made_alone, m->span);
     if (p->host->made_alone)

@@ -77,6 +77,10 @@ static void take_report(attempt *t)
                        .wording = toolchain_wording(&n->compiler->toolchain, env),
                        .basis = basis_record(n, &n->arena, &t->set),
                        .files = lookup_files(n)};
+    VEC_EACH (i, t->set.all) {
+        if (bmi_in(&t->set, *i)->entry.stripped)
+            strs_push(&n->arena, &n->object.entry.from_text, node_name((*i)->node));
+    }
     bool kept = n->plan->launched && !n->borrowed;
     error why = {.arena = &t->arena};
     t->depfile = scratch_depfile(&t->files, &t->set, kept ? &n->arena : &t->arena, &why);

@@ -51,7 +51,7 @@ static void make(void *arg)
     query.own = i->own;
     /* Whoever asked for an interface that has failed or is to be replaced will not use it. */
     outcome o = i->node->outcome;
-    bool wanted = i->node->interface == i && !schedule_is_overtaken(i->node) &&
+    bool wanted = (i->node->interface == i || i->is_copy) && !schedule_is_overtaken(i->node) &&
                   (o == OUTCOME_PENDING || outcome_is_good(o));
     move(i, m->grade, wanted ? alone_make(&query, &set) : (bmi_result){.state = BMI_FAILED});
     arena_free(&scratch);

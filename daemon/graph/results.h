@@ -82,7 +82,8 @@ struct interface {
     bool opaque;           /* it is a named BMI, and what it imports is unknown */
     bool unstored;         /* no second compile is sure to give the same, so it has just one BMI */
     bool pinned;           /* that is so of it or of one below, so every grade counts as whole */
-    atomic_bool recorded;  /* the store has its basis */
+    bool is_copy, stays_whole; /* see engine/repeat.h; the second means never from interface text */
+    atomic_bool recorded;      /* the store has its basis */
 
     /* For the loop's thread. */
     digest facts;    /* of its text; none until they are known */

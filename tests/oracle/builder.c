@@ -126,6 +126,23 @@ built builder_build(builder *b, arena *a, snapshot files)
     return result;
 }
 
+size_t builder_count_from_text(const builder *b, arena *a)
+{
+    strs words = {0};
+    shell_split(a, S("build -k --verify"), &words);
+    strs_append(a, &words, b->targets);
+    run_bmi(b, a, words);
+    str log = {0};
+    file_read(a, path_join(a, b->home, S("log")), &log, NULL);
+    str rest = str_tail(log, str_find(log, S("interface text makes them: ")));
+    str line = str_head(rest, str_find(rest, S("\n")));
+    uint64_t count = 0;
+    return !str_has(log, S("differs from a clean")) &&
+                   str_to_u64(str_tail(line, str_find_last(line, ' ') + 1), &count)
+               ? count
+               : 0;
+}
+
 void builder_clean(const builder *b)
 {
     arena a = {0};

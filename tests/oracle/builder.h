@@ -39,6 +39,9 @@ str run_app(arena *a, str home);
 #define APP_FAILED "(failed)"
 /* Brings the tree to `files`, and builds all that can be built. */
 built builder_build(builder *b, arena *a, snapshot files);
+/* How many objects `bmi build --verify` finds to differ only as interface text makes them. None if
+ * it finds any other difference. */
+size_t builder_count_from_text(const builder *b, arena *a);
 /* Removes the build folder. */
 void builder_clean(const builder *b);
 /* Stops the daemon and removes its cache. */

@@ -21,13 +21,12 @@ static bool kept_its_object(arena *a, str source, snapshot before, snapshot afte
     return old && now && difference_between(old->text, now->text).kind != DIFFERENCE_REAL;
 }
 
-/* A trace lists a compile after those that it needs, so one pass each way closes a set. */
+/* A trace lists a compile after those that it needs, so one pass closes a set. */
 void figures_add_edit(figures *f, strs edited, snapshot before, const built *incremental,
                       const built *reference)
 {
     arena a = {0};
     map touched = {.arena = &a};
-    map wasted = {.arena = &a};
     size_t avoided = f->avoided;
     VEC_EACH (c, reference->compiled) {
         bool compiled = built_compile(incremental, c->source);
@@ -39,26 +38,9 @@ void figures_add_edit(figures *f, strs edited, snapshot before, const built *inc
         f->plain += importer;
         f->needless += needless;
         f->avoided += needless && !compiled;
-        if (needless && compiled)
-            map_add(&wasted, c->source);
     }
     f->sparing += incremental->spared > 0;
     f->skipping += !incremental->spared && f->avoided > avoided;
-    map imported = {.arena = &a};
-    map read = {.arena = &a};
-    for (size_t i = reference->compiled.len; i-- > 0;) {
-        const compile *c = &reference->compiled.at[i];
-        bool spareable = map_get(&wasted, c->source) && map_get(&imported, c->source);
-        bool remains =
-            map_get(&read, c->source) || (!spareable && built_compile(incremental, c->source));
-        f->imported += spareable;
-        f->unread += spareable && !remains;
-        VEC_EACH (need, c->needs) {
-            map_add(&imported, *need);
-            if (remains)
-                map_add(&read, *need);
-        }
-    }
     arena_free(&a);
 }
 
@@ -69,13 +51,11 @@ void figures_print(const figures *f)
            f->edits, f->compiling, f->compared, f->from_nothing, f->wrong);
     for (difference_kind kind = 0; kind < DIFFERENCE_KINDS; kind++)
         printf("objects that %s: %zu\n", difference_text(kind), f->objects[kind]);
+    printf("objects that differ only as interface text makes them: %zu\n", f->from_text);
     printf("programs compared: %zu\nprograms that ran to their end: %zu\n", f->programs, f->ended);
     printf("edits that were skipped: %zu\nedits that spared a unit: %zu\n", f->skipping,
            f->sparing);
     printf("importers that a plain tool recompiles: %zu\nneedless recompiles: %zu\n", f->plain,
            f->needless);
     printf("avoided: %zu (%zu%%)\n", f->avoided, f->needless ? f->avoided * 100 / f->needless : 0);
-    printf(
-        "needless compiles of imported units: %zu\nof those, with a BMI that nobody needs: %zu\n",
-        f->imported, f->unread);
 }

@@ -11,6 +11,7 @@ typedef struct figures {
     size_t from_nothing; /* and it started with an empty cache */
     size_t wrong;        /* edits after which the two builds disagreed */
     size_t objects[DIFFERENCE_KINDS];
+    size_t from_text;       /* objects that differ, and equal a new compile above interface text */
     size_t programs, ended; /* that were run and compared; and that ran to their end */
     size_t skipping;        /* edits that left importers alone, without having to spare any */
     size_t sparing;         /* edits after which a unit was spared */
@@ -19,8 +20,6 @@ typedef struct figures {
     size_t plain;    /* a tool that goes by files would recompile them */
     size_t needless; /* and their objects stayed the same */
     size_t avoided;  /* and bmi did not compile them */
-    size_t imported; /* needless, compiled, and imported by another unit */
-    size_t unread;   /* and no compile that would remain needs their BMIs */
 } figures;
 
 /* Counts the recompiles after one edit. `before` has the reference's objects from before it. */

@@ -75,9 +75,11 @@ static void keep_evidence(const oracle *o, arena *a, const char *verdict, snapsh
 }
 
 /* Returns what is wrong, or the empty string. */
-static str compare(figures *f, arena *a, const built *got, const built *wanted, bool *explained)
+static str compare(oracle *o, arena *a, const built *got, const built *wanted, bool *explained)
 {
+    figures *f = &o->figures;
     strs faults = {0};
+    strs differing = {0};
     if (got->ok != wanted->ok || !strs_eq(got->failed, wanted->failed))
         strs_push(a, &faults,
                   str_format(a, "the build %s [%.*s], but the reference %s [%.*s]",
@@ -87,11 +89,17 @@ static str compare(figures *f, arena *a, const built *got, const built *wanted, 
     VEC_EACH (object, wanted->objects) {
         const snapshot_file *ours = snapshot_find(got->objects, object->path);
         difference d = difference_between(ours ? ours->text : S(""), object->text);
-        f->objects[d.kind]++;
+        f->objects[d.kind] += d.kind != DIFFERENCE_REAL;
         *explained |= d.kind > DIFFERENCE_CHECKSUMS;
         if (d.kind == DIFFERENCE_REAL)
-            strs_push(a, &faults,
+            strs_push(a, &differing,
                       str_format(a, "%.*s differs in %.*s", SA(object->path), SA(d.where)));
+    }
+    if (differing.len && builder_count_from_text(&o->incremental, a) >= differing.len) {
+        f->from_text += differing.len;
+    } else {
+        f->objects[DIFFERENCE_REAL] += differing.len;
+        strs_append(a, &faults, differing);
     }
     if (got->ok && wanted->output.len) {
         f->programs++;
@@ -157,7 +165,7 @@ static bool try_text(oracle *o, arena *a, snapshot files, str edit)
     f->compiling += wanted.ok && edit.len;
 
     bool explained = false;
-    str fault = compares ? compare(f, a, &got, &wanted, &explained) : S("");
+    str fault = compares ? compare(o, a, &got, &wanted, &explained) : S("");
     str result = str_format(a, "%s, %zu compiled", got.ok ? "builds" : "fails", got.compiled.len);
     if (fault.len || (o->verbose && edit.len))
         printf("%s %zu: %.*s in %.*s: %.*s\n", fault.len ? "WRONG" : "edit", f->edits, SA(edit),

@@ -169,6 +169,18 @@ test_a_compile_that_fails_above_interface_text_runs_again_above_whole_sources() 
     prints 100 build/main
 }
 
+test_verify_repeats_a_compile_that_gcc_optimizes_otherwise_above_interface_text() {
+    export CXXFLAGS='-std=c++20 -O2'
+    write_chain
+    run bmi build
+    add_to_hub added 100
+    write main.cpp 'import top;' 'struct Note { int n; ~Note() { __builtin_printf("%d", n); } };' \
+        'int sum(int n) { Note a{n}; int all = 0; while (n--) { Note b{all += more() * n}; } return all; }' \
+        'int main(int n, char **) { Note c{sum(n) + twice() + added()}; }'
+    run bmi build --verify
+    says 'differ only as interface text makes them: 1'
+}
+
 each_show_prints_the_interface_text() {
     write_chain
     run bmi show --interface middle
