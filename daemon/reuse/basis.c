@@ -59,7 +59,7 @@ static void record(interface *i, const bmi_set *set)
         return;
     arena scratch = {0};
     str known;
-    if (w->remote || !store_get(w->view, &scratch, STORE_LOCAL, key, &known)) {
+    if (!store_get(w->view, &scratch, STORE_LOCAL, key, &known)) {
         basis_entry entry =
             entry_of(i, is_present ? NULL : &(basis_source){b, bmis_in(set, i->imports, &scratch)},
                      &scratch);

@@ -7,6 +7,7 @@
 #   launcher   the same with bmi.cmake
 #   ccache     the same with ccache as the launcher
 #   xmake
+#   make       make with bmi.mk, for the chain alone
 
 ALL_PEERS="cmake launcher xmake ccache"
 # Why a contender has no times at all.
@@ -54,6 +55,7 @@ configure() {
     local options=() toolchain=gcc compiler=$CXX
     case $1 in
     bmi) return ;;
+    make) mkdir out && return ;;
     xmake)
         [[ $CXX != *clang* ]] || toolchain=clang compiler=$(beside_compiler clang++)
         CXXFLAGS='' quietly xmake config --yes --buildir=out --toolchain=$toolchain \
@@ -86,6 +88,7 @@ build() {
     case $1 in
     bmi) command=(bmi build) ;;
     xmake) command=(xmake build) ;;
+    make) command=(make BMI=bmi) ;;
     esac
     timed "${2:-1}" "${command[@]}" -j "$JOBS" "${@:3}" || return
     if $KNOWN && [ "$(out/main)" != "$(<"$HOME_DIR/expected")" ]; then
@@ -108,6 +111,26 @@ edit_body() {
     sed -i "${SPOT##*:}a\\    $line" "${SPOT%:*}"
     read -r stamp edits <"$HOME_DIR/expected"
     echo "$stamp $((edits + 1))" >"$HOME_DIR/expected"
+}
+
+# Adds a function to the chain's hub, and calls it from main.
+edit_hub() {
+    local stamp edits
+    read -r stamp edits <"$HOME_DIR/expected"
+    echo "export int added$edits() { return 1; }" >>hub.cppm
+    sed -i "s/edits()/& + added$edits()/" main.cpp
+    echo "$stamp $((edits + 1))" >"$HOME_DIR/expected"
+}
+
+# Makes the contender's tree that of $WORK/tree. Only the files that differ get a new time.
+follow_tree() {
+    local file
+    (cd "$WORK/tree" && find . -type f) | while read -r file; do
+        cmp -s "$WORK/tree/$file" "$file" || install -D -m 644 "$WORK/tree/$file" "$file"
+    done
+    find . -path ./out -prune -o -type f -print | while read -r file; do
+        [ -e "$WORK/tree/$file" ] || rm "$file"
+    done
 }
 
 # Changes a constant that importers compile in.

@@ -9,6 +9,9 @@ function target(row, subject, other_row, other, most, text) {
 BEGIN {
     target("edit", "bmi", "edit", "floor", 1.15, "at most 1.15 x the unit's compile and the link")
     target("edit-g", "bmi", "edit-g", "floor", 1.15, "at most 1.15 x the unit's compile and the link")
+    target("chain", "bmi", "chain-cold", "bmi", 0.3, "under 30% of the cold build")
+    target("chain", "launcher", "chain-cold", "launcher", 0.3, "the same under CMake")
+    target("chain", "make", "chain-cold", "make", 0.3, "the same under make")
     target("cold", "bmi", "cold", "cmake", 1, "no slower than CMake + Ninja")
     target("cold", "launcher", "cold", "cmake", 1.03, "under CMake, bmi adds at most 3%")
     target("restore", "bmi", "cold", "bmi", 1 / 100, "100 x faster than the cold build")

@@ -171,6 +171,43 @@ row_edit_g() {
     PEERS=$peers row_edit
 }
 
+take_addition() { enter_built "$1" && edit_hub && build "$1"; }
+
+row_chain() {
+    local -x CXXFLAGS="$CXXFLAGS -g"
+    generate_chain
+    ROW=chain-cold in_turn take_cold bmi launcher make
+    in_turn take_addition bmi launcher make
+}
+
+# Each commit is built once, after the one before it. The first build is not timed.
+row_history() {
+    local commits commit contender
+    local -A spent=()
+    mapfile -t commits < <(git -C "$TREE" rev-list --reverse --first-parent "$RANGE")
+    [ ${#commits[@]} -gt 0 ] || die "RANGE has no commits"
+    copy_tree "${commits[0]}~"
+    for contender in $(builders bmi cmake launcher); do
+        if enter_built "$contender"; then spent[$contender]=0; else record "$contender" "$VALUE"; fi
+    done
+    for commit in "${commits[@]}"; do
+        copy_tree "$commit"
+        for contender in "${!spent[@]}"; do
+            enter "$contender" && follow_tree
+            if build "$contender"; then
+                spent[$contender]=$(awk "BEGIN { print ${spent[$contender]} + $VALUE }")
+                [ "$contender" != bmi ] || note "${commit:0:7}: $(tail -n 1 "$WORK/log")"
+            else
+                record "$contender" "$VALUE"
+                unset "spent[$contender]"
+            fi
+        done
+    done
+    for contender in $(builders bmi cmake launcher); do
+        [ -z "${spent[$contender]:-}" ] || record "$contender" "${spent[$contender]}"
+    done
+}
+
 take_growth() {
     local -x CXX=g++ CXXFLAGS=-std=c++20
     enter "$1" && { [ -e "$HOME_DIR/built" ] || build bmi; } && build bmi && build bmi 20

@@ -5,6 +5,9 @@ BEGIN {
     FS = "\t"
     title["edit"] = "body edit in a hub"
     title["edit-g"] = "body edit in a hub, -g"
+    title["chain-cold"] = "cold build, -g"
+    title["chain"] = "a function added to the hub and called, -g"
+    title["history"] = "the commits, one after another"
     title["cold"] = "cold build, empty cache"
     title["restore"] = "deleted build folder, warm cache"
     title["noop"] = "no work to do"
@@ -20,6 +23,7 @@ BEGIN {
 
     label["cmake"] = "CMake + Ninja"
     label["launcher"] = "CMake + Ninja + bmi"
+    label["make"] = "make + bmi"
     label["floor"] = "the unit's compile and the link"
     label["reading"] = "reading the files"
     label["zstd"] = "zstd -3, file by file"

@@ -23,21 +23,57 @@ generate_tree() {
     [ -n "${3:-}" ] || note "$NAME, seed $SEED: $(tr '_\n' ' ,' <<<"$figures" | sed 's/,$//; s/,/, /g')"
 }
 
+# A hub, and above it a chain of units whose bodies each instantiate hundreds of templates.
+generate_chain() {
+    local below=hub unit
+    rm -rf "$WORK/tree"
+    mkdir "$WORK/tree"
+    printf '%s\n' 'export module hub;' 'export int edits() { return 0; }' >"$WORK/tree/hub.cppm"
+    for unit in u{1..12}; do
+        cat >"$WORK/tree/$unit.cppm" <<END
+export module $unit;
+export import $below;
+namespace {
+template <int From, int Count> struct Sum {
+    static int of(int x) {
+        if constexpr (Count == 1) return x % (From + 2);
+        else return Sum<From, Count / 2>::of(x) + Sum<From + Count / 2, Count - Count / 2>::of(x);
+    }
+};
+}
+export int $unit(int x) { return Sum<0, $((SCALE * 20))>::of(x); }
+END
+        below=$unit
+    done
+    printf '%s\n' "import $below;" "int main() { __builtin_printf(\"%d %d\", 1 + $below(0), edits()); }" \
+        >"$WORK/tree/main.cpp"
+    NAME="a chain of 12 slow units" KNOWN=true SPOT=
+    survey_tree
+}
+
+# copy_tree [COMMIT]
 copy_tree() {
     rm -rf "$WORK/tree"
     mkdir "$WORK/tree"
-    tar -C "$TREE" --exclude=.git --exclude=CMakeFiles -cf - . |
-        tar -C "$WORK/tree" -xf -
+    if [ $# = 0 ]; then
+        tar -C "$TREE" --exclude=.git --exclude=CMakeFiles -cf - .
+    else
+        git -C "$TREE" archive "$1"
+    fi | tar -C "$WORK/tree" -xf -
     chmod -R u+w "$WORK/tree"
     local pattern patterns path
     read -ra patterns <<<"${EXCLUDE:-}"
     for pattern in "${patterns[@]}"; do
         path=$(find "$WORK/tree" -path "$WORK/tree/${pattern%/}" -prune -print -exec rm -r {} +)
-        [ -n "$path" ] || die "nothing in the tree matches $pattern"
+        [ -n "$path${1:-}" ] || die "nothing in the tree matches $pattern"
     done
     # All contenders must see the same sources.
     find "$WORK/tree" -mindepth 1 -name '.*' -prune -exec rm -r {} +
     survey_tree
+    if [ $# != 0 ]; then
+        NAME="$(basename "$(realpath "$TREE")"), $RANGE" KNOWN=false
+        return
+    fi
     NAME="$(basename "$(realpath "$TREE")"), $UNITS units" KNOWN=false SPOT=${EDIT:-$(find_spot)}
     [ -z "$SPOT" ] || [[ $SPOT =~ :[0-9]+$ && -f $WORK/tree/${SPOT%:*} ]] ||
         die "EDIT must be FILE:LINE, from the tree's root"
@@ -60,6 +96,7 @@ survey_tree() {
     printf 'build_dir = out\n' >"$WORK/tree/bmi.ini"
     write_cmake_lists >"$WORK/tree/CMakeLists.txt"
     write_xmake_lua >"$WORK/tree/xmake.lua"
+    write_makefile >"$WORK/tree/Makefile"
 }
 
 # The opening line of a plain function near the middle of the most imported file that has several.
@@ -131,6 +168,17 @@ END
         echo "add_executable($(basename "${main%.*}") \"$main\")"
         echo "target_link_libraries($(basename "${main%.*}") PRIVATE units)"
     done <"$WORK/mains"
+}
+
+# For trees with one program, and no folders.
+write_makefile() {
+    cat <<END
+out/main: $(sed 's,.*,out/&.o,' "$WORK/sources" | xargs)
+	\$(CXX) \$(CXXFLAGS) \$(LDFLAGS) \$^ -o \$@
+out/%.o: %
+	\$(CXX) \$(CXXFLAGS) -c \$< -o \$@
+include $PROJECT/contrib/make/bmi.mk
+END
 }
 
 write_xmake_lua() {

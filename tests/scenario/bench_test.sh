@@ -73,6 +73,6 @@ test_the_report_gives_medians_verdicts_and_no_time_for_a_wrong_program() {
 long_the_benchmarks_run_every_row_at_a_small_scale() {
     need cmake ninja zstd clang++-22
     RESULTS=$PWD SCALE=1 RUNS=1 CXX=clang++-22 PEERS='cmake launcher' run "$PROJECT/tests/bench/run"
-    same "$(grep -v '^#' samples.tsv | cut -f 2 | sort -u | wc -l)" 14
+    same "$(grep -v '^#' samples.tsv | cut -f 2 | sort -u | wc -l)" 16
     exits 1 grep -E 'fails|wrong' samples.tsv
 }
