@@ -243,7 +243,8 @@ static bool run_compiler(compile *c, attempt *t)
     if (t->leaked && !t->files.in_place && scratch_give_way(&t->files, n) && (ran = run_job(t)) &&
         !t->result.status)
         task_offload(attempt_read_object, t);
-    return ran;
+    /* If the preprocessor was cut short, the result would be stored with no summary. */
+    return ran && !session_is_gone(n->plan->work->session);
 }
 
 static outcome make_attempt(compile *c, attempt *t)

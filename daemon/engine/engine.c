@@ -100,7 +100,7 @@ static outcome reuse(trial *t)
         describe(&t->description, DESCRIBE_SUMMARY);
     if (is_new)
         task_offload(propose, t);
-    if (is_new && !t->ok)
+    if (is_new && (!t->ok || session_is_gone(n->plan->work->session)))
         return OUTCOME_PENDING;
     if (is_whole(n))
         publish(n);

@@ -63,8 +63,10 @@ action jobs_action(const node *n, arena *a, const bmi_set *set, const invocation
                   .node = n,
                   .job = toolchain_job(a, &n->compiler->toolchain, run)};
     strs_push(a, &act.inputs, run->text.len ? run->text : n->path);
-    VEC_EACH (i, set->all)
-        strs_push(a, &act.inputs, jobs_bmi_path((*i)->node, bmi_in(set, *i), a));
+    VEC_EACH (i, set->all) {
+        if (!run->preprocess || node_is_header_unit((*i)->node))
+            strs_push(a, &act.inputs, jobs_bmi_path((*i)->node, bmi_in(set, *i), a));
+    }
     const str outputs[] = {run->output, run->bmi_output, run->depfile};
     for (size_t k = 0; k < COUNT_OF(outputs); k++) {
         if (outputs[k].len)

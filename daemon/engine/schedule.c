@@ -260,10 +260,12 @@ static void run_lookups(void *arg)
             else
                 VEC_PUSH(&scratch, &batch, (look){n, below == OUTCOME_CURRENT, {0}});
         }
-        s->ready.len = 0;
+        /* They stay in the list meanwhile, so that no unit on a shorter path takes their slot. */
+        size_t taken = s->ready.len;
         task_parallel(batch.len, p->work->remote ? REMOTE_WIDTH : 0, look_up, batch.at);
         VEC_EACH (l, batch)
             conclude_look(l);
+        memmove(s->ready.at, s->ready.at + taken, (s->ready.len -= taken) * sizeof(void *));
         arena_free(&scratch);
         advance(p);
     }
