@@ -9,24 +9,6 @@
 /* It rises when results that were stored under the same compiler may be wrong. */
 enum { COMPILER_VERSION = 2 };
 
-str compiler_find_program(const work *w, arena *a, str cwd, str name)
-{
-    if (str_has(name, S("/"))) {
-        str path = path_join(a, cwd, name);
-        return files_stat(w->services->files, path).kind == FILE_REGULAR ? path : S("");
-    }
-    str dirs = env_get(w->request->env, "PATH");
-    for (str dir; str_next(&dirs, ':', &dir);) {
-        str path = path_join(a, path_join(a, cwd, dir), name);
-        file_info info = files_stat(w->services->files, path);
-        /* A link to bmi that is named after the compiler passes the command on. */
-        if (info.kind == FILE_REGULAR && info.executable &&
-            !str_eq(files_real_path(w->services->files, a, path), w->request->program))
-            return path;
-    }
-    return S("");
-}
-
 /* An option's value may name a file that the compiler reads and no depfile lists, or one that it
  * writes. So the file's content is part of the key, and it must not change during a compile. */
 static void add_named_file(compiler *c, hasher *h, str name)
@@ -63,11 +45,6 @@ static void add_named_files(compiler *c, hasher *h)
     }
 }
 
-strs compiler_environment(compiler *c)
-{
-    return env_change(&c->arena, c->work->request->env, c->setup->variables);
-}
-
 static void make_keys(compiler *c)
 {
     const toolchain *t = &c->toolchain;
@@ -86,7 +63,7 @@ static void make_keys(compiler *c)
     h = work_key("setup");
     hasher_add_digest(&h, c->identity);
     hasher_add_list(&h, setup_words(&c->arena, c->setup, 0));
-    hasher_add_list(&h, toolchain_environment(&c->arena, compiler_environment(c)));
+    hasher_add_list(&h, toolchain_environment(&c->arena, probing_environment(c)));
     hasher_add_u64(&h, c->setup->portable * 2U +
                            (c->modules_flag && c->toolchain.family->needs_modules_flag));
     add_named_files(c, &h);
@@ -106,7 +83,7 @@ static void configure_scanner(compiler *c)
     if (c->modules_flag && t->family->modules_macro)
         strs_push(a, &config->macro_options, str_of(t->family->modules_macro));
     map user_dirs = {.arena = a};
-    str variable = env_get(compiler_environment(c), "CPATH");
+    str variable = env_get(probing_environment(c), "CPATH");
     for (str dir; str_next(&variable, ':', &dir);)
         map_add(&user_dirs, path_clean(a, dir));
     VEC_EACH (flag, c->setup->flags) {

@@ -33,16 +33,11 @@ typedef struct compiler {
 /* Probes the compiler, once a request. It never fails, but see `problem`. A task. */
 compiler *compiler_for(work *w, const setup *s, bool cxx, bool modules_flag);
 void compiler_free(compiler *c);
-/* The request's environment with the setup's changes, in the compiler's arena. Only while probing.
- */
-strs compiler_environment(compiler *c);
 
 /* These may block, and are safe on any thread. */
 scan_context *compiler_scanner(compiler *c);
 /* Whether the header, as the search spells it, lies in a system folder. That makes it unlikely to
  * be edited, and no more: listing.h tells what the compiler takes for a system header. */
 bool compiler_is_system_header(const compiler *c, str path);
-/* Where the program is, by the client's PATH; empty if nowhere. */
-str compiler_find_program(const work *w, arena *a, str cwd, str name);
 
 #endif

@@ -29,6 +29,29 @@ typedef struct probe {
     bool interrupted;
 } probe;
 
+str probing_find_program(const work *w, arena *a, str cwd, str name)
+{
+    if (str_has(name, S("/"))) {
+        str path = path_join(a, cwd, name);
+        return files_stat(w->services->files, path).kind == FILE_REGULAR ? path : S("");
+    }
+    str dirs = env_get(w->request->env, "PATH");
+    for (str dir; str_next(&dirs, ':', &dir);) {
+        str path = path_join(a, path_join(a, cwd, dir), name);
+        file_info info = files_stat(w->services->files, path);
+        /* A link to bmi that is named after the compiler passes the command on. */
+        if (info.kind == FILE_REGULAR && info.executable &&
+            !str_eq(files_real_path(w->services->files, a, path), w->request->program))
+            return path;
+    }
+    return S("");
+}
+
+strs probing_environment(compiler *c)
+{
+    return env_change(&c->arena, c->work->request->env, c->setup->variables);
+}
+
 static files *files_of(const probe *p)
 {
     return p->compiler->work->services->files;
@@ -46,7 +69,7 @@ static void find_driver(void *arg)
     probe *p = arg;
     compiler *c = p->compiler;
     VEC_EACH (word, c->setup->driver) {
-        str path = compiler_find_program(c->work, &c->arena, c->setup->cwd, *word);
+        str path = probing_find_program(c->work, &c->arena, c->setup->cwd, *word);
         if (!path.len)
             continue;
         strs_push(&c->arena, &p->programs, path);
@@ -60,7 +83,7 @@ static void find_driver(void *arg)
         p->programs.len &&
         toolchain_probe_is_placeless(&c->arena, c->setup,
                                      files_real_path(files_of(p), &c->arena, p->programs.at[0]),
-                                     compiler_environment(c));
+                                     probing_environment(c));
 }
 
 /* Finds the first program of this name that the driver would, and the places that it tries. */
@@ -102,7 +125,7 @@ static void find_programs(void *arg)
         return;
     }
     p->front_end =
-        compiler_find_program(c->work, &c->arena, c->setup->cwd, p->answer.front_end.at[0]);
+        probing_find_program(c->work, &c->arena, c->setup->cwd, p->answer.front_end.at[0]);
     if (p->front_end.len)
         strs_push(&c->arena, &p->components, p->front_end);
     for (const char *const *name = p->answer.family->programs; *name; name++)

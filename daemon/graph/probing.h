@@ -11,5 +11,10 @@
 
 /* Sets the compiler's `toolchain`, `facts` and `opaque`, or else its `problem`. A task. */
 void probing_run(compiler *c);
+/* The request's environment with the setup's changes, in the compiler's arena. Only while probing.
+ */
+strs probing_environment(compiler *c);
+/* Where the program is, by the client's PATH; empty if nowhere. It may block. */
+str probing_find_program(const work *w, arena *a, str cwd, str name);
 
 #endif

@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "base/shell.h"
 #include "daemon/engine/action.h"
+#include "daemon/graph/probing.h"
 #include "daemon/toolchain/depfile.h"
 #include "daemon/toolchain/response.h"
 
@@ -217,7 +218,7 @@ static str named_file(str word)
 
 static void add_tool(linking *l, fact_list *facts, str name)
 {
-    str tool = compiler_find_program(facts->work, &l->arena, facts->cwd, name);
+    str tool = probing_find_program(facts->work, &l->arena, facts->cwd, name);
     if (tool.len)
         facts_add(facts, FACT_PROGRAM, tool);
 }
