@@ -153,7 +153,8 @@ static bool doubts_text(attempt *t)
     VEC_EACH (i, t->set.all)
         stripped |= bmi_in(&t->set, *i)->entry.stripped != 0;
     return stripped && (t->result.status || t->result.err.len) && !t->node->problem.len &&
-           can_have(t->node, GRADE_WHOLE) && has_better_bmis(t);
+           can_have(t->node, GRADE_WHOLE) &&
+           (has_better_bmis(t) || schedule_has_stopped(t->node->plan));
 }
 
 static outcome try_better_bmis(compile *c, attempt *t)

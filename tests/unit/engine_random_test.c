@@ -18,13 +18,13 @@ typedef struct slot {
 } slot;
 
 typedef struct source {
-    bool imports[MOST_UNITS], has_header;
+    bool imports[MOST_UNITS], has_header, imports_header;
     slot slots[SLOTS_A_UNIT];
 } source;
 
 typedef struct tree {
     source units[MOST_UNITS];
-    size_t header_value;
+    size_t header_values[2];
 } tree;
 
 static struct {
@@ -33,7 +33,7 @@ static struct {
     bool verbose;
     size_t count;
     tree now, earlier;
-    str written[MOST_UNITS + 1];
+    str written[MOST_UNITS + 2];
 } world;
 
 static size_t below(size_t bound)
@@ -48,6 +48,11 @@ PRINTF_LIKE(1, 2) static void tell(const char *format, ...)
     if (world.verbose)
         (void)vfprintf(stderr, format, args);
     va_end(args);
+}
+
+static const char *random_name(void)
+{
+    return str_format(&world.arena, "u%zu", below(world.count)).ptr;
 }
 
 static str use_of(size_t index, size_t place)
@@ -73,6 +78,8 @@ static str text_of(size_t index)
     if (s->has_header)
         buf_add(&text, S("module;\n#include \"h.h\"\n"));
     buf_format(&text, "export module u%zu;\n", index);
+    if (s->imports_header)
+        buf_add(&text, S("import \"i.h\";\n"));
     for (size_t i = 0; i < index; i++) {
         if (s->imports[i])
             buf_format(&text, "import u%zu;\n", i);
@@ -83,7 +90,10 @@ static str text_of(size_t index)
         const char *const *part = parts[d->form];
         if (d->form != ABSENT)
             buf_format(&text, "%s d%zu_%zu%s %zu + %.*s%s%s%s\n", part[0], index, i, part[1],
-                       d->value, SA(use_of(index, i)), s->has_header && i % 2 ? " + h" : "",
+                       d->value, SA(use_of(index, i)),
+                       i % 2                    ? s->has_header ? " + h" : ""
+                       : i && s->imports_header ? " + i"
+                                                : "",
                        d->form == PLAIN && d->quirk ? d->quirk : "", part[2]);
     }
     return buf_finish(&text, &world.arena);
@@ -102,7 +112,9 @@ static void write_tree(void)
 {
     arena *a = &world.arena;
     write_if_new(MOST_UNITS, S("h.h"),
-                 str_format(a, "inline constexpr int h = %zu;\n", world.now.header_value));
+                 str_format(a, "inline constexpr int h = %zu;\n", world.now.header_values[0]));
+    write_if_new(MOST_UNITS + 1, S("i.h"),
+                 str_format(a, "inline constexpr int i = %zu;\n", world.now.header_values[1]));
     for (size_t i = 0; i < world.count; i++)
         write_if_new(i, str_format(a, "u%zu.cppm", i), text_of(i));
 }
@@ -112,6 +124,7 @@ static slot random_slot(size_t index)
     slot d = {.form = below(2) ? PLAIN : (form)below(FORM_COUNT)};
     d.used_unit = below(index + 1);
     d.used_slot = below(SLOTS_A_UNIT);
+    d.quirk = below(12) ? NULL : " + fussy";
     return d;
 }
 
@@ -119,7 +132,7 @@ static slot random_slot(size_t index)
 static void edit_some(void)
 {
     static const char *const quirks[] = {" + starts_up", " + no_symbol", " + unreadable",
-                                         " + __TIME__"};
+                                         " + __TIME__", " + fussy"};
     size_t index = below(world.count);
     source *s = &world.now.units[index];
     slot *d = &s->slots[below(SLOTS_A_UNIT)];
@@ -135,7 +148,7 @@ static void edit_some(void)
     else if (kind == 12 && index)
         s->imports[below(index)] ^= true;
     else if (kind == 13)
-        world.now.header_value = below(3);
+        world.now.header_values[index % 2] = below(3);
     else if (kind == 14)
         *s = world.earlier.units[index];
     else
@@ -163,7 +176,7 @@ static void evict_some(void)
                                         "facts",
                                         NULL};
     const char *kind = kinds[below(COUNT_OF(kinds))];
-    const char *name = below(2) ? str_format(&world.arena, "u%zu", below(world.count)).ptr : NULL;
+    const char *name = below(2) ? random_name() : NULL;
     tell("evict %s of %s\n", kind ? kind : "all", name ? name : "all");
     evict(kind, name);
 }
@@ -202,7 +215,10 @@ static void play_round(bool debug)
         build_options how = {.slots = 1 + (unsigned)below(4), .debug = debug};
         how.keep_going = below(2);
         how.dry = i && !below(4);
-        tell("start %zu: slots %u, dry %d, debug %d\n", i, how.slots, how.dry, debug);
+        how.exact = !below(12);
+        how.only = below(3) ? NULL : random_name();
+        tell("start %zu: slots %u, dry %d, exact %d, debug %d, goal %s\n", i, how.slots, how.dry,
+             how.exact, debug, how.only ? how.only : "all");
         clients[i] = start_with(how);
     }
     while (!has_ended(clients[0]) || !has_ended(clients[count - 1])) {
@@ -223,6 +239,7 @@ static void play(uint64_t seed)
     for (size_t index = 0; index < world.count; index++) {
         source *s = &world.now.units[index];
         *s = (source){.has_header = !below(4)};
+        s->imports_header = !below(6);
         for (size_t i = 0; i < index; i++)
             s->imports[i] = below(2);
         for (size_t i = 0; i < SLOTS_A_UNIT; i++)
@@ -233,13 +250,13 @@ static void play(uint64_t seed)
     write_tree();
     bool debug = below(2);
     for (size_t round = 0; round < ROUNDS; round++) {
-        play_round(debug);
+        play_round(debug ^= !below(12));
         for (size_t edits = 1 + below(3); edits; edits--)
             edit_some();
         if (!below(4))
             evict_some();
         if (!below(4))
-            remove_object(str_format(&world.arena, "u%zu", below(world.count)).ptr);
+            remove_object(random_name());
     }
     assert_true(succeeded(build(.debug = debug)));
     rig_close();

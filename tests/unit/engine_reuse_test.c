@@ -237,6 +237,19 @@ ENGINE_TEST(a_compile_that_fails_above_text_runs_again_with_whole_bmis)
     assert_true(succeeded(c));
 }
 
+ENGINE_TEST(so_does_one_that_warns_and_its_warning_is_not_kept_if_the_build_stops)
+{
+    built_chain();
+    evict("bmi", "b");
+    edit("main.cpp", "3", "fussy");
+    put("x.cpp", "int x() { return undeclared; }\n");
+    client *c = start(.slots = 2);
+    finish(c, "text:b");
+    finish(c, "x");
+    assert_outcomes(finish_all(c), "main:blocked x:failed");
+    assert_actions(build(.only = "main"), "main bmi:b main");
+}
+
 ENGINE_TEST(a_compile_that_fails_above_whole_bmis_runs_once)
 {
     built_chain();
@@ -356,6 +369,7 @@ int main(void)
         cmocka_unit_test(an_older_bmi_serves_a_compile_that_shows_no_moved_line),
         cmocka_unit_test(a_compile_that_shows_a_moved_line_runs_again_with_current_bmis),
         cmocka_unit_test(a_compile_that_fails_above_text_runs_again_with_whole_bmis),
+        cmocka_unit_test(so_does_one_that_warns_and_its_warning_is_not_kept_if_the_build_stops),
         cmocka_unit_test(a_compile_that_fails_above_whole_bmis_runs_once),
         cmocka_unit_test(text_that_the_compiler_refuses_is_not_tried_again),
         cmocka_unit_test(importers_start_again_if_the_object_belies_the_summary),

@@ -28,10 +28,12 @@ typedef struct report {
     outcome outcome;
     reason reason;
     str why;
+    bool warned;
 } report;
 
 struct session {
     build_options how;
+    size_t folder; /* for its objects; requests that overlap have different ones */
     request request;
     VEC(pending *) queue; /* the first ones have the slots */
     strs asked;
@@ -149,13 +151,15 @@ static void read_inputs(pending *p)
                              &p->headers);
     str line = strs_join(memory, act->job.args, S(" "));
     for (size_t i = 1; i < act->inputs.len; i++) {
-        assert_true(str_has(line, act->inputs.at[i]));
-        strs_push(memory, &p->bmis, read_file(act->inputs.at[i]));
+        str bytes = read_file(act->inputs.at[i]);
+        /* A header unit that only a module imports is found through that module's BMI. */
+        assert_true(str_has(line, act->inputs.at[i]) || !str_has(bytes, S("export module")));
+        strs_push(memory, &p->bmis, bytes);
     }
-    size_t named = 0;
-    VEC_EACH (word, act->job.args)
-        named += str_starts(*word, S("-fmodule-file="));
-    assert_int_equal(named, p->bmis.len);
+    VEC_EACH (word, act->job.args) {
+        if (str_starts(*word, S("-fmodule-file=")))
+            assert_true(strs_has(act->inputs, str_tail(*word, str_find_last(*word, '=') + 1)));
+    }
     VEC_EACH (output, act->outputs)
         assert_true(str_has(line, *output));
     assert_true(toy_bmis_agree(memory, p->bmis));
@@ -192,6 +196,10 @@ static void perform(pending *p)
         *p->result = (job_result){.status = 1, .err = output};
         return;
     }
+    VEC_EACH (each, p->bmis) {
+        if (str_has(p->text, S("fussy")) && str_has(*each, S("\ntext:")))
+            p->result->err = S("warning: a body is missing\n");
+    }
     output_bmi(p, true);
     write_output(p, S(".ii"), p->text);
     write_output(p, S(".o"), output);
@@ -212,9 +220,9 @@ static node *find_provider(plan *p, node *importer, const unit_import *import, e
     return NULL;
 }
 
-static str object_of(str name)
+static str object_of(size_t place, str name)
 {
-    return str_format(memory, "%.*s/out/%.*s.o", SA(rig.folder), SA(name));
+    return str_format(memory, "%.*s/out%zu/%.*s.o", SA(rig.folder), place, SA(name));
 }
 
 static nodes add_units(const client *c, plan *p)
@@ -229,7 +237,7 @@ static nodes add_units(const client *c, plan *p)
                                          .source = *source,
                                          .language = LANGUAGE_CXX,
                                          .product = PRODUCT_OBJECT,
-                                         .output = object_of(stem_of(*source))});
+                                         .output = object_of(c->folder, stem_of(*source))});
         n->borrowed = c->how.only && !str_is(stem_of(*source), c->how.only);
         n->own_output = n->command.output;
         if (!n->borrowed)
@@ -251,7 +259,7 @@ static void serve(void *arg)
     engine_use(p, c->how.dry ? &dry : &fake);
     p->keep_going = c->how.keep_going;
     p->launched = c->how.only != NULL;
-    p->goal = p->launched ? object_of(str_of(c->how.only)) : S("");
+    p->goal = p->launched ? object_of(c->folder, str_of(c->how.only)) : S("");
     nodes goals = add_units(c, p);
     discover_units(p, p->nodes);
     discover_imports(p, goals);
@@ -260,7 +268,8 @@ static void serve(void *arg)
         const reason *r = (*n)->object.reason;
         VEC_PUSH(memory, &c->reports,
                  (report){stem_of((*n)->path), (*n)->outcome, r ? *r : (reason){0},
-                          str_concat(memory, (*n)->problem, reason_text(*n, memory))});
+                          str_concat(memory, (*n)->problem, reason_text(*n, memory)),
+                          (*n)->object.entry.err.len > 0});
     }
     work_free(w);
     c->ended = true;
@@ -270,6 +279,8 @@ static void serve(void *arg)
 
 static str text_of(str name)
 {
+    if (str_skip(&name, S("\"")) && name.len--)
+        return toy_preprocess(memory, name, read_file(name), &(strs){0});
     VEC_EACH (source, rig.sources) {
         if (str_eq(stem_of(*source), name))
             return toy_preprocess(memory, *source, read_file(*source), &(strs){0});
@@ -294,9 +305,9 @@ static void check_object(const client *c, const report *r)
     strs imports = {0};
     add_imports(text, &(map){.arena = memory}, &imports);
     str clean;
-    if (!toy_compile(memory, text, imports, c->how.debug, &clean) ||
-        !str_eq(clean, read_file(object_of(r->name))))
-        give_up("the object of %.*s is wrong; it was %s, as %.*s; the actions were: %s",
+    if (r->warned || !toy_compile(memory, text, imports, c->how.debug, &clean) ||
+        !str_eq(clean, read_file(object_of(c->folder, r->name))))
+        give_up("the result of %.*s is wrong; it was %s, as %.*s; the actions were: %s",
                 SA(r->name), outcome_name(r->outcome), SA(r->why), actions(c));
 }
 
@@ -437,7 +448,7 @@ void edit(const char *file, const char *old, const char *replacement)
 
 void remove_object(const char *name)
 {
-    file_remove(object_of(str_of(name)));
+    file_remove(object_of(0, str_of(name)));
 }
 
 void upgrade_compiler(void)
@@ -467,6 +478,10 @@ client *start_with(build_options how)
     c->request = (request){.cwd = path_join(memory, rig.folder, S("tree")),
                            .slots = how.slots ? how.slots : 1};
     strs_push(memory, &c->request.env, str_concat(memory, S("BMI_ROOT="), c->request.cwd));
+    VEC_EACH (other, rig.clients) {
+        if (!(*other)->ended && (*other)->folder >= c->folder)
+            c->folder = (*other)->folder + 1;
+    }
     VEC_PUSH(memory, &rig.clients, c);
     task_spawn(NULL, serve, c);
     settle();
@@ -484,15 +499,15 @@ static size_t place_of(const client *c, const char *name)
     return at;
 }
 
-static void end_action(client *c, const char *name, bool well)
+static void end_action(client *c, const char *name, const char *complaint)
 {
     size_t at = place_of(c, name);
     pending *p = c->queue.at[at];
     memmove(c->queue.at + at, c->queue.at + at + 1, (--c->queue.len - at) * sizeof(void *));
-    if (well)
+    if (!complaint)
         perform(p);
     else
-        *p->result = (job_result){.status = 1, .err = S("error: the test says so\n")};
+        *p->result = (job_result){.status = 1, .err = str_of(complaint)};
     p->has_ended = true;
     task_wake_all(&p->caller);
     settle();
@@ -500,12 +515,17 @@ static void end_action(client *c, const char *name, bool well)
 
 void finish(client *c, const char *name)
 {
-    end_action(c, name, true);
+    end_action(c, name, NULL);
 }
 
 void finish_badly(client *c, const char *name)
 {
-    end_action(c, name, false);
+    end_action(c, name, "error: the test says so\n");
+}
+
+void finish_for_want_of(client *c, const char *name, const char *module)
+{
+    end_action(c, name, str_format(memory, "error: module '%s' not found\n", module).ptr);
 }
 
 void write_bmi(client *c, const char *name, bool final)

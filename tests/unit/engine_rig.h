@@ -5,7 +5,7 @@
  * it for the preprocessor, "bmi:" for a BMI made alone, and "text:" for one from interface text.
  *
  * The rig itself fails a test if a request hangs, if an action lacks an input or gets BMIs that do
- * not agree, if a good object is not what a clean build gives (toy_compiler.h), and if a lease or a
+ * not agree, if a good result is not what a clean build gives (toy_compiler.h), and if a lease or a
  * scratch file outlasts the requests. */
 #ifndef TESTS_UNIT_ENGINE_RIG_H
 #define TESTS_UNIT_ENGINE_RIG_H
@@ -56,6 +56,7 @@ client *start_with(build_options how);
 /* Each of these names an action that is running. */
 void finish(client *c, const char *name);
 void finish_badly(client *c, const char *name);
+void finish_for_want_of(client *c, const char *name, const char *module);
 /* It writes its BMI, and goes on. With `final` false, it will write another at its end. */
 void write_bmi(client *c, const char *name, bool final);
 /* Finishes the actions in the order in which they come, until the request has ended. */

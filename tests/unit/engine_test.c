@@ -99,6 +99,24 @@ ENGINE_TEST(a_unit_that_waits_lends_its_slot)
     finish_all(c);
 }
 
+ENGINE_TEST(an_import_that_only_the_compiler_sees_is_waited_for)
+{
+    chain();
+    put("x.cpp", "int x() { return 1; }\n");
+    client *c = start(.slots = 2);
+    finish_for_want_of(c, "x", "b");
+    assert_running(c, "a");
+    assert_actions(finish_all(c), "a x b main x");
+}
+
+ENGINE_TEST(a_header_unit_is_made_even_in_a_dry_run)
+{
+    put("h.h", "inline constexpr int h = 1;\n");
+    put("main.cpp", "import \"h.h\";\nint main() { return h; }\n");
+    assert_actions(build(.dry = true), "cpp:h bmi:h");
+    assert_actions(build(), "main");
+}
+
 /* Failure. */
 
 ENGINE_TEST(a_failure_stops_new_work_and_keeps_what_was_running)
@@ -372,6 +390,8 @@ int main(void)
         cmocka_unit_test(an_importer_compiles_beside_a_provider_whose_interface_stays),
         cmocka_unit_test(an_importer_waits_for_the_bmi_of_a_compile_under_way),
         cmocka_unit_test(a_unit_that_waits_lends_its_slot),
+        cmocka_unit_test(an_import_that_only_the_compiler_sees_is_waited_for),
+        cmocka_unit_test(a_header_unit_is_made_even_in_a_dry_run),
         cmocka_unit_test(a_failure_stops_new_work_and_keeps_what_was_running),
         cmocka_unit_test(keeping_going_builds_all_that_does_not_import_the_failure),
         cmocka_unit_test(nothing_is_kept_above_the_early_bmi_of_a_compile_that_fails),

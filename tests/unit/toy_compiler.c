@@ -88,8 +88,9 @@ static void add_symbol(compile *c, str name, bool defined)
 
 static bool is_built_in(str word)
 {
-    static const char *const words[] = {"export",   "inline",    "constexpr", "int",       "return",
-                                        "__TIME__", "starts_up", "no_symbol", "unreadable"};
+    static const char *const words[] = {"export",     "inline",   "constexpr", "int",
+                                        "return",     "__TIME__", "starts_up", "no_symbol",
+                                        "unreadable", "fussy"};
     bool found = false;
     for (size_t i = 0; i < COUNT_OF(words); i++)
         found |= str_is(word, words[i]);

@@ -8,7 +8,8 @@
  * Some words in a plain body do what no summary can foresee:
  *   starts_up   gives the object an initializer
  *   no_symbol   leaves the function out of the object's symbols
- *   unreadable  makes an object of an unknown format */
+ *   unreadable  makes an object of an unknown format
+ *   fussy       does nothing here; engine_rig.h has it warn above a BMI from interface text */
 #ifndef TESTS_UNIT_TOY_COMPILER_H
 #define TESTS_UNIT_TOY_COMPILER_H
 
