@@ -190,5 +190,15 @@ static const field command_fields[] = {
     {FIELD_STR, offsetof(command_entry, make_variables), NULL},
     {FIELD_U64, offsetof(command_entry, portable), NULL},
     {FIELD_STRS, offsetof(command_entry, variables), NULL},
+    {FIELD_U64, offsetof(command_entry, language), NULL},
+    {FIELD_U64, offsetof(command_entry, product), NULL},
+    {FIELD_U64, offsetof(command_entry, wants_bmi), NULL},
+    {FIELD_U64, offsetof(command_entry, only_imported), NULL},
+    {FIELD_U64, offsetof(command_entry, exact), NULL},
+    {FIELD_U64, offsetof(command_entry, loose_lines), NULL},
+    {FIELD_STR, offsetof(command_entry, object), NULL},
+    {FIELD_STRS, offsetof(command_entry, verbatim), NULL},
+    {FIELD_STR, offsetof(command_entry, bmi), NULL},
+    {FIELD_STRS, offsetof(command_entry, bmis), NULL},
 };
 const layout command_layout = LAYOUT(command_entry, command_fields);

@@ -181,6 +181,13 @@ typedef struct command_entry {
     str make_variables;
     uint64_t portable;
     strs variables; /* those that act as flags, each as NAME=VALUE, or NAME if it was unset */
+
+    /* What else a dry run needs to come to the command's keys. It is all zero where not known. */
+    uint64_t language, product, wants_bmi, only_imported, exact, loose_lines;
+    str object;    /* as the command spells it */
+    strs verbatim; /* the words that draw a remark from the compiler, and have no other effect */
+    str bmi;       /* absolute, if the build system names it */
+    strs bmis;     /* those of its direct imports, in the same way */
 } command_entry;
 
 extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,

@@ -100,14 +100,20 @@ SELECT entry FROM command WHERE source = ? AND length(interface) > 0 ORDER BY ro
 
 -- name: commands_of_tree
 SELECT entry, command.root, command.source FROM command LEFT JOIN outcome USING (source, output)
-WHERE command.root = ?1 OR command.source BETWEEN ?1 || '/' AND ?1 || '0'
+WHERE command.root IN (?1, ?2) OR command.source BETWEEN ?1 || '/' AND ?1 || '0'
 ORDER BY time DESC;
 
--- name: tree_was_launched
-SELECT output IN (SELECT output FROM command) FROM (
-    SELECT output, max(time) FROM outcome
-    WHERE output != '' AND (root = ?1 OR source BETWEEN ?1 || '/' AND ?1 || '0')
-) WHERE output IS NOT NULL;
+-- name: last_launch
+SELECT entry, command.root FROM command CROSS JOIN outcome USING (source, output)
+WHERE (command.root = ?1 OR command.source BETWEEN ?1 || '/' AND ?1 || '0')
+    AND time > coalesce((SELECT time FROM own_build WHERE root = ?1), 0)
+ORDER BY time DESC LIMIT 1;
+
+-- name: tree_was_built
+SELECT 1 FROM outcome WHERE output != '' AND root = ? LIMIT 1;
+
+-- name: own_build_put
+INSERT OR REPLACE INTO own_build SELECT ?, max(time) FROM outcome;
 
 -- name: provider_for_output
 SELECT entry, module, interface, source FROM command WHERE output = ? AND module IS NOT NULL;
@@ -135,6 +141,9 @@ SELECT count(*) FROM borrowing WHERE output = ?;
 
 -- name: borrowings_of_output
 SELECT module, command, interface FROM borrowing WHERE output = ?;
+
+-- name: borrowing_from
+SELECT 1 FROM borrowing WHERE output = ? AND module = ? AND provider = ?;
 
 -- name: borrowings_in_doubt
 SELECT command.entry, borrowing.command, borrowing.interface, guessed AND began > ?8, provider

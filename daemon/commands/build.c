@@ -7,6 +7,8 @@
 #include "daemon/drivers/build/links.h"
 #include "daemon/engine/report.h"
 #include "daemon/engine/schedule.h"
+#include "daemon/query/tree_commands.h"
+#include "daemon/toolchain/stdlib.h"
 
 static void show_node(plan *p, node *n)
 {
@@ -119,6 +121,10 @@ int command_build(work *w)
     selection s = {0};
     bool ok = build(p, &s, &err);
     bool verified = !cli_has(&w->call, "verify") || err.message.len || verify_build(p, &err);
+    /* The file that `bmi ninja` writes runs `bmi build std` as one of its steps. */
+    strs names = w->call.operands;
+    if (!p->from_database && !(names.len == 1 && stdlib_has_module(names.at[0])))
+        task_offload(tree_commands_note_own_build, w);
     lease_release(&folder);
 
     str trace = cli_value(&w->call, "trace");

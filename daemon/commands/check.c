@@ -6,7 +6,7 @@
 #include "daemon/toolchain/stdlib.h"
 
 typedef struct file_check {
-    const atlas_unit *unit;
+    const snapshot_unit *unit;
     compiler *compiler;
     arena arena;
     findings found;
@@ -15,14 +15,14 @@ typedef struct file_check {
 
 typedef struct tree_check {
     work *work;
-    const atlas *atlas;
+    const snapshot *snapshot;
     VEC(file_check) files;
     findings found;
     strs unreadable;
 } tree_check;
 
 /* A build system may list the library's own sources, or a copy of them, among the tree's. */
-static rules_subject subject_of(const work *w, const atlas_unit *u)
+static rules_subject subject_of(const work *w, const snapshot_unit *u)
 {
     if (u->origin == ORIGIN_HEADER)
         return RULES_HEADER_UNIT;
@@ -37,17 +37,17 @@ static void check_file(void *arg, size_t index)
 {
     const tree_check *all = arg;
     file_check *f = &all->files.at[index];
-    const atlas_unit *u = f->unit;
+    const snapshot_unit *u = f->unit;
     f->err.arena = &f->arena;
-    if (atlas_is_source(u) || !compiler_is_system_header(f->compiler, u->path))
+    if (snapshot_is_source(u) || !compiler_is_system_header(f->compiler, u->path))
         scan_check_rules(compiler_scanner(f->compiler), &f->arena,
-                         atlas_is_source(u) ? u->command.source : u->path, subject_of(all->work, u),
-                         &f->found, &f->err);
+                         snapshot_is_source(u) ? u->command.source : u->path,
+                         subject_of(all->work, u), &f->found, &f->err);
     if (!f->found.len && !f->err.message.len)
         arena_free(&f->arena);
 }
 
-static void show_place(work *w, const atlas_unit *u, finding_place *place)
+static void show_place(work *w, const snapshot_unit *u, finding_place *place)
 {
     if (place->file.len)
         place->file = work_show(w, path_resolve(&w->arena, u->command.setup->cwd, place->file));
@@ -67,7 +67,7 @@ static void check_across_files(void *arg)
         }
         arena_adopt(&w->arena, &file->arena);
     }
-    tree_rules_check(w, all->atlas, &w->arena, &all->found);
+    tree_rules_check(w, all->snapshot, &w->arena, &all->found);
     if (!all->found.len)
         return;
     /* A header's fault is found once for each unit that includes it. */
@@ -112,7 +112,7 @@ static void add_finding(page *p, json_t *list, const finding *f)
 static void add_partial(page *p, const tree_check *all)
 {
     json_t *list = p->json ? json_set_array(p->json, "partial") : NULL;
-    const atlas_unit *first = NULL;
+    const snapshot_unit *first = NULL;
     size_t count = 0;
     VEC_EACH (file, all->files) {
         if (!file->unit->finding.len || file->err.message.len)
@@ -120,7 +120,7 @@ static void add_partial(page *p, const tree_check *all)
         first = count++ ? first : file->unit;
         if (list) {
             json_t *entry = json_push_object(list);
-            json_set_str(entry, "file", atlas_file(p->work, file->unit));
+            json_set_str(entry, "file", snapshot_file(p->work, file->unit));
             json_set_str(entry, "reason", file->unit->finding);
         }
     }
@@ -155,9 +155,9 @@ static int print_findings(work *w, const tree_check *all)
     return page_close(&p, errors ? EXIT_FAILED : EXIT_DONE);
 }
 
-static int check(work *w, const atlas *t)
+static int check(work *w, const snapshot *t)
 {
-    tree_check all = {.work = w, .atlas = t};
+    tree_check all = {.work = w, .snapshot = t};
     const command *last = NULL;
     compiler *c = NULL;
     VEC_EACH (u, t->units) {
@@ -178,5 +178,5 @@ static int check(work *w, const atlas *t)
 
 int command_check(work *w)
 {
-    return atlas_serve(w, check);
+    return snapshot_serve(w, check);
 }

@@ -5,31 +5,31 @@
 
 #include <inttypes.h>
 
-typedef struct charting {
+typedef struct graph_page {
     page page;
-    const atlas *atlas;
-    atlas_units roots;
+    const snapshot *snapshot;
+    snapshot_units roots;
     bool dot, wants_path, wants_costs;
-    atlas_order order;
+    import_order order;
     const uint64_t *times;
-} charting;
+} graph_page;
 
-static json_t *push_unit(const charting *c, json_t *list, const atlas_unit *u)
+static json_t *push_unit(const graph_page *c, json_t *list, const snapshot_unit *u)
 {
     json_t *entry = json_push_object(list);
     json_set_u64(entry, "id", u->index);
-    json_set_str(entry, "name", atlas_name(c->page.work, u));
-    json_set_str(entry, "source", atlas_file(c->page.work, u));
+    json_set_str(entry, "name", snapshot_name(c->page.work, u));
+    json_set_str(entry, "source", snapshot_file(c->page.work, u));
     return entry;
 }
 
-static void write_units(const charting *c)
+static void write_units(const graph_page *c)
 {
     json_t *list = json_set_array(c->page.json, "units");
     VEC_EACH (each, c->order.units) {
-        const atlas_unit *u = *each;
+        const snapshot_unit *u = *each;
         json_t *entry = push_unit(c, list, u);
-        json_set_str(entry, "kind", str_of(atlas_kind(u)));
+        json_set_str(entry, "kind", str_of(snapshot_kind(u)));
         json_set_str(entry, "module", u->unit.name);
         json_set_u64(entry, "milliseconds", c->times[u->index]);
         json_t *imports = json_set_array(entry, "imports");
@@ -46,7 +46,7 @@ static void write_units(const charting *c)
     }
 }
 
-static void write_path(charting *c, atlas_units path)
+static void write_path(graph_page *c, snapshot_units path)
 {
     page *p = &c->page;
     json_t *list = p->json ? json_set_array(p->json, "critical_path") : NULL;
@@ -58,7 +58,7 @@ static void write_path(charting *c, atlas_units path)
         if (list)
             json_set_u64(push_unit(c, list, *u), "milliseconds", time);
         page_line(p, "%12.*s  %.*s", SA(time ? page_duration(p->arena, time) : S("?")),
-                  SA(atlas_name(p->work, *u)));
+                  SA(snapshot_name(p->work, *u)));
     }
     VEC_EACH (u, c->order.units)
         total += c->times[(*u)->index];
@@ -72,11 +72,11 @@ static void write_path(charting *c, atlas_units path)
                   (double)total / (double)along);
 }
 
-static void write_costs(charting *c)
+static void write_costs(graph_page *c)
 {
     page *p = &c->page;
     json_t *list = p->json ? json_set_array(p->json, "costs") : NULL;
-    costs all = timings_costs(c->atlas, p->arena, c->order.units, c->times);
+    costs all = timings_costs(c->snapshot, p->arena, c->order.units, c->times);
     page_line(p, "%12s  %9s  %s", "compile time", "importers", "interface");
     VEC_EACH (each, all) {
         if (list) {
@@ -86,15 +86,15 @@ static void write_costs(charting *c)
         }
         page_line(p, "%12.*s  %9" PRIu64 "  %.*s",
                   SA(each->milliseconds ? page_duration(p->arena, each->milliseconds) : S("?")),
-                  each->importers, SA(atlas_name(p->work, each->unit)));
+                  each->importers, SA(snapshot_name(p->work, each->unit)));
     }
 }
 
-static void note_untimed(charting *c)
+static void note_untimed(graph_page *c)
 {
     size_t untimed = 0;
     VEC_EACH (u, c->order.units)
-        untimed += !c->times[(*u)->index] && atlas_is_source(*u);
+        untimed += !c->times[(*u)->index] && snapshot_is_source(*u);
     if (c->page.json)
         json_set_u64(c->page.json, "untimed", untimed);
     if (untimed)
@@ -102,17 +102,17 @@ static void note_untimed(charting *c)
                   SA(page_count(c->page.arena, untimed, "unit")));
 }
 
-static void chart(void *arg)
+static void write_page(void *arg)
 {
-    charting *c = arg;
+    graph_page *c = arg;
     page *p = &c->page;
-    c->order = atlas_order_of(c->atlas, p->arena, c->roots);
-    c->times = timings_load(p->work, c->atlas, p->arena);
-    atlas_units path = c->wants_path
-                           ? timings_critical_path(c->atlas, p->arena, &c->order, c->times)
-                           : (atlas_units){0};
+    c->order = import_order_of(c->snapshot, p->arena, c->roots);
+    c->times = timings_load(p->work, c->snapshot, p->arena);
+    snapshot_units path = c->wants_path
+                              ? timings_critical_path(c->snapshot, p->arena, &c->order, c->times)
+                              : (snapshot_units){0};
     if (c->dot) {
-        drawing_dot(p, c->atlas, &c->order, path);
+        drawing_dot(p, c->snapshot, &c->order, path);
     } else if (c->wants_path || c->wants_costs) {
         if (c->wants_path)
             write_path(c, path);
@@ -122,14 +122,14 @@ static void chart(void *arg)
     } else if (p->json) {
         write_units(c);
     } else {
-        drawing_tree(p, c->atlas, c->roots);
+        drawing_tree(p, c->snapshot, c->roots);
     }
 }
 
 /* Those that nothing imports come first; of the rest, only a cycle is not reached from them. */
-static atlas_units all_roots(const atlas *t, arena *a)
+static snapshot_units all_roots(const snapshot *t, arena *a)
 {
-    atlas_units roots = {0};
+    snapshot_units roots = {0};
     for (size_t imported = 0; imported < 2; imported++) {
         VEC_EACH (u, t->units) {
             if ((*u)->imported == imported)
@@ -139,25 +139,25 @@ static atlas_units all_roots(const atlas *t, arena *a)
     return roots;
 }
 
-static int graph(work *w, const atlas *t)
+static int graph(work *w, const snapshot *t)
 {
-    charting c = {.atlas = t,
-                  .dot = cli_has(&w->call, "dot"),
-                  .wants_path = cli_has(&w->call, "critical-path"),
-                  .wants_costs = cli_has(&w->call, "costs")};
+    graph_page c = {.snapshot = t,
+                    .dot = cli_has(&w->call, "dot"),
+                    .wants_path = cli_has(&w->call, "critical-path"),
+                    .wants_costs = cli_has(&w->call, "costs")};
     if (w->call.operands.len) {
         str name = w->call.operands.at[0];
-        c.roots = atlas_providers(t, name);
-        const atlas_unit *file = c.roots.len ? NULL : atlas_find_file(t, w, name);
+        c.roots = snapshot_providers(t, name);
+        const snapshot_unit *file = c.roots.len ? NULL : snapshot_find_file(t, w, name);
         if (file)
             VEC_PUSH(&w->arena, &c.roots, file);
         if (!c.roots.len)
-            return atlas_fail_unknown(t, w, name);
+            return snapshot_fail_unknown(t, w, name);
     } else {
         c.roots = all_roots(t, &w->arena);
     }
     c.page = page_open(w);
-    task_offload(chart, &c);
+    task_offload(write_page, &c);
     return page_close(&c.page, EXIT_DONE);
 }
 
@@ -167,5 +167,5 @@ int command_graph(work *w)
         work_fail(w, "--dot goes with neither --json nor --costs");
         return EXIT_USAGE;
     }
-    return atlas_serve(w, graph);
+    return snapshot_serve(w, graph);
 }

@@ -4,8 +4,7 @@
 #include "daemon/drivers/build/project.h"
 #include "daemon/emit/page.h"
 #include "daemon/graph/shared_units.h"
-#include "daemon/query/atlas_plan.h"
-#include "daemon/query/forecast.h"
+#include "daemon/query/dry_run.h"
 #include "daemon/query/visibility.h"
 #include "daemon/toolchain/stdlib.h"
 
@@ -35,21 +34,21 @@ static int print_location(work *w, const location *l)
     return page_close(&p, EXIT_DONE);
 }
 
-static int resolve_module(work *w, const atlas *t, atlas_units providers)
+static int resolve_module(work *w, const snapshot *t, snapshot_units providers)
 {
-    const atlas_unit *u = providers.at[0];
+    const snapshot_unit *u = providers.at[0];
     location l = {.name = u->unit.name,
-                  .source = atlas_file(w, u),
-                  .bmi = forecast_bmi(w, t, u),
-                  .kind = atlas_kind(u),
+                  .source = snapshot_file(w, u),
+                  .bmi = dry_run_bmi(w, t, u),
+                  .kind = snapshot_kind(u),
                   .line = u->unit.line};
     for (size_t i = 1; i < providers.len; i++)
-        strs_push(&w->arena, &l.others, atlas_file(w, providers.at[i]));
+        strs_push(&w->arena, &l.others, snapshot_file(w, providers.at[i]));
     return print_location(w, &l);
 }
 
 /* The library's module, as the tree's first C++ source would get it. */
-static int resolve_library(work *w, const atlas *t, str name)
+static int resolve_library(work *w, const snapshot *t, str name)
 {
     error err = {.arena = &w->arena};
     command importer = {.source = S("."), .language = LANGUAGE_CXX, .modules_flag = true};
@@ -59,12 +58,12 @@ static int resolve_library(work *w, const atlas *t, str name)
     }
     if (!importer.setup && !(importer.setup = project_setup(w, true, &err)))
         return work_fail(w, "%.*s", SA(err.message));
-    node *from = plan_add(atlas_plan_new(w, t, &executor_of_bmis), &importer);
+    node *from = plan_add(dry_run_plan(w, t, &executor_of_bmis), &importer);
     err.message = from->compiler->problem;
     node *n = err.message.len ? NULL : shared_std_module(from, name, &err);
     if (!n)
         return work_fail(w, "%.*s", SA(err.message));
-    str path = forecast_bmi_of_node(n);
+    str path = dry_run_node_bmi(n);
     return print_location(w, &(location){.name = name,
                                          .source = node_label(n),
                                          .bmi = path,
@@ -79,7 +78,7 @@ static str spelling(arena *a, const unit_import *import)
     return pair ? str_format(a, "%c%.*s%c", pair[0], SA(import->name), pair[1]) : import->name;
 }
 
-static void add_imports(page *p, const atlas_unit *u, strs *findings)
+static void add_imports(page *p, const snapshot_unit *u, strs *findings)
 {
     const work *w = p->work;
     arena *a = p->arena;
@@ -88,10 +87,10 @@ static void add_imports(page *p, const atlas_unit *u, strs *findings)
         page_line(p, "imports:");
     for (size_t i = 0; i < u->unit.imports.len; i++) {
         const unit_import *import = &u->unit.imports.at[i];
-        const atlas_unit *provider = u->providers[i];
+        const snapshot_unit *provider = u->providers[i];
         str name = spelling(a, import);
-        str file = atlas_import_file(w, a, u, import);
-        str source = provider ? atlas_file(w, provider) : S("");
+        str file = snapshot_import_file(w, a, u, import);
+        str source = provider ? snapshot_file(w, provider) : S("");
         if (!provider)
             strs_push(
                 a, findings,
@@ -116,20 +115,20 @@ static void add_imports(page *p, const atlas_unit *u, strs *findings)
     }
 }
 
-static void add_sightings(page *p, const atlas_unit *from, const char *key, const char *heading,
-                          sightings found)
+static void add_dependencies(page *p, const snapshot_unit *from, const char *key,
+                             const char *heading, dependencies found)
 {
     const work *w = p->work;
     json_t *list = p->json ? json_set_array(p->json, key) : NULL;
     if (found.len)
         page_line(p, "%s:", heading);
     VEC_EACH (s, found) {
-        str name = atlas_name(w, s->unit);
-        str through = s->through == from ? S("") : atlas_name(w, s->through);
+        str name = snapshot_name(w, s->unit);
+        str through = s->through == from ? S("") : snapshot_name(w, s->through);
         if (list) {
             json_t *entry = json_push_object(list);
             json_set_str(entry, "name", name);
-            json_set_str(entry, "source", atlas_file(w, s->unit));
+            json_set_str(entry, "source", snapshot_file(w, s->unit));
             json_set_str(entry, "through", through);
             json_set_bool(entry, "exported", s->exported);
         } else if (through.len) {
@@ -141,7 +140,7 @@ static void add_sightings(page *p, const atlas_unit *from, const char *key, cons
     }
 }
 
-static void add_flags(page *p, const atlas_unit *u)
+static void add_flags(page *p, const snapshot_unit *u)
 {
     static const char *const origins[] = {[ORIGIN_SETTINGS] = "settings",
                                           [ORIGIN_DATABASE] = "database",
@@ -160,16 +159,16 @@ static void add_flags(page *p, const atlas_unit *u)
               SA(shell_join(p->arena, flags)), origins[u->origin]);
 }
 
-static int resolve_file(work *w, const atlas_unit *u)
+static int resolve_file(work *w, const snapshot_unit *u)
 {
     page p = page_open(w);
-    str file = atlas_file(w, u);
+    str file = snapshot_file(w, u);
     if (p.json) {
         json_set_str(p.json, "file", file);
-        json_set_str(p.json, "kind", str_of(atlas_kind(u)));
+        json_set_str(p.json, "kind", str_of(snapshot_kind(u)));
         json_set_str(p.json, "module", u->unit.name);
     }
-    page_line(&p, "file:   %.*s (%s)", SA(file), atlas_kind(u));
+    page_line(&p, "file:   %.*s (%s)", SA(file), snapshot_kind(u));
     if (u->unit.name.len)
         page_line(&p, "module: %.*s", SA(u->unit.name));
     add_flags(&p, u);
@@ -178,11 +177,11 @@ static int resolve_file(work *w, const atlas_unit *u)
         strs_push(p.arena, &findings, u->finding);
     add_imports(&p, u, &findings);
     visibility v = visibility_of(p.arena, u);
-    add_sightings(&p, u, "visible", "imported, so that their exports are visible", v.imported);
-    add_sightings(&p, u, "reachable", "not imported, but necessarily reachable", v.reachable);
-    add_sightings(&p, u, "maybe_reachable", "possibly reachable, which is not portable",
-                  v.maybe_reachable);
-    add_sightings(&p, u, "macros_from", "macros from", v.macros);
+    add_dependencies(&p, u, "visible", "imported, so that their exports are visible", v.imported);
+    add_dependencies(&p, u, "reachable", "not imported, but necessarily reachable", v.reachable);
+    add_dependencies(&p, u, "maybe_reachable", "possibly reachable, which is not portable",
+                     v.maybe_reachable);
+    add_dependencies(&p, u, "macros_from", "macros from", v.macros);
     if (p.json)
         json_set_strs(p.json, "findings", findings);
     VEC_EACH (line, findings)
@@ -190,19 +189,19 @@ static int resolve_file(work *w, const atlas_unit *u)
     return page_close(&p, EXIT_DONE);
 }
 
-static int resolve(work *w, const atlas *t)
+static int resolve(work *w, const snapshot *t)
 {
     str name = w->call.operands.at[0];
-    atlas_units providers = atlas_providers(t, name);
+    snapshot_units providers = snapshot_providers(t, name);
     if (providers.len)
         return resolve_module(w, t, providers);
     if (stdlib_has_module(name))
         return resolve_library(w, t, name);
-    const atlas_unit *u = atlas_find_file(t, w, name);
-    return u ? resolve_file(w, u) : atlas_fail_unknown(t, w, name);
+    const snapshot_unit *u = snapshot_find_file(t, w, name);
+    return u ? resolve_file(w, u) : snapshot_fail_unknown(t, w, name);
 }
 
 int command_resolve(work *w)
 {
-    return atlas_serve(w, resolve);
+    return snapshot_serve(w, resolve);
 }

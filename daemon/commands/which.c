@@ -4,9 +4,9 @@
 #include "daemon/query/declarations.h"
 
 /* For each unit, by its index, those that export it themselves. */
-static atlas_units *find_exporters(const atlas *t, arena *a)
+static snapshot_units *find_exporters(const snapshot *t, arena *a)
 {
-    atlas_units *exporters = NEW_ARRAY(a, atlas_units, t->units.len);
+    snapshot_units *exporters = NEW_ARRAY(a, snapshot_units, t->units.len);
     VEC_EACH (u, t->units) {
         for (size_t i = 0; i < (*u)->unit.imports.len; i++) {
             if ((*u)->providers[i] && (*u)->unit.imports.at[i].exported)
@@ -17,16 +17,16 @@ static atlas_units *find_exporters(const atlas *t, arena *a)
 }
 
 /* The modules whose importers import `u`, nearest first. */
-static strs modules_with(const atlas_unit *u, const atlas_units *exporters, arena *a)
+static strs modules_with(const snapshot_unit *u, const snapshot_units *exporters, arena *a)
 {
     arena scratch = {0};
     map seen = {.arena = &scratch};
-    atlas_units queue = {0};
+    snapshot_units queue = {0};
     strs modules = {0};
     map_add(&seen, u->path);
     VEC_PUSH(&scratch, &queue, u);
     for (size_t i = 0; i < queue.len; i++) {
-        const atlas_unit *at = queue.at[i];
+        const snapshot_unit *at = queue.at[i];
         if (at->unit.kind == UNIT_INTERFACE)
             strs_push(a, &modules, at->unit.name);
         VEC_EACH (exporter, exporters[at->index]) {
@@ -43,7 +43,7 @@ static bool can_be_imported(const decl_view *d, strs modules)
     return d->exported && modules.len;
 }
 
-static str advice(arena *a, const atlas_unit *u, const decl_view *d, strs modules)
+static str advice(arena *a, const snapshot_unit *u, const decl_view *d, strs modules)
 {
     str name = u->unit.name;
     str module = unit_module_of(name);
@@ -75,17 +75,17 @@ static void add_matches(page *p, json_t *list, const declared *found, strs modul
     }
 }
 
-static int which(work *w, const atlas *t)
+static int which(work *w, const snapshot *t)
 {
     arena *a = &w->arena;
     str name = w->call.operands.at[0];
-    atlas_units units = {0};
+    snapshot_units units = {0};
     VEC_EACH (u, t->units) {
-        if (name.len && atlas_is_source(*u) && unit_provides(&(*u)->unit))
+        if (name.len && snapshot_is_source(*u) && unit_provides(&(*u)->unit))
             VEC_PUSH(a, &units, *u);
     }
     declarations all = declarations_of(w, t, units, name);
-    const atlas_units *exporters = find_exporters(t, a);
+    const snapshot_units *exporters = find_exporters(t, a);
     strs *modules = NEW_ARRAY(a, strs, all.len);
     bool importable = false;
     for (size_t i = 0; i < all.len; i++) {
@@ -108,5 +108,5 @@ static int which(work *w, const atlas *t)
 
 int command_which(work *w)
 {
-    return atlas_serve(w, which);
+    return snapshot_serve(w, which);
 }

@@ -1,8 +1,8 @@
 /* bmi why: what the next build will do with a source, what the last one did, and the reasons. */
 #include "daemon/commands/commands.h"
 #include "daemon/emit/page.h"
-#include "daemon/query/forecast.h"
-#include "daemon/query/past.h"
+#include "daemon/query/dry_run.h"
+#include "daemon/query/last_compiles.h"
 
 static const struct {
     const char *action; /* in JSON */
@@ -16,27 +16,27 @@ static const struct {
     [OUTCOME_BLOCKED] = {"fail", "cannot be compiled", NULL},
 };
 
-typedef struct inquiry {
+typedef struct recalled {
     work *work;
-    const atlas *atlas;
+    const snapshot *snapshot;
     str path;
-    past_compiles past;
+    last_compiles compiles;
     strs unnoticed; /* imports that were edited and compiled since, to no effect on it */
-} inquiry;
+} recalled;
 
 static void recall(void *arg)
 {
-    inquiry *q = arg;
+    recalled *q = arg;
     arena *a = &q->work->arena;
-    q->past = past_of(q->work, a, q->path);
-    if (!q->past.len)
+    q->compiles = last_compiles_of(q->work, a, q->path);
+    if (!q->compiles.len)
         return;
-    VEC_EACH (import, q->past.at[0].state.imports) {
-        if (!atlas_providers(q->atlas, import->name).len)
+    VEC_EACH (import, q->compiles.at[0].state.imports) {
+        if (!snapshot_providers(q->snapshot, import->name).len)
             continue;
-        str source = atlas_providers(q->atlas, import->name).at[0]->path;
-        past_compiles other = past_of(q->work, a, source);
-        if (other.len && other.at[0].time >= q->past.at[0].time && other.at[0].state.unnoticed)
+        str source = snapshot_providers(q->snapshot, import->name).at[0]->path;
+        last_compiles other = last_compiles_of(q->work, a, source);
+        if (other.len && other.at[0].time >= q->compiles.at[0].time && other.at[0].state.unnoticed)
             strs_push(a, &q->unnoticed, work_show(q->work, source));
     }
 }
@@ -50,10 +50,10 @@ static const char *last_phrase(str outcome_text)
     return "was built";
 }
 
-static void add_past(page *p, str file, past_compiles past)
+static void add_last_compiles(page *p, str file, last_compiles compiles)
 {
     json_t *list = p->json ? json_set_array(p->json, "last") : NULL;
-    VEC_EACH (c, past) {
+    VEC_EACH (c, compiles) {
         str output = c->output.len ? work_show(p->work, c->output) : c->output;
         if (list) {
             json_t *entry = json_push_object(list);
@@ -63,29 +63,46 @@ static void add_past(page *p, str file, past_compiles past)
             json_set_u64(entry, "time", (uint64_t)c->time);
             json_set_u64(entry, "milliseconds", c->milliseconds);
         }
-        str purpose = past.len == 1 ? S("")
-                      : output.len  ? str_concat(p->arena, S(" for "), output)
-                                    : S(" for its BMI alone");
+        str purpose = compiles.len == 1 ? S("")
+                      : output.len      ? str_concat(p->arena, S(" for "), output)
+                                        : S(" for its BMI alone");
         page_line(p, "%.*s %s%.*s at %.*s: %.*s", SA(file), last_phrase(c->outcome), SA(purpose),
                   SA(page_date(p->arena, c->time)), SA(c->reason));
     }
 }
 
-static int explain(work *w, const atlas *t)
+typedef struct prediction {
+    outcome outcome;
+    str reason;
+} prediction;
+
+/* Of the source's commands, the one with the most to do speaks for all. */
+static prediction predict(work *w, const snapshot *t, const snapshot_unit *u)
+{
+    nodes all = dry_run_sources(w, t, (snapshot_units){&u, 1, 0}, false);
+    node *n = all.at[0];
+    VEC_EACH (other, all)
+        n = (*other)->outcome > n->outcome ? *other : n;
+    str obstacle = dry_run_obstacle(n);
+    if (obstacle.len)
+        return (prediction){OUTCOME_BLOCKED, obstacle};
+    return (prediction){
+        n->outcome, n->outcome >= OUTCOME_SPARED ? *dry_run_reasons(w, (nodes){&n, 1, 0}) : S("")};
+}
+
+static int explain(work *w, const snapshot *t)
 {
     str name = w->call.operands.at[0];
-    const atlas_unit *u = atlas_find_file(t, w, name);
-    if (!u && atlas_providers(t, name).len)
-        u = atlas_providers(t, name).at[0];
-    inquiry q = {.work = w, .atlas = t, .path = u ? u->path : work_path(w, &w->arena, name)};
+    const snapshot_unit *u = snapshot_find(t, w, name);
+    recalled q = {.work = w, .snapshot = t, .path = u ? u->path : work_path(w, &w->arena, name)};
     task_offload(recall, &q);
-    bool is_source = u && atlas_is_source(u);
-    if (!u && !q.past.len)
-        return atlas_fail_unknown(t, w, name);
+    bool is_source = u && snapshot_is_source(u);
+    if (!u && !q.compiles.len)
+        return snapshot_fail_unknown(t, w, name);
 
     page p = page_open(w);
     str file = work_show(w, q.path);
-    forecast next = is_source ? forecast_compile(w, t, u) : (forecast){0};
+    prediction next = is_source ? predict(w, t, u) : (prediction){0};
     if (next.outcome == OUTCOME_CURRENT && !next.reason.len && q.unnoticed.len)
         next.reason = str_format(&w->arena, "the edit to %.*s left the interface as it was",
                                  SA(strs_join(&w->arena, q.unnoticed, S(", "))));
@@ -97,13 +114,13 @@ static int explain(work *w, const atlas *t)
     if (is_source)
         page_line(&p, "%.*s %s%s%.*s", SA(file), phrases[next.outcome].next,
                   next.reason.len ? ": " : "", SA(next.reason));
-    else if (!q.past.len)
+    else if (!q.compiles.len)
         page_line(&p, "%.*s has not been compiled here", SA(file));
-    add_past(&p, file, q.past);
+    add_last_compiles(&p, file, q.compiles);
     return page_close(&p, EXIT_DONE);
 }
 
 int command_why(work *w)
 {
-    return atlas_serve(w, explain);
+    return snapshot_serve(w, explain);
 }

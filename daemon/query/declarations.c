@@ -3,8 +3,8 @@
 #include "base/path.h"
 #include "daemon/engine/discover.h"
 #include "daemon/engine/preprocess.h"
-#include "daemon/query/atlas_plan.h"
-#include "daemon/query/past.h"
+#include "daemon/query/dry_run.h"
+#include "daemon/query/last_compiles.h"
 
 typedef struct reading {
     work *work;
@@ -108,12 +108,12 @@ static void recall(void *arg, size_t index)
 {
     reading *r = &((readers *)arg)->all[index];
     work *w = r->work;
-    const atlas_unit *u = r->result->unit;
+    const snapshot_unit *u = r->result->unit;
     arena scratch = {0};
-    past_compiles past = past_of(w, &scratch, u->path);
-    if (past.len && past_holds(w, u, &past.at[0])) {
+    last_compiles compiles = last_compiles_of(w, &scratch, u->path);
+    if (compiles.len && last_compile_holds(w, u, &compiles.at[0])) {
         const summary *s =
-            summaries_get(&w->services->summaries, w->view, past.at[0].state.summary);
+            summaries_get(&w->services->summaries, w->view, compiles.at[0].state.summary);
         if (s)
             collect(r, s);
     }
@@ -151,7 +151,7 @@ static bool read_nothing(void *context, arena *a, str path, str *bytes)
 static void split(void *arg)
 {
     reading *r = arg;
-    const atlas_unit *u = r->result->unit;
+    const snapshot_unit *u = r->result->unit;
     arena scratch = {0};
     summary_input input = {.text = r->text, .source = u->command.source, .read = read_nothing};
     r->result->approximate = !r->text.len;
@@ -162,7 +162,7 @@ static void split(void *arg)
     collect(r, summary_make(&scratch, &input));
     VEC_EACH (d, r->result->list) {
         if (r->result->approximate)
-            d->file = atlas_file(r->work, u);
+            d->file = snapshot_file(r->work, u);
     }
     arena_free(&scratch);
 }
@@ -172,14 +172,14 @@ static void read_some(void *arg)
     readers *all = arg;
     while (all->next < all->count) {
         reading *r = &all->all[all->next++];
-        const atlas_unit *u = r->result->unit;
+        const snapshot_unit *u = r->result->unit;
         if (r->done || session_is_gone(r->work->session))
             continue;
         arena scratch = {0};
         preprocessed output;
         /* A finding means that the preprocessor has failed on it, or would. */
         if (!u->finding.len) {
-            node *n = atlas_plan_node(all->plan, u);
+            node *n = dry_run_node(all->plan, u);
             nodes goal = {&n, 1, 0};
             discover_units(all->plan, goal);
             r->work->unwatched = true;
@@ -191,10 +191,10 @@ static void read_some(void *arg)
     }
 }
 
-declarations declarations_of(work *w, const atlas *t, atlas_units units, str name)
+declarations declarations_of(work *w, const snapshot *t, snapshot_units units, str name)
 {
     declarations found = {NEW_ARRAY(&w->arena, declared, units.len), units.len, units.len};
-    readers all = {atlas_plan_new(w, t, &executor_dry), NEW_ARRAY(&w->arena, reading, units.len),
+    readers all = {dry_run_plan(w, t, &executor_dry), NEW_ARRAY(&w->arena, reading, units.len),
                    units.len, 0};
     for (size_t i = 0; i < units.len; i++) {
         found.at[i].unit = units.at[i];

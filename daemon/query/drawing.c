@@ -4,7 +4,7 @@
 enum { DEEPEST_INDENT = 40 };
 
 typedef struct branch {
-    const atlas_unit *unit;
+    const snapshot_unit *unit;
     size_t next; /* among its imports */
 } branch;
 typedef VEC(branch) branches;
@@ -18,14 +18,14 @@ static void draw_import(page *p, branches stack, size_t index, bool again)
 {
     const branch *top = &stack.at[stack.len - 1];
     const unit_import *import = &top->unit->unit.imports.at[index];
-    const atlas_unit *provider = top->unit->providers[index];
+    const snapshot_unit *provider = top->unit->providers[index];
     buf line = {0};
     for (size_t i = 0; i + 1 < stack.len && i < DEEPEST_INDENT; i++)
         buf_add(&line, is_done(&stack.at[i]) ? S("   ") : S("|  "));
     if (stack.len > DEEPEST_INDENT + 1)
         buf_format(&line, "[%zu] ", stack.len);
     page_line(p, "%.*s%s %.*s%s%s", SA(buf_str(&line)), is_done(top) ? "`-" : "|-",
-              SA(provider ? atlas_name(p->work, provider) : import->name),
+              SA(provider ? snapshot_name(p->work, provider) : import->name),
               import->exported ? " (exported)" : "",
               !provider                             ? " (not found)"
               : again && provider->unit.imports.len ? " (see above)"
@@ -33,7 +33,7 @@ static void draw_import(page *p, branches stack, size_t index, bool again)
     buf_free(&line);
 }
 
-void drawing_tree(page *p, const atlas *t, atlas_units roots)
+void drawing_tree(page *p, const snapshot *t, snapshot_units roots)
 {
     bool *drawn = NEW_ARRAY(p->arena, bool, t->units.len);
     branches stack = {0};
@@ -41,7 +41,7 @@ void drawing_tree(page *p, const atlas *t, atlas_units roots)
         if (drawn[(*root)->index])
             continue;
         drawn[(*root)->index] = true;
-        page_line(p, "%.*s", SA(atlas_name(p->work, *root)));
+        page_line(p, "%.*s", SA(snapshot_name(p->work, *root)));
         VEC_PUSH(p->arena, &stack, (branch){*root, 0});
         while (stack.len) {
             branch *top = &stack.at[stack.len - 1];
@@ -49,7 +49,7 @@ void drawing_tree(page *p, const atlas *t, atlas_units roots)
                 stack.len--;
                 continue;
             }
-            const atlas_unit *provider = top->unit->providers[top->next++];
+            const snapshot_unit *provider = top->unit->providers[top->next++];
             bool again = provider && drawn[provider->index];
             draw_import(p, stack, top->next - 1, again);
             if (provider && !again) {
@@ -67,7 +67,7 @@ static str dot_label(arena *a, str text)
     return str_replace(a, str_replace(a, text, S("\""), S("\\\"")), S("&"), S("&amp;"));
 }
 
-static const char *dot_style(const atlas_unit *u)
+static const char *dot_style(const snapshot_unit *u)
 {
     static const char *const styles[] = {
         [UNIT_PLAIN] = "fillcolor=white",
@@ -85,9 +85,9 @@ static const char *dot_style(const atlas_unit *u)
 
 typedef struct dot_page {
     page *page;
-    size_t *mark;                /* by a unit's index: its place among the marked, from 1 */
-    const atlas_unit **importer; /* the last from which an arrow was drawn to it */
-    map missing;                 /* `str *`: the node of each name that nothing provides */
+    size_t *mark;                   /* by a unit's index: its place among the marked, from 1 */
+    const snapshot_unit **importer; /* the last from which an arrow was drawn to it */
+    map missing;                    /* `str *`: the node of each name that nothing provides */
 } dot_page;
 
 static str missing_node(dot_page *d, str name)
@@ -105,16 +105,16 @@ static str missing_node(dot_page *d, str name)
 }
 
 /* An arrow from nearly every unit to `std` would hide the rest. */
-static bool is_hidden(const dot_page *d, const atlas_unit *u)
+static bool is_hidden(const dot_page *d, const snapshot_unit *u)
 {
     return u->origin == ORIGIN_LIBRARY && !d->mark[u->index];
 }
 
-static void draw_arrows(dot_page *d, const atlas_unit *u)
+static void draw_arrows(dot_page *d, const snapshot_unit *u)
 {
     for (size_t i = 0; i < u->unit.imports.len; i++) {
         const unit_import *import = &u->unit.imports.at[i];
-        const atlas_unit *to = u->providers[i];
+        const snapshot_unit *to = u->providers[i];
         bool marked = to && d->mark[to->index] && d->mark[to->index] + 1 == d->mark[u->index];
         if (!to) {
             str id = missing_node(d, import->name);
@@ -130,11 +130,11 @@ static void draw_arrows(dot_page *d, const atlas_unit *u)
     }
 }
 
-void drawing_dot(page *p, const atlas *t, const atlas_order *order, atlas_units marked)
+void drawing_dot(page *p, const snapshot *t, const import_order *order, snapshot_units marked)
 {
     dot_page d = {.page = p,
                   .mark = NEW_ARRAY(p->arena, size_t, t->units.len),
-                  .importer = NEW_ARRAY(p->arena, const atlas_unit *, t->units.len),
+                  .importer = NEW_ARRAY(p->arena, const snapshot_unit *, t->units.len),
                   .missing.arena = p->arena};
     for (size_t i = 0; i < marked.len; i++)
         d.mark[marked.at[i]->index] = i + 1;
@@ -145,7 +145,7 @@ void drawing_dot(page *p, const atlas *t, const atlas_order *order, atlas_units 
     VEC_EACH (u, order->units) {
         if (!is_hidden(&d, *u))
             page_line(p, "  n%zu [label=\"%.*s\", %s%s];", (*u)->index,
-                      SA(dot_label(p->arena, atlas_name(p->work, *u))), dot_style(*u),
+                      SA(dot_label(p->arena, snapshot_name(p->work, *u))), dot_style(*u),
                       d.mark[(*u)->index] ? MARK : "");
     }
     VEC_EACH (u, order->units)

@@ -3,12 +3,12 @@
 #define DAEMON_QUERY_DRAWING_H
 
 #include "daemon/emit/page.h"
-#include "daemon/query/atlas_order.h"
+#include "daemon/query/import_order.h"
 
 /* A unit's imports are drawn where it first appears. */
-void drawing_tree(page *p, const atlas *t, atlas_units roots);
+void drawing_tree(page *p, const snapshot *t, snapshot_units roots);
 /* The units of `marked`, and the imports from each to the one before it, are red. The
  * standard library is drawn only there. */
-void drawing_dot(page *p, const atlas *t, const atlas_order *order, atlas_units marked);
+void drawing_dot(page *p, const snapshot *t, const import_order *order, snapshot_units marked);
 
 #endif

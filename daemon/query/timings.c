@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-const uint64_t *timings_load(const work *w, const atlas *t, arena *a)
+const uint64_t *timings_load(const work *w, const snapshot *t, arena *a)
 {
     uint64_t *times = NEW_ARRAY(a, uint64_t, t->units.len);
     map library = {.arena = a};
@@ -15,7 +15,7 @@ const uint64_t *timings_load(const work *w, const atlas *t, arena *a)
     db_rows rows = DB_RUN(w->services->db, a, "times_of_tree", DB_TEXT(w->root));
     VEC_EACH (row, rows) {
         str source = (*row)[0].text;
-        const atlas_unit *u = map_get(&t->by_path, source);
+        const snapshot_unit *u = map_get(&t->by_path, source);
         /* Libraries name the source of each of their modules after it. */
         if (!u && !path_is_under(source, w->root))
             u = map_get(&library, path_without_extension(path_base(source)));
@@ -28,7 +28,7 @@ const uint64_t *timings_load(const work *w, const atlas *t, arena *a)
 /* The slowest chain that ends at a unit. */
 typedef struct chain {
     uint64_t milliseconds, length;
-    const atlas_unit *previous;
+    const snapshot_unit *previous;
 } chain;
 
 static bool is_slower(const chain *x, const chain *y)
@@ -37,16 +37,16 @@ static bool is_slower(const chain *x, const chain *y)
                                               : x->length > y->length;
 }
 
-atlas_units timings_critical_path(const atlas *t, arena *a, const atlas_order *order,
-                                  const uint64_t *times)
+snapshot_units timings_critical_path(const snapshot *t, arena *a, const import_order *order,
+                                     const uint64_t *times)
 {
     chain *chains = NEW_ARRAY(a, chain, t->units.len);
-    const atlas_unit *end = NULL;
+    const snapshot_unit *end = NULL;
     VEC_EACH (each, order->units) {
-        const atlas_unit *u = *each;
+        const snapshot_unit *u = *each;
         chain best = {0};
         for (size_t i = 0; i < u->unit.imports.len; i++) {
-            const atlas_unit *provider = u->providers[i];
+            const snapshot_unit *provider = u->providers[i];
             const chain *its = provider ? &chains[provider->index] : NULL;
             if (its && is_slower(its, &best))
                 best = (chain){its->milliseconds, its->length, provider};
@@ -57,7 +57,7 @@ atlas_units timings_critical_path(const atlas *t, arena *a, const atlas_order *o
             end = u;
     }
     size_t length = end ? chains[end->index].length : 0;
-    atlas_units path = {NEW_ARRAY(a, const atlas_unit *, length), length, length};
+    snapshot_units path = {NEW_ARRAY(a, const snapshot_unit *, length), length, length};
     for (; end; end = chains[end->index].previous)
         path.at[--length] = end;
     return path;
@@ -66,14 +66,14 @@ atlas_units timings_critical_path(const atlas *t, arena *a, const atlas_order *o
 enum { BATCH = 64 };
 
 /* Each unit of the batch has one bit, which passes from providers to their importers. */
-static void add_importers(const atlas_order *whole, cost *batch, size_t count, uint64_t *bits,
+static void add_importers(const import_order *whole, cost *batch, size_t count, uint64_t *bits,
                           const uint64_t *times)
 {
     memset(bits, 0, whole->units.len * sizeof *bits);
     for (size_t i = 0; i < count; i++)
         bits[batch[i].unit->index] = UINT64_C(1) << i;
     VEC_EACH (each, whole->units) {
-        const atlas_unit *u = *each;
+        const snapshot_unit *u = *each;
         uint64_t inherited = 0;
         for (size_t i = 0; i < u->unit.imports.len; i++)
             inherited |= u->providers[i] ? bits[u->providers[i]->index] : 0;
@@ -98,14 +98,14 @@ static int dearest_first(const void *left, const void *right)
     return str_compare(x->unit->path, y->unit->path);
 }
 
-costs timings_costs(const atlas *t, arena *a, atlas_units units, const uint64_t *times)
+costs timings_costs(const snapshot *t, arena *a, snapshot_units units, const uint64_t *times)
 {
     costs all = {0};
     VEC_EACH (u, units) {
         if ((*u)->imported && (*u)->origin != ORIGIN_LIBRARY)
             VEC_PUSH(a, &all, (cost){*u, 0, times[(*u)->index]});
     }
-    atlas_order whole = atlas_order_of(t, a, t->units);
+    import_order whole = import_order_of(t, a, t->units);
     uint64_t *bits = NEW_ARRAY(a, uint64_t, t->units.len);
     for (size_t done = 0; done < all.len; done += BATCH)
         add_importers(&whole, all.at + done, all.len - done < BATCH ? all.len - done : BATCH, bits,

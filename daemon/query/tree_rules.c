@@ -1,8 +1,8 @@
 #include "daemon/query/tree_rules.h"
 
 #include "base/path.h"
-#include "daemon/query/atlas_order.h"
-#include "daemon/query/past.h"
+#include "daemon/query/import_order.h"
+#include "daemon/query/last_compiles.h"
 #include "daemon/query/visibility.h"
 #include "daemon/watch/tree.h"
 
@@ -89,7 +89,7 @@ static const rule_text rules[] = {
 
 typedef struct checking {
     const work *work;
-    const atlas *atlas;
+    const snapshot *snapshot;
     arena *arena;
     findings *found;
     map faulty_lines; /* "FILE:LINE" of the errors that one file decides */
@@ -108,14 +108,14 @@ static finding *report(checking *k, tree_rule rule, finding_place at, finding_pl
 
 static const finding_place nowhere = {0};
 
-static finding_place declaration_of(const checking *k, const atlas_unit *u)
+static finding_place declaration_of(const checking *k, const snapshot_unit *u)
 {
-    return (finding_place){atlas_file(k->work, u), u->unit.line, u->unit.column};
+    return (finding_place){snapshot_file(k->work, u), u->unit.line, u->unit.column};
 }
 
-static finding_place place_of(const checking *k, const atlas_unit *u, const unit_import *import)
+static finding_place place_of(const checking *k, const snapshot_unit *u, const unit_import *import)
 {
-    return (finding_place){atlas_import_file(k->work, k->arena, u, import), import->line,
+    return (finding_place){snapshot_import_file(k->work, k->arena, u, import), import->line,
                            import->column};
 }
 
@@ -129,7 +129,7 @@ static void suggest(checking *k, finding *f, str name)
     str *nearest = map_get(&k->suggestions, name);
     if (!nearest && k->suggestions.len < MOST_SUGGESTIONS) {
         nearest = NEW(k->arena, str);
-        *nearest = str_nearest(name, k->atlas->names);
+        *nearest = str_nearest(name, k->snapshot->names);
         map_put(&k->suggestions, name, nearest);
     }
     if (nearest && nearest->len && !str_starts(*nearest, str_concat(k->arena, name, S(":"))))
@@ -137,11 +137,11 @@ static void suggest(checking *k, finding *f, str name)
             str_format(k->arena, "%.*s; did you mean '%.*s'?", SA(f->message), SA(*nearest));
 }
 
-static bool was_built_as_it_is(const checking *k, const atlas_unit *u)
+static bool was_built_as_it_is(const checking *k, const snapshot_unit *u)
 {
-    past_compiles past = past_of(k->work, k->arena, u->path);
-    return past.len && !str_is(past.at[0].outcome, outcome_name(OUTCOME_FAILED)) &&
-           digest_eq(past.at[0].state.source, u->source);
+    last_compiles compiles = last_compiles_of(k->work, k->arena, u->path);
+    return compiles.len && !str_is(compiles.at[0].outcome, outcome_name(OUTCOME_FAILED)) &&
+           digest_eq(compiles.at[0].state.source, u->source);
 }
 
 static void find_templates_in(checking *k, str dir)
@@ -164,16 +164,16 @@ static void find_templates_in(checking *k, str dir)
 static const str *template_of(checking *k, str name)
 {
     map seen = {.arena = k->arena};
-    for (size_t i = 0; !k->knows_templates && i < k->atlas->units.len; i++) {
-        const atlas_unit *u = k->atlas->units.at[i];
-        if (atlas_is_source(u) && map_add(&seen, path_dir(u->path)))
+    for (size_t i = 0; !k->knows_templates && i < k->snapshot->units.len; i++) {
+        const snapshot_unit *u = k->snapshot->units.at[i];
+        if (snapshot_is_source(u) && map_add(&seen, path_dir(u->path)))
             find_templates_in(k, path_dir(u->path));
     }
     k->knows_templates = true;
     return map_get(&k->templates, name);
 }
 
-static void check_unknown(checking *k, const atlas_unit *u, const unit_import *import)
+static void check_unknown(checking *k, const snapshot_unit *u, const unit_import *import)
 {
     finding_place at = place_of(k, u, import);
     if (import->implicit || map_get(&k->possible, import->name) ||
@@ -194,36 +194,36 @@ static void check_unknown(checking *k, const atlas_unit *u, const unit_import *i
                 import->name);
 }
 
-static void check_imports(checking *k, const atlas_unit *u)
+static void check_imports(checking *k, const snapshot_unit *u)
 {
     for (size_t i = 0; i < u->unit.imports.len; i++) {
         const unit_import *import = &u->unit.imports.at[i];
-        const atlas_unit *provider = u->providers[i];
+        const snapshot_unit *provider = u->providers[i];
         if (!provider)
             check_unknown(k, u, import);
         else if (provider->unit.kind == UNIT_IMPLEMENTATION_PARTITION &&
-                 (import->exported || atlas_is_interface(u)))
+                 (import->exported || snapshot_is_interface(u)))
             report(k, import->exported ? IMPLEMENTATION_EXPORTED : IMPLEMENTATION_IMPORTED,
                    place_of(k, u, import), declaration_of(k, provider), import->name);
     }
 }
 
-static void check_membership(checking *k, const atlas_unit *u)
+static void check_membership(checking *k, const snapshot_unit *u)
 {
     str module = unit_module_of(u->unit.name);
-    const atlas_unit *primary = u->primary;
-    if (u->rival)
+    const snapshot_unit *primary = u->primary;
+    if (u->duplicate)
         report(k, u == primary ? SECOND_PRIMARY : SECOND_PARTITION, declaration_of(k, u),
-               declaration_of(k, u->rival), u->unit.name);
+               declaration_of(k, u->duplicate), u->unit.name);
     if (!primary && !map_get(&k->possible, module) && !template_of(k, module) &&
         map_add(&k->told, module))
         suggest(k, report(k, NO_PRIMARY, declaration_of(k, u), nowhere, module), module);
     if (primary && primary != u && primary->unit.private_fragment_line &&
         map_add(&k->told, primary->path))
-        report(
-            k, NOT_SOLE_UNIT,
-            (finding_place){atlas_file(k->work, primary), primary->unit.private_fragment_line, 1},
-            declaration_of(k, u), module);
+        report(k, NOT_SOLE_UNIT,
+               (finding_place){snapshot_file(k->work, primary), primary->unit.private_fragment_line,
+                               1},
+               declaration_of(k, u), module);
 }
 
 /* What one primary interface exports. */
@@ -232,13 +232,13 @@ typedef struct exports {
     bool incomplete;
 } exports;
 
-static const exports *exports_of(const checking *k, const atlas_unit *primary, exports **known)
+static const exports *exports_of(const checking *k, const snapshot_unit *primary, exports **known)
 {
     if (known[primary->index])
         return known[primary->index];
     exports *e = known[primary->index] = NEW(k->arena, exports);
     *e = (exports){.names.arena = k->arena, .incomplete = primary->finding.len > 0};
-    sightings all = visibility_exported_partitions(k->arena, primary);
+    dependencies all = visibility_exported_partitions(k->arena, primary);
     VEC_EACH (s, all) {
         map_add(&e->names, s->unit->unit.name);
         e->incomplete |= s->unit->finding.len > 0;
@@ -248,9 +248,9 @@ static const exports *exports_of(const checking *k, const atlas_unit *primary, e
 
 static void check_partitions(checking *k)
 {
-    exports **known = NEW_ARRAY(k->arena, exports *, k->atlas->units.len);
-    VEC_EACH (each, k->atlas->units) {
-        const atlas_unit *u = *each;
+    exports **known = NEW_ARRAY(k->arena, exports *, k->snapshot->units.len);
+    VEC_EACH (each, k->snapshot->units) {
+        const snapshot_unit *u = *each;
         if (u->unit.kind != UNIT_INTERFACE_PARTITION || !u->primary)
             continue;
         const exports *e = exports_of(k, u->primary, known);
@@ -260,29 +260,31 @@ static void check_partitions(checking *k)
     }
 }
 
-static finding_place import_of(const checking *k, const atlas_unit *u, const atlas_unit *provider)
+static finding_place import_of(const checking *k, const snapshot_unit *u,
+                               const snapshot_unit *provider)
 {
     size_t i = 0;
-    while (u->providers[i] != provider)
+    while (!u->providers[i] || u->providers[i]->index != provider->index)
         i++;
     return place_of(k, u, &u->unit.imports.at[i]);
 }
 
-static void report_cycle(checking *k, const atlas_order *order, const atlas_unit *last,
-                         const atlas_unit *first)
+static void report_cycle(checking *k, const import_order *order, const snapshot_unit *last,
+                         const snapshot_unit *first)
 {
     arena scratch = {0};
-    atlas_units backwards = {0};
-    for (const atlas_unit *at = last; at != first; at = order->importer[at->index])
-        VEC_PUSH(&scratch, &backwards, at);
+    snapshot_units backwards = {0};
+    size_t start_index = first->index;
+    for (first = last; first->index != start_index; first = order->importer[first->index])
+        VEC_PUSH(&scratch, &backwards, first);
     buf names = {0};
-    buf_add(&names, atlas_name(k->work, first));
+    buf_add(&names, snapshot_name(k->work, first));
     for (size_t i = 0; i < backwards.len && i < LONGEST_CYCLE_SHOWN; i++)
         buf_format(&names, " -> %.*s",
-                   SA(atlas_name(k->work, backwards.at[backwards.len - 1 - i])));
+                   SA(snapshot_name(k->work, backwards.at[backwards.len - 1 - i])));
     if (backwards.len > LONGEST_CYCLE_SHOWN)
         buf_format(&names, " -> (%zu more)", backwards.len - LONGEST_CYCLE_SHOWN);
-    buf_format(&names, " -> %.*s", SA(atlas_name(k->work, first)));
+    buf_format(&names, " -> %.*s", SA(snapshot_name(k->work, first)));
     finding_place start =
         backwards.len ? import_of(k, first, backwards.at[backwards.len - 1]) : nowhere;
     report(k, CYCLE, import_of(k, last, first), start, buf_str(&names));
@@ -293,12 +295,13 @@ static void report_cycle(checking *k, const atlas_order *order, const atlas_unit
 /* Of the cycles that start at one unit, one is reported. */
 static void check_cycles(checking *k)
 {
-    atlas_order order = atlas_order_of(k->atlas, k->arena, k->atlas->units);
-    bool *reported = NEW_ARRAY(k->arena, bool, k->atlas->units.len);
+    import_order order = import_order_of(k->snapshot, k->arena, k->snapshot->units);
+    bool *reported = NEW_ARRAY(k->arena, bool, k->snapshot->units.len);
     VEC_EACH (u, order.units) {
         for (size_t i = 0; i < (*u)->unit.imports.len; i++) {
-            const atlas_unit *provider = (*u)->providers[i];
-            if (!provider || !atlas_closes_cycle(&order, *u, provider) || reported[provider->index])
+            const snapshot_unit *provider = (*u)->providers[i];
+            if (!provider || !import_order_closes_cycle(&order, *u, provider) ||
+                reported[provider->index])
                 continue;
             reported[provider->index] = true;
             report_cycle(k, &order, *u, provider);
@@ -312,8 +315,8 @@ static void note_what_is_known(checking *k)
         if (f->severity == FINDING_ERROR)
             map_add(&k->faulty_lines, line_key(k, f->at));
     }
-    VEC_EACH (u, k->atlas->units) {
-        if (!(*u)->finding.len || !atlas_is_source(*u))
+    VEC_EACH (u, k->snapshot->units) {
+        if (!(*u)->finding.len || !snapshot_is_source(*u))
             continue;
         strs names = scan_provided_names(k->work->services->scanner, k->arena, (*u)->path);
         VEC_EACH (name, names)
@@ -321,15 +324,15 @@ static void note_what_is_known(checking *k)
     }
 }
 
-void tree_rules_check(const work *w, const atlas *t, arena *a, findings *found)
+void tree_rules_check(const work *w, const snapshot *t, arena *a, findings *found)
 {
-    checking k = {.work = w, .atlas = t, .arena = a, .found = found};
+    checking k = {.work = w, .snapshot = t, .arena = a, .found = found};
     k.faulty_lines.arena = k.possible.arena = k.told.arena = k.suggestions.arena = a;
     k.templates.arena = a;
     note_what_is_known(&k);
     VEC_EACH (u, t->units) {
         check_imports(&k, *u);
-        if (atlas_is_source(*u) && (*u)->unit.kind != UNIT_PLAIN)
+        if (snapshot_is_source(*u) && (*u)->unit.kind != UNIT_PLAIN)
             check_membership(&k, *u);
     }
     check_partitions(&k);

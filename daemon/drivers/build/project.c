@@ -24,9 +24,25 @@ node *project_find_source(const project *p, str path)
     return NULL;
 }
 
+/* Whether the importer's last compile through the launcher had this provider's BMI. */
+static bool was_imported(const project *p, const node *importer, const node *provider, arena *a)
+{
+    if (!p->launched || importer->index >= p->sources.len)
+        return false;
+    const command_entry *from = &p->launched[importer->index];
+    const command_entry *to = &p->launched[provider->index];
+    return from->bmis.len
+               ? strs_has(from->bmis, to->bmi)
+               : DB_RUN(p->work->services->db, a, "borrowing_from", DB_TEXT(from->output),
+                        DB_TEXT(provider->unit.name), DB_TEXT(to->output))
+                         .len > 0;
+}
+
 /* How well a provider suits an importer. Of several with one name, the best alone is taken. */
 static size_t affinity(const project *p, const node *importer, const node *provider, arena *a)
 {
+    if (was_imported(p, importer, provider, a))
+        return SIZE_MAX;
     if (p->from_database) {
         size_t by_output = path_common_depth(node_output(importer, a), node_output(provider, a));
         size_t by_source = path_common_depth(importer->path, provider->path);
@@ -45,10 +61,9 @@ bool project_fail_rivals(const node *first, const node *second, error *err)
                 SA(node_label(second)), second->unit.line);
 }
 
-static node *find_provider(plan *in, node *importer, const unit_import *import, error *err)
+node *project_choose(const project *p, const node *importer, str name, error *err)
 {
-    const project *p = in->context;
-    nodes candidates = project_providers(p, import->name);
+    nodes candidates = project_providers(p, name);
     if (candidates.len < 2)
         return candidates.len ? candidates.at[0] : NULL;
     arena scratch = {0};
@@ -67,6 +82,11 @@ static node *find_provider(plan *in, node *importer, const unit_import *import, 
     }
     arena_free(&scratch);
     return !rival || project_fail_rivals(best, rival, err) ? best : NULL;
+}
+
+static node *find_provider(plan *in, node *importer, const unit_import *import, error *err)
+{
+    return project_choose(in->context, importer, import->name, err);
 }
 
 static strs list_modules(plan *in, arena *a)

@@ -14,7 +14,8 @@ typedef struct project {
     bool from_database; /* then there are no programs or libraries to link */
     const setup *cxx;   /* the settings' C++ compiler and flags; NULL with a database */
     nodes sources;      /* with what each provides and imports; not yet linked to their providers */
-    map providers;      /* `nodes *` by module name */
+    const command_entry *launched; /* NULL, or for each source what the launcher knows of it */
+    map providers;                 /* `nodes *` by module name */
 } project;
 
 /* Opens the workspace at the client's folder if need be, and finds the units of its sources, or of
@@ -34,6 +35,9 @@ const setup *project_setup(work *w, bool cxx, error *err);
 
 /* All that provide the module or partition. */
 nodes project_providers(const project *p, str name);
+/* The one of them that the importer gets. NULL if there is none, and with a message if two suit it
+ * equally. With `launched` it may block. */
+node *project_choose(const project *p, const node *importer, str name, error *err);
 /* Says that two sources provide one name, and returns false. */
 bool project_fail_rivals(const node *first, const node *second, error *err);
 /* The first node for the source at this absolute path, or NULL. */

@@ -49,6 +49,39 @@ bool known_command(const work *w, arena *a, const command_entry *entry, command 
     return true;
 }
 
+command_entry known_whole_entry(const node *n, arena *a)
+{
+    const command *c = &n->command;
+    command_entry entry = known_entry(n->plan->work, a, c);
+    entry.language = c->language;
+    entry.product = c->product;
+    entry.wants_bmi = c->names.wants_output;
+    entry.only_imported = c->names.only_imported;
+    entry.exact = n->plan->exact;
+    entry.loose_lines = n->plan->work->settings.loose_lines;
+    entry.object = c->output;
+    entry.verbatim = toolchain_verbatim(a, &n->compiler->toolchain, c);
+    entry.bmi = n->bmi_output.len ? path_clean(a, n->bmi_output) : S("");
+    VEC_EACH (e, n->imports)
+        strs_push(a, &entry.bmis, path_clean(a, e->provider->path));
+    return entry;
+}
+
+bool known_whole_command(const work *w, arena *a, const command_entry *entry, command *c)
+{
+    if (!known_command(w, a, entry, c))
+        return false;
+    language by_name = language_of(c->source, false);
+    c->language = entry->language ? (language)entry->language : by_name ? by_name : c->language;
+    c->product = entry->product ? (product)entry->product : c->product;
+    c->output = entry->product ? entry->object : entry->output;
+    c->idle_language = entry->verbatim;
+    c->names = (bmi_names){.wants_output = entry->wants_bmi,
+                           .only_imported = entry->only_imported,
+                           .output = entry->wants_bmi ? entry->bmi : S("")};
+    return true;
+}
+
 str known_source(arena *a, const command_entry *entry)
 {
     return path_resolve(a, entry->cwd, entry->source);

@@ -9,6 +9,9 @@
 typedef VEC(command_entry) command_entries;
 
 command_entry known_entry(const work *w, arena *a, const command *c);
+/* The same with all that a dry run needs, and the command that comes to the same keys. */
+command_entry known_whole_entry(const node *n, arena *a);
+bool known_whole_command(const work *w, arena *a, const command_entry *entry, command *c);
 /* An entry's `variables` in this environment. Those that choose the compiler are not among them. */
 strs known_variables(arena *a, strs env);
 /* The command that compiles the entry's source for its BMI's sake. False if the entry is damaged.

@@ -59,8 +59,8 @@ static int conclude(node *n, bool reports)
 static void note_command(void *arg)
 {
     node *n = arg;
-    command_entry entry = known_entry(n->plan->work, &n->arena, &n->command);
-    entry.output = node_output(n, &n->arena);
+    command_entry entry = known_whole_entry(n, &n->arena);
+    entry.output = entry.output.len ? entry.output : entry.bmi;
     if (!entry.output.len || n->command.temporary)
         return;
     known_note(n->plan->work, &entry);

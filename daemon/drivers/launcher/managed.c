@@ -200,7 +200,7 @@ static void recall_earlier(void *arg)
 static void add_choice(managed *m, node *n)
 {
     work *w = m->plan->work;
-    choice own = {.entry = known_entry(w, &w->arena, &n->command)};
+    choice own = {.entry = known_whole_entry(n, &w->arena)};
     /* The previous attempt has put its command in the place of the earlier one. */
     const choice *before = m->previous && !m->first ? m->previous->first : NULL;
     if (before)

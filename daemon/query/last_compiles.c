@@ -1,8 +1,8 @@
-#include "daemon/query/past.h"
+#include "daemon/query/last_compiles.h"
 
-static past_compile decode(arena *a, const db_value *row)
+static last_compile decode(arena *a, const db_value *row)
 {
-    past_compile c = {.milliseconds = (uint64_t)row[1].number,
+    last_compile c = {.milliseconds = (uint64_t)row[1].number,
                       .output = row[2].text,
                       .outcome = row[3].text,
                       .reason = row[4].text,
@@ -13,9 +13,9 @@ static past_compile decode(arena *a, const db_value *row)
     return c;
 }
 
-past_compiles past_of(const work *w, arena *a, str source)
+last_compiles last_compiles_of(const work *w, arena *a, str source)
 {
-    past_compiles all = {0};
+    last_compiles all = {0};
     db_rows rows = DB_RUN(w->services->db, a, "outcomes_of_source", DB_TEXT(source));
     for (size_t with_output = 2; with_output-- > 0;) {
         VEC_EACH (row, rows) {
@@ -26,7 +26,7 @@ past_compiles past_of(const work *w, arena *a, str source)
     return all;
 }
 
-bool past_holds(work *w, const atlas_unit *u, const past_compile *last)
+bool last_compile_holds(work *w, const snapshot_unit *u, const last_compile *last)
 {
     return digest_eq(last->state.source, u->source) &&
            facts_hold(w, u->command.setup->cwd, last->state.facts);
