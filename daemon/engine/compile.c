@@ -119,10 +119,10 @@ static outcome do_without_bmis(compile *c, attempt *t, str problem)
         c->grade = GRADE_WHOLE;
         return OUTCOME_PENDING;
     }
-    const interface *lacking = NULL;
-    for (size_t k = t->set.all.len; k-- > 0;)
-        lacking =
-            t->set.all.at[k]->bmis[t->set.grade].state == BMI_FAILED ? t->set.all.at[k] : lacking;
+    interface *const *failed = t->set.all.at;
+    while ((*failed)->bmis[t->set.grade].state != BMI_FAILED)
+        failed++;
+    const interface *lacking = *failed;
     if (!problem.len && lacking->node->named_bmi.len)
         return fail_for_lines(t, lacking);
     fail(&t->err, "%.*s needs the BMI of '%.*s', which cannot be had; build again",
