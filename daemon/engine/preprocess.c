@@ -16,7 +16,11 @@ static bool run(const node *n, arena *a, invocation how, preprocessed *p)
 {
     bmi_set set;
     *p = (preprocessed){0};
-    return preprocess_needs(n, a, &set, &p->result.err) && jobs_preprocess(n, a, &set, how, p);
+    bool ok = preprocess_needs(n, a, &set, &p->result.err);
+    /* What comes of it is stored under the header units' ids, so it must be of those texts. */
+    VEC_EACH (i, set.direct)
+        ok = ok && !bmi_in(&set, *i)->unsteady;
+    return ok && jobs_preprocess(n, a, &set, how, p);
 }
 
 bool preprocess(const node *n, arena *a, str depfile, preprocessed *p)

@@ -322,6 +322,20 @@ ENGINE_TEST(nothing_is_stored_above_a_bmi_whose_source_changed_after_its_hit)
     assert_true(succeeded(build()));
 }
 
+ENGINE_TEST(nor_does_the_preprocessor_get_the_macros_of_such_a_header_unit)
+{
+    chain();
+    put("h.h", "inline constexpr int h = 1;\n");
+    edit("main.cpp", "import b;", "import \"h.h\";\nimport b;");
+    build();
+    evict("bmi", "h");
+    edit("a.cppm", "20", "21");
+    client *c = start();
+    edit("h.h", "1", "2");
+    assert_null(strstr(actions(finish_all(c)), "cpp:main"));
+    assert_non_null(reason_of(c, "main").unstored);
+}
+
 ENGINE_TEST(a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_each_time)
 {
     chain();
@@ -376,6 +390,7 @@ int main(void)
         cmocka_unit_test(importers_start_again_if_an_early_bmi_is_rewritten),
         cmocka_unit_test(importers_start_again_if_the_source_changes_under_the_compiler),
         cmocka_unit_test(nothing_is_stored_above_a_bmi_whose_source_changed_after_its_hit),
+        cmocka_unit_test(nor_does_the_preprocessor_get_the_macros_of_such_a_header_unit),
         cmocka_unit_test(
             a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_each_time),
         cmocka_unit_test(a_provider_takes_the_object_that_came_with_its_held_bmi),

@@ -464,7 +464,7 @@ void evict(const char *kind, const char *name)
     store_entries all = store_list(rig.services->store, &scratch);
     VEC_EACH (e, all) {
         if ((!kind || str_is(e->label.kind, kind)) &&
-            (!name || str_is(path_without_extension(e->label.name), name)))
+            (!name || str_is(stem_of(e->label.name), name)))
             local_remove(rig.local, (entry_key){e->is_blob ? ENTRY_BLOB : ENTRY_RECORD, e->id});
     }
     unpacked_trim(rig.unpacked, 0);
