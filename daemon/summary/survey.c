@@ -52,7 +52,15 @@ bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32
     const tokens *t = m->outline->tokens;
     for (uint32_t i = begin, arguments_end = 0; i < end; i++) {
         bool is_argument = i < arguments_end;
+        /* What the standard library declares is no namesake of the unit's. */
+        if (word_at(t, i) == W_STD) {
+            while (word_at(t, i + 1) == W_SCOPE && is_name_at(t, i + 2))
+                i += 2;
+            continue;
+        }
         if (m->of[word_at(t, i)] & (is_argument ? MARK_LOCAL : MARK_LOCAL_TYPE) && i != it->name_at)
+            return true;
+        if (is_argument && word_at(t, i) == W_OPERATOR) /* which may be static */
             return true;
         if (is_argument || word_at(t, i - 1) == W_OPERATOR)
             continue;
@@ -215,7 +223,8 @@ static bool is_local(const tokens *t, const item *it)
 {
     if (it->kind == KIND_NAMESPACE || (it->is_system && it->scope->is_library))
         return false;
-    if (!it->owner && (it->scope->is_unnamed || it->is_static))
+    bool is_entity = it->kind != KIND_ALIAS && it->kind != KIND_USING && !it->is_operator;
+    if (is_entity && !it->owner && (it->scope->is_unnamed || it->is_static))
         return true;
     bool is_constant = it->kind == KIND_VARIABLE && it->is_const && !it->owner && !it->is_extern;
     if (is_constant && it->is_global && !tokens_have(t, it->begin, it->name_at, W_INLINE))

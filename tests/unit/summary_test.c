@@ -552,6 +552,8 @@ TEST(a_type_without_linkage_can_enter_a_head_by_any_name)
             MODULE HIDDEN "struct D : Base<H> {}; int f(D::type) " BODY,
             SYSTEM_FRAGMENT(HIDDEN) "int f(H) " BODY);
     KEEPS(as_clang, MODULE HIDDEN "int f(V<int> v, int release) " BODY,
+          MODULE HIDDEN "int f(V<std::io::release>) " BODY,
+          MODULE "namespace { using N = int; } int f(N) " BODY,
           MODULE HIDDEN "struct S { H *h; }; int f(S) " BODY);
     const summary *below =
         summarize(a, S("export module b;" HIDDEN "export using A = V<release>;"), as_clang, NULL);
