@@ -236,8 +236,8 @@ static bool read_keyed_type(parser *p)
 
 static void read_specifier(parser *p)
 {
+    p->it.is_inline |= class_at(p->t, p->i) == CLASS_INLINE;
     uint32_t w = word_at(p->t, p->i++);
-    p->it.is_inline |= w == W_INLINE || w == W_CONSTEXPR || w == W_CONSTEVAL;
     p->it.is_constexpr |= w == W_CONSTEXPR;
     p->it.is_const |= w == W_CONST || w == W_CONSTEXPR;
     p->it.is_static |= w == W_STATIC;

@@ -52,6 +52,8 @@ typedef enum trait {
     /* A friend that a template defines may be declared outside it too. A call then needs no class,
      * but finds a definition only once that has been instantiated. */
     TRAIT_AWAITS_FRIEND = 1 << 7,
+    /* A system header has given another meaning to `std`, or to a name such as size_t. */
+    TRAIT_NAMESAKES = 1 << 8,
 } trait;
 
 typedef struct marks {

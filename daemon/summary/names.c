@@ -39,18 +39,16 @@ static key_vec find_mentions(arena *a, const tokens *t)
     return keys;
 }
 
-/* Whether the token may name what is specialized, though uses of that need not spell its template.
- * So it is with an operator, and with a member of what may be an alias. */
-static bool hides_its_template(const tokens *t, uint32_t i)
+/* Whether the explicit specialization from `i` is of a class, and spells the name of its template.
+ * Any other may be of an operator, or of a member of an alias, which code uses without that name.
+ */
+static bool spells_its_template(const tokens *t, uint32_t i)
 {
-    uint32_t w = word_at(t, i);
-    uint32_t next = word_at(t, i + 1);
-    bool is_member = word_at(t, i - 1) == W_SCOPE;
-    if (is_member && (word_at(t, i - 2) == W_GREATER || word_at(t, i - 2) == W_SHIFT_RIGHT))
-        return false;
-    bool ends_name = opens_at(t, i + 1) || next == W_ASSIGN || next == W_SEMICOLON ||
-                     next == W_COLON || next == W_FINAL;
-    return w == W_OPERATOR || (is_member && (w == W_TILDE || (is_name_at(t, i) && ends_name)));
+    name_phrase name =
+        class_at(t, i) == CLASS_KEY ? read_name(t, skip_attributes(t, i + 1)) : (name_phrase){0};
+    uint32_t next = word_at(t, name.end);
+    return name.end && word_at(t, name.last + 1) == W_LESS &&
+           (next == W_BRACE || next == W_COLON || next == W_SEMICOLON || next == W_FINAL);
 }
 
 /* The names that a template's declaration may specialize, explicitly or in part. */
@@ -60,6 +58,8 @@ static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec
     if (i && word_at(t, i) == W_REQUIRES)
         i = skip_constraints(t, i);
     bool is_read = i != 0;
+    if (word_at(t, keyword + 2) == W_GREATER && !spells_its_template(t, keyword + 3))
+        VEC_PUSH(a, keys, ANY_TEMPLATE);
     bool may_be_any =
         !is_read || word_at(t, keyword + 2) == W_GREATER || class_at(t, i) == CLASS_KEY;
     for (i = is_read ? i : keyword + 1; !closes_at(t, i); i = after(t, i)) {
@@ -68,8 +68,6 @@ static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec
         if (w == W_BRACE || w == W_SEMICOLON || (w == W_TEMPLATE && next == W_LESS) ||
             (is_read && (w == W_COLON || w == W_ASSIGN)))
             return;
-        if (word_at(t, keyword + 2) == W_GREATER && hides_its_template(t, i))
-            VEC_PUSH(a, keys, ANY_TEMPLATE);
         if (!is_name_at(t, i) || (next != W_LESS && next != W_PAREN))
             continue;
         uint32_t following = next == W_LESS ? word_at(t, skip_angles(t, i + 1)) : W_PAREN;

@@ -27,7 +27,7 @@ typedef struct node {
 typedef struct bucket {
     uint32_t name; /* with the low bit set; 0 in a free slot */
     uint32_t first_link;
-    bool is_narrowly_used, is_used;
+    bool is_narrowly_used, is_used, is_changed;
 } bucket;
 
 typedef struct link {
@@ -155,11 +155,16 @@ static bool is_type_name(const graph *g, const side *sides, size_t count, uint32
     return !(doubt & DOUBT_IMPORTED) || find_bucket(g, doubt)->name;
 }
 
-static void reach_unnamed(graph *g, const side *sides, size_t count)
+static void use_implicit_names(graph *g)
 {
     str rest = str_of(implicit_names);
     for (str name; str_next(&rest, ' ', &name);)
         use_key(g, name_hash(name), 0);
+}
+
+static void reach_unnamed(graph *g, const side *sides, size_t count)
+{
+    use_implicit_names(g);
     for (uint32_t i = 1; i < g->node_count; i++) {
         const decl *d = g->nodes[i].decl;
         if (d->flags & DECL_ALWAYS || (d->doubt && !is_type_name(g, sides, count, d->doubt)))
@@ -296,23 +301,51 @@ static uint64_t retained_names(graph *g, side s, key_list mentions)
     return sum;
 }
 
+/* Reaches the declarations of `s` whose text `other` does not have. */
+static void reach_changes(graph *g, side s, side other)
+{
+    map texts = {.arena = g->arena};
+    VEC_EACH (d, other.summary->decls)
+        map_add(&texts, (str){(const char *)d->text, DECL_DIGEST_SIZE});
+    for (uint32_t i = 0; i < s.summary->decls.len; i++) {
+        const decl *d = &s.summary->decls.at[i];
+        if (!map_get(&texts, (str){(const char *)d->text, DECL_DIGEST_SIZE}))
+            reach_node(g, s.first + i, 0);
+    }
+}
+
+/* Reaches each declaration that mentions a reached one, and so may have another meaning. */
+static void reach_users(graph *g)
+{
+    for (uint32_t done = 0; done < g->queued;) {
+        for (; done < g->queued; done++) {
+            key_list names = g->nodes[g->queue[done]].decl->names;
+            for (uint32_t n = 0; n < names.len; n++)
+                find_bucket(g, names.at[n])->is_changed = true;
+        }
+        for (uint32_t i = 1; i < g->node_count; i++) {
+            const decl *d = g->nodes[i].decl;
+            for (uint32_t n = 0; n < d->mentions.len && !(d->flags & DECL_SYSTEM); n++) {
+                if (find_bucket(g, d->mentions.at[n])->is_changed)
+                    reach_node(g, i, 0);
+            }
+        }
+    }
+}
+
 /* To specialize a template is an error once an import has instantiated it with those arguments, so
- * for a unit that does, a change counts if it can lead to that template. */
+ * for a unit that does, a change counts if it, or a user of it, can lead to that template. */
 static bool may_preempt(graph *g, const side sides[2], key_list specialized)
 {
     start_again(g, 0, UINT32_MAX);
-    map old = {.arena = g->arena};
-    VEC_EACH (d, sides[0].summary->decls)
-        map_add(&old, (str){(const char *)d->text, DECL_DIGEST_SIZE});
-    for (uint32_t i = 0; i < sides[1].summary->decls.len; i++) {
-        const decl *d = &sides[1].summary->decls.at[i];
-        if (!map_get(&old, (str){(const char *)d->text, DECL_DIGEST_SIZE}))
-            reach_node(g, sides[1].first + i, 0);
-    }
+    reach_changes(g, sides[1], sides[0]);
+    reach_changes(g, sides[0], sides[1]);
+    reach_users(g);
+    use_implicit_names(g);
     close_over(g);
     for (uint32_t i = 0; i < specialized.len; i++) {
         uint32_t key = specialized.at[i];
-        if (key == ANY_TEMPLATE ? g->queued > 0 : find_bucket(g, key)->is_narrowly_used)
+        if (key == ANY_TEMPLATE || find_bucket(g, key)->is_narrowly_used)
             return true;
     }
     return false;

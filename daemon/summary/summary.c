@@ -4,6 +4,7 @@
 #include "daemon/summary/judge.h"
 #include "daemon/summary/keys.h"
 #include "daemon/summary/places.h"
+#include "daemon/summary/syntax.h"
 #include "daemon/summary/throwing.h"
 #include "daemon/summary/unseen.h"
 
@@ -209,9 +210,18 @@ static bool is_notably_empty(const tokens *t, const item *function)
            (is_destructor || may_take_const);
 }
 
+/* Clang holds a `delete` of a member against the `new` with which a constructor initializes it. */
+static bool initializes_by_new(const tokens *t, const item *function)
+{
+    uint32_t colon = function->body + (word_at(t, function->body) == W_TRY);
+    return word_at(t, colon) == W_COLON &&
+           tokens_have(t, colon, skip_initializers(t, colon), W_NEW);
+}
+
 bool body_shows(const tokens *t, const item *function)
 {
-    return is_notably_empty(t, function) || ends_in_throw(t, function);
+    return is_notably_empty(t, function) || ends_in_throw(t, function) ||
+           initializes_by_new(t, function);
 }
 
 static str dropped_text(const maker *mk, const item *function)
@@ -239,6 +249,8 @@ static void add_text(maker *mk, const item *it, bool is_system)
         if (!r.dropped)
             continue;
         buf_add(&mk->text, dropped_text(mk, r.dropped));
+        if (initializes_by_new(mk->t, r.dropped))
+            add_tokens(mk, r.dropped->body, mk->t->at[r.dropped->end - 1].mate);
         if (ends_in_doubtful_throw(mk->t, r.dropped))
             add_tokens(mk, r.dropped->body, r.dropped->end);
         if (mk->throwing && throwing_add(mk->throwing, &mk->text, r.dropped))

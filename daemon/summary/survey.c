@@ -60,7 +60,9 @@ bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32
         }
         if (m->of[word_at(t, i)] & (is_argument ? MARK_LOCAL : MARK_LOCAL_TYPE) && i != it->name_at)
             return true;
-        if (is_argument && word_at(t, i) == W_OPERATOR) /* which may be static */
+        bool is_literal = class_at(t, i) >= CLASS_NUMBER && class_at(t, i) <= CLASS_STRING;
+        /* An operator may be static, or give such a type. */
+        if (is_argument && (word_at(t, i) == W_OPERATOR || (is_literal && !is_plain_literal(t, i))))
             return true;
         if (is_argument || word_at(t, i - 1) == W_OPERATOR)
             continue;
@@ -252,6 +254,20 @@ static bool takes_trusted_name(const outline *o, const item *it)
     return false;
 }
 
+/* The same of a system header, but for the C and C++ libraries' own declarations. */
+static bool has_system_namesake(const outline *o, const item *it)
+{
+    const tokens *t = o->tokens;
+    if (!it->is_system || it->scope->is_library || it->kind == KIND_USING ||
+        (!it->owner && !it->scope->name.len))
+        return false;
+    if (it->name == W_STD || !is_scalar_name(t->words.at[it->name].text))
+        return it->name == W_STD;
+    uint32_t last = it->is_typedef ? it->name_at - 1 : it->end - 2;
+    return it->kind != KIND_ALIAS ||
+           !(class_at(t, last) == CLASS_TYPE || is_scalar_name(text_at(t, last)));
+}
+
 /* A local class leaves its function by a deduced type, and its aliases go with it. */
 static void survey_local_aliases(marks *m, const item *it)
 {
@@ -274,6 +290,12 @@ static void survey_item(marks *m, const item *it)
     const outline *o = m->outline;
     if (takes_trusted_name(o, it))
         m->traits |= TRAIT_UNFORESEEN;
+    if (has_system_namesake(o, it))
+        m->traits |= TRAIT_NAMESAKES;
+    /* Marks do not spread within the library, and source_location::current goes by its class. */
+    if (is_library_item(it) && it->kind == KIND_FUNCTION && !it->owner &&
+        !is_reserved_name(text_at(o->tokens, it->name_at)))
+        marks_give(m, it, marks_within(m, it->parameters, head_end(it)) & MARK_CAPTURES);
     if (it->kind == KIND_UNKNOWN) {
         survey_unknown(m, it);
         return;
@@ -459,11 +481,20 @@ static bool spread_local(marks *m, const item *it)
     uint32_t end = it->kind == KIND_CLASS ? outer_end(it) : head_end(it);
     bool is_number =
         class_at(t, it->name_at - 1) == CLASS_TYPE && word_at(t, it->name_at - 1) != W_AUTO;
-    bool takes_any = !is_number && (it->kind == KIND_VARIABLE ? !it->owner || it->is_static
-                                                              : it->is_inline || it->is_deduced);
-    return (takes_any ? marks_within(m, it->begin, it->end) & MARK_LOCAL
-                      : may_spell_local_type(m, it, it->begin, end)) &&
-           give_local(m, it);
+    bool takes_any = !is_number && (it->kind == KIND_VARIABLE || it->is_inline || it->is_deduced);
+    if (takes_any ? marks_within(m, it->begin, it->end) & MARK_LOCAL
+                  : may_spell_local_type(m, it, it->begin, end)) {
+        /* A template of the library may hand it on under any name. */
+        const item *class = &m->outline->items.at[it->owner];
+        if (it->owner && it->kind == KIND_ALIAS && class->is_specialization && !it->is_system &&
+            (class->qualifier == W_STD || class->scope->is_library) &&
+            !may_spell_local_type(m, class, class->name_at + 1, class->body))
+            m->traits |= TRAIT_UNFORESEEN;
+        return give_local(m, it);
+    }
+    /* A class leads to all that its bases do. */
+    return it->kind == KIND_CLASS && marks_within(m, it->name_at + 1, end) & MARK_LOCAL &&
+           marks_give(m, it, MARK_LOCAL_VALUE);
 }
 
 /* The marks of all that a user of the item may come to use: all but a plain function's body. */

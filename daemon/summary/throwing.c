@@ -202,8 +202,9 @@ static bool starts_throwing_call(const throwing *th, uint32_t i)
     if (before != W_SCOPE || word_at(t, i - 2) != W_STD || word_at(t, i - 3) == W_SCOPE) {
         bool is_free = !th->function->owner && !th->function->is_qualified;
         return th->can_throw[word_at(t, i)] && is_free && next == W_PAREN &&
-               !scalars_local(&th->scalars, word_at(t, i)) && !is_name_at(t, i - 1) &&
-               class_at(t, i - 1) != CLASS_TYPE && may_be_free_call(t, i);
+               !scalars_local(&th->scalars, word_at(t, i)) &&
+               words_have("; { } ) : = else do return", text_at(t, i - 1)) &&
+               may_be_free_call(t, i);
     }
     if (next == W_SHIFT_LEFT)
         return words_have("cout cerr clog", text_at(t, i)) && is_scalar_operand(th, i + 2);
@@ -316,7 +317,10 @@ static bool is_runtime_code(const tokens *t, uint32_t begin, uint32_t end)
 /* Whether a variable that the statement declares surely is no constant. */
 static bool makes_no_constant(const tokens *t, uint32_t begin, uint32_t end)
 {
-    bool has_own_type = class_at(t, begin) == CLASS_TYPE || word_at(t, begin) == W_STD;
+    bool has_own_type = class_at(t, begin) == CLASS_TYPE ||
+                        (word_at(t, begin) == W_STD &&
+                         (!is_name_at(t, begin + 3) || str_is(text_at(t, begin + 2), "string")) &&
+                         word_at(t, begin + 3) != W_SCOPE);
     return word_at(t, begin) == W_RETURN || word_at(t, begin) == W_THROW ||
            !may_declare(t, begin, end) ||
            (has_own_type && !tokens_have(t, begin, end, W_CONST) &&
@@ -383,7 +387,7 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end)
                        tokens_have(t, begin, i, W_AUTO) || tokens_have(t, begin, i, W_AMPERSAND);
     while (i < end) {
         uint32_t next = word_at(t, i + 1);
-        if (!is_name_at(t, i) || next == W_PAREN)
+        if (!is_name_at(t, i) || next == W_PAREN || next == W_SCOPE)
             return false;
         uint32_t stop = i + 1;
         while (stop < end && word_at(t, stop) != W_COMMA)
@@ -556,7 +560,8 @@ static void start_function(throwing *th, const item *f)
                           : f->owner || f->is_qualified;
     th->knows_calls = !has_outer_members && !(th->marks->traits & TRAIT_NO_RESULTS);
     th->calls.len = 0;
-    th->surely_throws = th->is_too_hard = false;
+    th->surely_throws = false;
+    th->is_too_hard = th->marks->traits & TRAIT_NAMESAKES;
     th->takes_constants = !is_runtime_code(t, f->body, f->end);
     th->has_lambda = may_hold_lambda(t, f->body, f->end);
 }
@@ -582,6 +587,9 @@ bool throwing_add(throwing *th, buf *out, const item *function)
     if (th->is_too_hard) {
         for (uint32_t i = function->body; i < function->end; i++)
             record_put(out, 1, text_at(t, i));
+        if (!function->is_noexcept &&
+            marks_within(th->marks, function->body, function->end) & MARK_CAPTURES)
+            places_add(th->places, out, function->body, function->end);
     } else {
         record_put(out, th->surely_throws && !function->is_noexcept ? 3 : 2, buf_str(&th->kept));
     }

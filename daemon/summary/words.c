@@ -12,6 +12,7 @@ const word_row word_rows[] = {
     {CLASS_QUALIFIER, "volatile __volatile__ __restrict __restrict__ _Nonnull _Nullable "
                       "transaction_safe transaction_safe_dynamic"},
     {CLASS_SPECIFIER, "virtual mutable register __thread _Noreturn"},
+    {CLASS_INLINE, "__forceinline"},
     {CLASS_KEY, "class struct union"},
     {CLASS_KEYWORD, "alignof co_return co_yield const_cast dynamic_cast goto reinterpret_cast "
                     "typeid"},

@@ -71,7 +71,7 @@ typedef enum word_class {
     X(W_VOID, TYPE, "void")                                                                        \
     X(W_DECLTYPE, TYPE_OF, "decltype __decltype")                                                  \
     X(W_CONST, QUALIFIER, "const __const __const__")                                               \
-    X(W_INLINE, INLINE, "inline __inline __inline__ __forceinline")                                \
+    X(W_INLINE, INLINE, "inline __inline __inline__")                                              \
     X(W_CONSTEXPR, INLINE, "constexpr")                                                            \
     X(W_CONSTEVAL, INLINE, "consteval")                                                            \
     X(W_CONSTINIT, SPECIFIER, "constinit")                                                         \

@@ -399,7 +399,7 @@ TEST(a_specialization_may_hide_the_name_of_its_template)
     assert_false(is_spared(a, "import a; template <> int Alias::h() {}", edit, as_clang, &why));
     assert_false(is_spared(a, "import a; template <> Alias::~Alias() {}", edit, as_clang, &why));
     SPARES("import a; template <> struct std::hash<n::S> {};", edit);
-    SPARES("import a; template <> int V<int>::operator()() {}", edit);
+    AFFECTS("import a; template <> int (v)(int) {}", edit);
 }
 
 TEST(a_compiler_that_loads_every_declaration_spares_nothing)
@@ -416,6 +416,17 @@ TEST(a_name_before_an_arrow_need_not_be_a_pointer)
     AFFECTS("import a; auto l = []<int> requires (x) && n::ok -> R {};", edit);
     AFFECTS("import a; auto g() transaction_safe -> R;", edit);
     SPARES("import a; bool b = p && p->R;", edit);
+}
+
+TEST(a_change_can_steer_what_another_declaration_instantiates)
+{
+    const char *unit = "import a; template <> struct V<int> {};";
+#define TEMPLATE HUB "template <class T> struct V {};"
+    AFFECTS(
+        unit, TEMPLATE "using T = <<<long|||int>>>; using U = T; constexpr int n = V<U>::n;",
+        TEMPLATE
+        "<<<int pick(int);|||>>> template <class T> V<T> pick(T); using N = decltype(pick(1));");
+    SPARES(unit, TEMPLATE "using U = <<<long|||int>>>; constexpr int n = V<char>::n;");
 }
 
 int main(void)
@@ -453,6 +464,7 @@ int main(void)
         cmocka_unit_test(a_specialization_may_hide_the_name_of_its_template),
         cmocka_unit_test(a_compiler_that_loads_every_declaration_spares_nothing),
         cmocka_unit_test(a_name_before_an_arrow_need_not_be_a_pointer),
+        cmocka_unit_test(a_change_can_steer_what_another_declaration_instantiates),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

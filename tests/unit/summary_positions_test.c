@@ -266,6 +266,14 @@ TEST(a_head_can_capture_through_an_alias_or_an_operator)
         MODULE "struct M { M(int, " LINE "); }; int operator+(E, M);\n" GROWS "Tag<e + 1> f();");
 }
 
+TEST(a_function_of_the_library_can_capture)
+{
+    const summary *library =
+        summarize(a, S(SYSTEM_FRAGMENT("namespace std { int here(" LINE "); }")), as_gcc, NULL);
+    assert_edits(a, false, as_gcc, library,
+                 LIST(MODULE GROWS "inline int f() { return std::here(); }"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -288,6 +296,7 @@ int main(void)
         cmocka_unit_test(a_kept_line_is_followed_to_where_it_now_is),
         cmocka_unit_test(an_assertion_can_hand_its_position_to_a_friend),
         cmocka_unit_test(a_head_can_capture_through_an_alias_or_an_operator),
+        cmocka_unit_test(a_function_of_the_library_can_capture),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -653,6 +653,45 @@ TEST(it_counts_whether_code_is_from_a_system_header)
     CHANGES(as_clang, MODULE "# 5 \"a.cppm\"<<< 3|||>>>\ntemplate <class T> char c{T()};");
 }
 
+#define PUTS "extern \"C\" int puts(const char *);"
+
+TEST(under_gcc_a_declaration_is_no_call_and_a_library_has_namesakes)
+{
+    CHANGES(as_gcc, MODULE "void f() { int C::*p = 0; <<<|||C();>>> }",
+            FRAGMENT(PUTS) "void f() { S *puts(nullptr); <<<|||throw 1;>>> return; }",
+            FRAGMENT(PUTS) "void f() { int n(1), puts(2); <<<|||throw 1;>>> return; }",
+            SYSTEM_FRAGMENT(
+                "namespace lib { struct int64_t {}; }") "void f() { <<<|||int64_t k = 1;>>> }",
+            MODULE "int f() { std::cint n = <<<1|||2>>>; return g<n>(); }",
+            MODULE "<<<|||\n>>>int f() { if constexpr (true) return g<__builtin_LINE()>(); }");
+    KEEPS(
+        as_gcc,
+        SYSTEM_FRAGMENT(
+            "namespace lib { typedef ::int64_t int64_t; }") "void f() { <<<|||int64_t k = 1;>>> }");
+}
+
+TEST(clang_looks_at_a_new_among_the_initializers)
+{
+    CHANGES(as_clang, MODULE "struct S { S() : p(new int<<<|||[1]>>>) {} };");
+    KEEPS(as_clang, MODULE "struct S { S() : p(new int) { <<<|||g();>>> } };");
+}
+
+TEST(what_is_hidden_can_be_exposed_from_any_side)
+{
+    CHANGES(as_clang,
+            MODULE "struct P; using A = V<P const>; module :private; struct P { <<<|||int n;>>> };",
+            MODULE "import :p; module :private; const int k = <<<1|||2>>>;",
+            MODULE "static int g() " BODY
+                   "\n# 1 \"/s.h\" 1 3\ninline int h() { return g(); }\n# 4 \"a.cppm\" 2\n",
+            MODULE HIDDEN "struct K { void (*p)() = release; }; int f(V<K{}>) " BODY,
+            MODULE HIDDEN
+            "struct B { H operator()(); }; struct D : B {}; int f(decltype(D()())) " BODY,
+            MODULE HIDDEN "int f(decltype(1_h)) " BODY,
+            MODULE HIDDEN
+            "template <> struct std::tr<int> { using type = H; }; int f(std::tr_t<int>) " BODY,
+            MODULE "<<<inline|||__forceinline>>> int f() {}");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -707,6 +746,9 @@ int main(void)
         cmocka_unit_test(a_member_that_is_defined_under_an_alias_may_be_stateful),
         cmocka_unit_test(a_type_without_linkage_can_enter_a_head_by_no_name),
         cmocka_unit_test(it_counts_whether_code_is_from_a_system_header),
+        cmocka_unit_test(under_gcc_a_declaration_is_no_call_and_a_library_has_namesakes),
+        cmocka_unit_test(clang_looks_at_a_new_among_the_initializers),
+        cmocka_unit_test(what_is_hidden_can_be_exposed_from_any_side),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
