@@ -297,6 +297,33 @@ ENGINE_TEST(importers_start_again_if_an_early_bmi_is_rewritten)
     assert_actions(build(), "");
 }
 
+ENGINE_TEST(so_do_those_above_a_unit_whose_own_interface_stays)
+{
+    built_chain();
+    evict(NULL, "a");
+    edit("main.cpp", "3", "4");
+    client *c = start(.slots = 2);
+    write_bmi(c, "a", false);
+    finish(c, "text:b");
+    finish(c, "main");
+    assert_actions(finish_all(c), "a text:b main main");
+}
+
+ENGINE_TEST(a_unit_is_not_spared_on_a_text_that_changed_under_the_preprocessor)
+{
+    chain();
+    put("h.h", "inline constexpr int h = 1;\n");
+    edit("main.cpp", "import", "#include \"h.h\"\nimport");
+    build();
+    evict("names", "main");
+    edit("a.cppm", "20", "21");
+    client *c = start();
+    finish(c, "a");
+    assert_running(c, "cpp:main");
+    edit("h.h", "1", "2");
+    assert_outcomes(finish_all(c), "a:compiled b:spared main:compiled");
+}
+
 ENGINE_TEST(importers_start_again_if_the_source_changes_under_the_compiler)
 {
     built_chain();
@@ -350,6 +377,14 @@ ENGINE_TEST(a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_ea
     }
 }
 
+ENGINE_TEST(its_one_bmi_is_made_above_whole_ones_and_serves_all_importers)
+{
+    built_chain();
+    evict("bmi", "a");
+    edit("b.cppm", "2", "__TIME__");
+    assert_actions(build(), "cpp:b text:a b bmi:a b main");
+}
+
 ENGINE_TEST(a_provider_takes_the_object_that_came_with_its_held_bmi)
 {
     chain();
@@ -388,11 +423,13 @@ int main(void)
         cmocka_unit_test(text_that_the_compiler_refuses_is_not_tried_again),
         cmocka_unit_test(importers_start_again_if_the_object_belies_the_summary),
         cmocka_unit_test(importers_start_again_if_an_early_bmi_is_rewritten),
+        cmocka_unit_test(so_do_those_above_a_unit_whose_own_interface_stays),
+        cmocka_unit_test(a_unit_is_not_spared_on_a_text_that_changed_under_the_preprocessor),
         cmocka_unit_test(importers_start_again_if_the_source_changes_under_the_compiler),
         cmocka_unit_test(nothing_is_stored_above_a_bmi_whose_source_changed_after_its_hit),
         cmocka_unit_test(nor_does_the_preprocessor_get_the_macros_of_such_a_header_unit),
-        cmocka_unit_test(
-            a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_each_time),
+        cmocka_unit_test(a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_each_time),
+        cmocka_unit_test(its_one_bmi_is_made_above_whole_ones_and_serves_all_importers),
         cmocka_unit_test(a_provider_takes_the_object_that_came_with_its_held_bmi),
     };
     rig_begin(true);

@@ -179,11 +179,12 @@ static void write_output(const pending *p, str suffix, str content)
 
 static void output_bmi(pending *p, bool final)
 {
-    size_t serial = !final || str_has(p->text, S("__TIME__")) ? ++rig.serial : 0;
+    size_t serial = str_has(p->text, S("__TIME__")) ? ++rig.serial : 0;
     if (!p->has_bmi)
-        write_output(
-            p, S(".pcm"),
-            toy_bmi(memory, p->text, p->bmis, str_format(memory, "%.*s %zu", SA(p->name), serial)));
+        write_output(p, S(".pcm"),
+                     toy_bmi(memory, p->text, p->bmis,
+                             str_format(memory, "%.*s %zu %s", SA(p->name), serial,
+                                        final ? "" : "unfinished")));
     p->has_bmi = final;
 }
 
@@ -197,6 +198,8 @@ static void perform(pending *p)
         return;
     }
     VEC_EACH (each, p->bmis) {
+        if (str_has(*each, S("unfinished")))
+            output = S("spoilt");
         if (str_has(p->text, S("fussy")) && str_has(*each, S("\ntext:")))
             p->result->err = S("warning: a body is missing\n");
     }

@@ -57,7 +57,8 @@ client *start_with(build_options how);
 void finish(client *c, const char *name);
 void finish_badly(client *c, const char *name);
 void finish_for_want_of(client *c, const char *name, const char *module);
-/* It writes its BMI, and goes on. With `final` false, it will write another at its end. */
+/* It writes its BMI, and goes on. With `final` false, that BMI spoils the objects above it, and the
+ * action writes another at its end. */
 void write_bmi(client *c, const char *name, bool final);
 /* Finishes the actions in the order in which they come, until the request has ended. */
 client *finish_all(client *c);

@@ -161,6 +161,13 @@ ENGINE_TEST(a_hit_above_a_provider_that_fails_is_blocked)
     assert_outcomes(build(.slots = 2, .keep_going = true), "a:failed b:blocked main:blocked");
 }
 
+ENGINE_TEST(no_bmi_is_made_for_a_provider_that_has_failed)
+{
+    built_chain();
+    edit("a.cppm", "int f() { return 1", "inline int f() { return undeclared");
+    assert_actions(build(.slots = 2, .keep_going = true), "a");
+}
+
 ENGINE_TEST(a_cycle_and_a_missing_module_fail_with_no_action)
 {
     chain();
@@ -396,6 +403,7 @@ int main(void)
         cmocka_unit_test(keeping_going_builds_all_that_does_not_import_the_failure),
         cmocka_unit_test(nothing_is_kept_above_the_early_bmi_of_a_compile_that_fails),
         cmocka_unit_test(a_hit_above_a_provider_that_fails_is_blocked),
+        cmocka_unit_test(no_bmi_is_made_for_a_provider_that_has_failed),
         cmocka_unit_test(a_cycle_and_a_missing_module_fail_with_no_action),
         cmocka_unit_test(a_bmi_that_cannot_be_made_fails_its_importer),
         cmocka_unit_test(two_requests_compile_each_unit_once),
