@@ -200,5 +200,6 @@ static const field command_fields[] = {
     {FIELD_STRS, offsetof(command_entry, verbatim), NULL},
     {FIELD_STR, offsetof(command_entry, bmi), NULL},
     {FIELD_STRS, offsetof(command_entry, bmis), NULL},
+    {FIELD_STRS, offsetof(command_entry, bmi_names), NULL},
 };
 const layout command_layout = LAYOUT(command_entry, command_fields);

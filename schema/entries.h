@@ -184,10 +184,11 @@ typedef struct command_entry {
 
     /* What else a dry run needs to come to the command's keys. It is all zero where not known. */
     uint64_t language, product, wants_bmi, only_imported, exact, loose_lines;
-    str object;    /* as the command spells it */
-    strs verbatim; /* the words that draw a remark from the compiler, and have no other effect */
-    str bmi;       /* absolute, if the build system names it */
-    strs bmis;     /* those of its direct imports, in the same way */
+    str object;     /* as the command spells it */
+    strs verbatim;  /* the words that draw a remark from the compiler, and have no other effect */
+    str bmi;        /* absolute, if the build system names it */
+    strs bmis;      /* those of its direct imports, in the same way */
+    strs bmi_names; /* and the name of each */
 } command_entry;
 
 extern const layout facts_layout, run_layout, manifest_layout, summary_layout, bmi_layout,

@@ -99,12 +99,13 @@ SELECT entry FROM command WHERE output = ? AND length(interface) > 0;
 SELECT entry FROM command WHERE source = ? AND length(interface) > 0 ORDER BY rowid DESC;
 
 -- name: commands_of_tree
-SELECT entry, command.root, command.source FROM command LEFT JOIN outcome USING (source, output)
-WHERE command.root IN (?1, ?2) OR command.source BETWEEN ?1 || '/' AND ?1 || '0'
+SELECT entry, command.root, command.source, module IS NOT NULL
+FROM command LEFT JOIN outcome USING (source, output)
+WHERE command.root = ?1 OR directory = ?2 OR command.source BETWEEN ?1 || '/' AND ?1 || '0'
 ORDER BY time DESC;
 
 -- name: last_launch
-SELECT entry, command.root FROM command CROSS JOIN outcome USING (source, output)
+SELECT entry FROM command CROSS JOIN outcome USING (source, output)
 WHERE (command.root = ?1 OR command.source BETWEEN ?1 || '/' AND ?1 || '0')
     AND time > coalesce((SELECT time FROM own_build WHERE root = ?1), 0)
 ORDER BY time DESC LIMIT 1;

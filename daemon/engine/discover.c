@@ -46,7 +46,7 @@ node *discover_provider(node *n, const unit_import *import, error *err)
 {
     plan *p = n->plan;
     if (import->kind != IMPORT_NAMED && !p->host->names_bmis)
-        return shared_header_unit(n, import, err);
+        return n->command.names.given ? NULL : shared_header_unit(n, import, err);
     node *provider = p->host->provider(p, n, import, err);
     if (provider || err->message.len || p->host->names_bmis)
         return provider;

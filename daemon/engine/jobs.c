@@ -22,7 +22,7 @@ static module_file file_of(const node *importer, const bmi_set *set, const inter
 {
     const node *n = i->node;
     const bmi *b = bmi_in(set, i);
-    if (!n->plan->host->names_bmis)
+    if (!n->plan->host->names_bmis && !b->named.len)
         return (module_file){node_name(n), stored_name(n, b, a)};
     bool as_spelt = b->named.len && str_eq(importer->command.setup->cwd, n->command.setup->cwd);
     return (module_file){node_name(n), as_spelt ? b->named : jobs_bmi_path(n, b, a)};

@@ -1,6 +1,7 @@
 #include "daemon/query/dry_run.h"
 
 #include "base/file.h"
+#include "daemon/drivers/launcher/named.h"
 #include "daemon/engine/bmis.h"
 #include "daemon/engine/discover.h"
 #include "daemon/engine/preprocess.h"
@@ -16,6 +17,7 @@ typedef struct dry_run {
     const snapshot_unit *library_user; /* `std` has this unit's flags; or NULL */
     map nodes;                         /* by the address of a unit */
     map units;                         /* by the address of a node */
+    map prebuilt;                      /* for named_offer */
     nodes goals;
 } dry_run;
 
@@ -32,6 +34,9 @@ node *dry_run_node(plan *p, const snapshot_unit *u)
     n->imported = u->imported || u->origin == ORIGIN_LAUNCHER;
     map_put(&d->nodes, str_copy(&p->arena, ADDRESS(u)), n);
     map_put(&d->units, str_copy(&p->arena, ADDRESS(n)), (void *)u);
+    n->command.names.given = u->command.names.files.len > 0;
+    if (n->command.names.given && !n->compiler->problem.len)
+        named_offer(n, &d->prebuilt);
     return n;
 }
 
@@ -39,6 +44,10 @@ node *dry_run_node(plan *p, const snapshot_unit *u)
 static node *follow_import(plan *p, node *importer, const unit_import *import, error *err)
 {
     const dry_run *d = p->context;
+    VEC_EACH (e, importer->imports) {
+        if (e->provider->named_bmi.len && str_eq(e->provider->unit.name, import->name))
+            return e->provider;
+    }
     const snapshot_unit *from = map_get(&d->units, ADDRESS(importer));
     from = from ? from : map_get(&d->snapshot->by_path, importer->path);
     snapshot_units all = snapshot_providers(d->snapshot, import->name);
@@ -76,7 +85,10 @@ plan *dry_run_plan(work *w, const snapshot *t, const executor *e)
     w->settings.exact |= t->exact;
     w->settings.loose_lines |= t->loose_lines;
     plan *p = engine_plan(w, &host, d);
-    *d = (dry_run){.snapshot = t, .nodes.arena = &p->arena, .units.arena = &p->arena};
+    *d = (dry_run){.snapshot = t,
+                   .nodes.arena = &p->arena,
+                   .units.arena = &p->arena,
+                   .prebuilt.arena = &p->arena};
     engine_use(p, e);
     p->keep_going = true;
     return p;

@@ -26,6 +26,12 @@ last_compiles last_compiles_of(const work *w, arena *a, str source)
     return all;
 }
 
+bool last_compile_failed(const work *w, arena *a, str source)
+{
+    last_compiles all = last_compiles_of(w, a, source);
+    return all.len && str_is(all.at[0].outcome, outcome_name(OUTCOME_FAILED));
+}
+
 bool last_compile_holds(work *w, const snapshot_unit *u, const last_compile *last)
 {
     return digest_eq(last->state.source, u->source) &&

@@ -16,6 +16,7 @@ typedef VEC(last_compile) last_compiles;
 
 /* Those with an output first, and among each kind the latest first. */
 last_compiles last_compiles_of(const work *w, arena *a, str source);
+bool last_compile_failed(const work *w, arena *a, str source);
 /* Whether the source, and the headers that it read, are still as they were. */
 bool last_compile_holds(work *w, const snapshot_unit *u, const last_compile *last);
 

@@ -36,7 +36,7 @@ struct snapshot_unit {
     digest source;                  /* the content */
     str finding;                    /* why its imports may be incomplete */
     bool imported;
-    bool left_out; /* the launcher's last build did not compile it */
+    bool left_out; /* the launcher's last build did not try to compile it */
     bool stored;   /* the store knows this text */
 };
 

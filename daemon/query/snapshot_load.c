@@ -4,6 +4,7 @@
 #include "daemon/drivers/build/membership.h"
 #include "daemon/drivers/build/project.h"
 #include "daemon/engine/engine.h"
+#include "daemon/query/last_compiles.h"
 #include "daemon/query/tree_commands.h"
 #include "daemon/toolchain/stdlib.h"
 
@@ -111,7 +112,8 @@ static void add_source(loader *s, node *n)
     snapshot *t = s->snapshot;
     bool borrows_flags = s->commands.known && n->index >= s->commands.known;
     snapshot_unit *u = add_unit(s, n, borrows_flags ? ORIGIN_NEIGHBOUR : t->origin, n->path);
-    u->left_out = n->index >= s->commands.built;
+    u->left_out = t->origin == ORIGIN_LAUNCHER && n->index >= s->commands.built &&
+                  !last_compile_failed(s->project->work, &s->scratch, n->path);
     copy_unit(s, u, &n->unit);
     u->command.source = str_copy(&t->arena, n->command.source);
     u->command.output = str_copy(&t->arena, n->command.output);
@@ -121,6 +123,9 @@ static void add_source(loader *s, node *n)
     u->command.names = (bmi_names){.wants_output = n->command.names.wants_output,
                                    .only_imported = n->command.names.only_imported,
                                    .output = str_copy(&t->arena, n->command.names.output)};
+    VEC_EACH (file, n->command.names.files)
+        VEC_PUSH(&t->arena, &u->command.names.files,
+                 (module_file){intern(s, file->name), intern(s, file->path)});
     u->source = n->source;
     u->finding = intern(s, n->finding.len || !n->problem.len ? n->finding : str_trim(n->problem));
     u->stored = digest_is_set(n->facts);

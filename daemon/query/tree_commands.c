@@ -12,6 +12,7 @@ typedef struct search {
     strs sources; /* of the tree, absolute */
     map listed;   /* the same */
     map taken;    /* the sources that have a command */
+    map made;     /* the named BMIs that have a command */
     tree_commands *found;
 } search;
 
@@ -39,11 +40,18 @@ static void take(search *s, const command *c, const command_entry *entry, bool a
 static void take_launched(search *s, const command_entry *entry, bool also)
 {
     command c;
-    if (known_whole_command(s->work, s->arena, entry, &c))
-        take(s, &c, entry, also);
+    if (!known_whole_command(s->work, s->arena, entry, &c))
+        return;
+    /* A BMI that none of the commands makes is taken as it is. */
+    for (size_t i = 0; i < entry->bmis.len && i < entry->bmi_names.len; i++) {
+        if (!map_get(&s->made, entry->bmis.at[i]))
+            VEC_PUSH(s->arena, &c.names.files,
+                     (module_file){entry->bmi_names.at[i], entry->bmis.at[i]});
+    }
+    take(s, &c, entry, also);
 }
 
-/* The tree's latest command and its root, unless `bmi build` has run since. */
+/* The tree's latest command, unless `bmi build` has run since. */
 static db_rows last_launch(work *w)
 {
     return DB_RUN(w->services->db, &w->arena, "last_launch", DB_TEXT(w->root));
@@ -57,16 +65,17 @@ static size_t *best_depth(map *depths, const command_entry *entry)
     return map_get(depths, source);
 }
 
-/* Without bmi.ini or .git, the launcher's root is the build folder, which may be anywhere. */
-static void find_launched(search *s, const command_entry *latest, str root)
+/* Without bmi.ini or .git, the launcher's root is the build folder, which may be anywhere. The
+ * build's providers may be anywhere too. */
+static void find_launched(search *s, const command_entry *latest)
 {
     work *w = s->work;
     arena *a = s->arena;
     command_entries own = {0};
     command_entries others = {0};
     map depths = {.arena = a};
-    bool names_bmis = false;
-    db_rows rows = DB_RUN(w->services->db, a, "commands_of_tree", DB_TEXT(w->root), DB_TEXT(root));
+    db_rows rows =
+        DB_RUN(w->services->db, a, "commands_of_tree", DB_TEXT(w->root), DB_TEXT(latest->cwd));
     VEC_EACH (row, rows) {
         command_entry entry;
         bool in_tree = str_eq((*row)[1].text, w->root) || map_get(&s->listed, (*row)[2].text);
@@ -75,11 +84,12 @@ static void find_launched(search *s, const command_entry *latest, str root)
         if (!likeness_same_build_tree(a, latest, &entry)) {
             if (in_tree)
                 VEC_PUSH(a, &others, entry);
-        } else if (in_tree || entry.bmi.len) {
+        } else if (in_tree || entry.bmi.len || (*row)[3].number) {
             size_t *best = best_depth(&depths, &entry);
             size_t depth = path_common_depth(entry.output, latest->output);
             *best = depth > *best ? depth : *best;
-            names_bmis |= entry.bmi.len > 0;
+            if (entry.bmi.len)
+                map_add(&s->made, entry.bmi);
             VEC_PUSH(a, &own, entry);
         }
     }
@@ -90,7 +100,7 @@ static void find_launched(search *s, const command_entry *latest, str root)
         VEC_EACH (entry, own) {
             size_t depth = path_common_depth(entry->output, latest->output);
             if ((entry->product < PRODUCT_NOTHING) == with_object &&
-                (names_bmis || depth == *best_depth(&depths, entry)))
+                (s->made.len || depth == *best_depth(&depths, entry)))
                 take_launched(s, entry, is_file(s, entry->output));
         }
     }
@@ -164,13 +174,18 @@ static void find(void *arg)
     if (!launched &&
         (has_own_flags(w) || DB_RUN(w->services->db, a, "tree_was_built", DB_TEXT(w->root)).len))
         return;
-    search s = {.work = w, .arena = a, .listed.arena = a, .taken.arena = a, .found = found};
+    search s = {.work = w,
+                .arena = a,
+                .listed.arena = a,
+                .taken.arena = a,
+                .made.arena = a,
+                .found = found};
     s.sources =
         tree_sources(w->services->files, a, w->root, w->settings.exclude, w->settings.build_dir);
     VEC_EACH (path, s.sources)
         map_add(&s.listed, *path = path_join(a, w->root, *path));
     if (launched)
-        find_launched(&s, &latest, last.at[0][1].text);
+        find_launched(&s, &latest);
     else
         find_database(&s);
     found->known = found->list.len;

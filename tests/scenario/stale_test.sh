@@ -191,6 +191,21 @@ gcc16_under_make_std_has_the_flags_of_its_deepest_importer() {
     follows_an_edit_to_main
 }
 
+test_a_provider_may_lie_in_another_repository() {
+    export CXX=g++
+    write ../far/a.cxx 'export module a;' 'export inline int f() { return 1; }'
+    touch bmi.ini ../far/bmi.ini
+    write main.cpp 'import a;' 'int main() { return +f(); }'
+    write map 'a a.gcm'
+    SOURCES=main.cpp
+    spy
+    run bmi "$CXX" -std=c++20 -fmodules-ts -fmodule-mapper=map -c ../far/a.cxx
+    build() { bmi "$CXX" -std=c++20 -fmodules-ts -fmodule-mapper=map -c main.cpp; }
+    follows_an_edit_to_main
+    edit ../far/a.cxx 1 2
+    same "$(stale | sed 's,.*/,,' | xargs)" 'a.cxx main.cpp'
+}
+
 each_header_units_after_make() {
     write h.h 'inline int h() { return 1; }'
     write a.cxx 'export module a;' 'import "h.h";' 'export inline int f() { return h(); }'
@@ -201,6 +216,37 @@ each_header_units_after_make() {
     follows_an_edit_to_main
     edit h.h 1 2
     same "$(stale | xargs)" 'h.h a.cxx main.cpp'
+}
+
+each_a_bmi_that_the_launcher_did_not_make_is_taken_as_it_is() {
+    write h.h 'inline int h() { return 1; }'
+    write "$SCRATCH/far.cxx" 'export module far;' 'export inline int far() { return 1; }'
+    write a.cxx 'export module a;' 'import "h.h";' 'import far;' 'export inline int f() { return h(); }'
+    write main.cpp 'import a;' 'int main() { return +f(); }'
+    SOURCES='a.cxx main.cpp'
+    spy
+    if is_clang; then
+        run "$CXX" -std=c++20 -fmodule-header h.h -o h.pcm
+        run "$CXX" -std=c++20 --precompile -x c++-module "$SCRATCH/far.cxx" -o far.pcm
+        flags=(-std=c++20 -w -fmodule-file=h.pcm -fprebuilt-module-path=.)
+        run bmi "$CXX" "${flags[@]}" -x c++-module -c a.cxx -fmodule-output=a.pcm
+    else
+        flags=(-std=c++20 -fmodules-ts)
+        run "$CXX" "${flags[@]}" -x c++-header h.h
+        run "$CXX" "${flags[@]}" -c "$SCRATCH/far.cxx"
+        run bmi "$CXX" "${flags[@]}" -c a.cxx
+    fi
+    build() { bmi "$CXX" "${flags[@]}" -c main.cpp; }
+    follows_an_edit_to_main
+}
+
+test_a_source_that_has_only_failed_is_still_to_be_compiled() {
+    write a.cxx 'export module a;'
+    write main.cpp 'import a;' 'int x = ;'
+    run bmi g++ -std=c++20 -c a.cxx
+    exits 1 bmi g++ -std=c++20 -c main.cpp
+    CXX='' describes launcher
+    same "$(CXX='' stale)" main.cpp
 }
 
 test_what_only_bmi_build_knows_of_makes_it_a_question_about_that() {

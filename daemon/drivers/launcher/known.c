@@ -62,8 +62,10 @@ command_entry known_whole_entry(const node *n, arena *a)
     entry.object = c->output;
     entry.verbatim = toolchain_verbatim(a, &n->compiler->toolchain, c);
     entry.bmi = n->bmi_output.len ? path_clean(a, n->bmi_output) : S("");
-    VEC_EACH (e, n->imports)
+    VEC_EACH (e, n->imports) {
         strs_push(a, &entry.bmis, path_clean(a, e->provider->path));
+        strs_push(a, &entry.bmi_names, e->provider->unit.name);
+    }
     return entry;
 }
 

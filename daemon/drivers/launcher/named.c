@@ -206,6 +206,20 @@ static void offer_unasked(void *arg)
     }
 }
 
+static void offer_listed(void *arg)
+{
+    named *x = arg;
+    VEC_EACH (file, x->root->command.names.files)
+        offer(x, file->name, file->path);
+}
+
+void named_offer(node *n, map *known)
+{
+    named x = {.root = n, .files = *known};
+    task_offload(offer_listed, &x);
+    *known = x.files;
+}
+
 /* What a BMI of unknown make imports could be any of those on offer. */
 static void offer_everything(named *x)
 {

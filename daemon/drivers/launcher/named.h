@@ -8,4 +8,8 @@
 /* Plans the command. NULL if we cannot stand in for it, such as when a BMI is missing. */
 node *named_plan(work *w, const command *c);
 
+/* For a dry run: gives the node an edge to each of its command's `names.files`. `known` keeps the
+ * nodes of its plan that stand for them. */
+void named_offer(node *n, map *known);
+
 #endif
