@@ -89,50 +89,39 @@ static bool first_visit(map *seen, const node *n)
 }
 
 typedef struct frame {
-    const node *node;
+    node *node;
     size_t next; /* among its imports */
 } frame;
-
-static void add_imports_in_order(const node *root, map *seen, arena *a, nodes *order)
-{
-    VEC(frame) stack = {0};
-    VEC_PUSH(seen->arena, &stack, (frame){root, 0});
-    while (stack.len) {
-        frame *top = &stack.at[stack.len - 1];
-        if (top->next < top->node->imports.len) {
-            const node *provider = top->node->imports.at[top->next++].provider;
-            if (first_visit(seen, provider))
-                VEC_PUSH(seen->arena, &stack, (frame){provider, 0});
-        } else if (--stack.len) {
-            const frame *importer = top - 1;
-            VEC_PUSH(a, order, importer->node->imports.at[importer->next - 1].provider);
-        }
-    }
-}
-
-nodes node_closure(const node *n, arena *a)
-{
-    arena scratch = {0};
-    map seen = {.arena = &scratch};
-    nodes order = {0};
-    first_visit(&seen, n);
-    add_imports_in_order(n, &seen, a, &order);
-    arena_free(&scratch);
-    return order;
-}
 
 nodes nodes_in_order(nodes roots, arena *a)
 {
     arena scratch = {0};
     map seen = {.arena = &scratch};
     nodes order = {0};
+    VEC(frame) stack = {0};
     VEC_EACH (root, roots) {
-        if (!first_visit(&seen, *root))
-            continue;
-        add_imports_in_order(*root, &seen, a, &order);
-        VEC_PUSH(a, &order, *root);
+        if (first_visit(&seen, *root))
+            VEC_PUSH(&scratch, &stack, (frame){*root, 0});
+        while (stack.len) {
+            frame *top = &stack.at[stack.len - 1];
+            if (top->next == top->node->imports.len) {
+                VEC_PUSH(a, &order, top->node);
+                stack.len--;
+                continue;
+            }
+            node *provider = top->node->imports.at[top->next++].provider;
+            if (first_visit(&seen, provider))
+                VEC_PUSH(&scratch, &stack, (frame){provider, 0});
+        }
     }
     arena_free(&scratch);
+    return order;
+}
+
+nodes node_closure(const node *n, arena *a)
+{
+    nodes order = nodes_in_order((nodes){&n->plan->nodes.at[n->index], 1, 0}, a);
+    order.len--;
     return order;
 }
 

@@ -12,7 +12,8 @@ typedef struct reading {
     declared *result;
     arena arena;
     bool done;
-    str text; /* preprocessed */
+    node *node; /* if it is to be preprocessed */
+    str text;   /* preprocessed */
 } reading;
 
 typedef struct readers {
@@ -172,18 +173,14 @@ static void read_some(void *arg)
     readers *all = arg;
     while (all->next < all->count) {
         reading *r = &all->all[all->next++];
-        const snapshot_unit *u = r->result->unit;
         if (r->done || session_is_gone(r->work->session))
             continue;
         arena scratch = {0};
         preprocessed output;
-        /* A finding means that the preprocessor has failed on it, or would. */
-        if (!u->finding.len) {
-            node *n = dry_run_node(all->plan, u);
-            nodes goal = {&n, 1, 0};
-            discover_units(all->plan, goal);
+        if (r->node) {
+            discover_units(all->plan, (nodes){&r->node, 1, 0});
             r->work->unwatched = true;
-            if (preprocess(n, &scratch, S(""), &output))
+            if (preprocess(r->node, &scratch, S(""), &output))
                 r->text = output.text;
         }
         task_offload(split, r);
@@ -201,6 +198,11 @@ declarations declarations_of(work *w, const snapshot *t, snapshot_units units, s
         all.all[i] = (reading){.work = w, .name = name, .result = &found.at[i]};
     }
     task_parallel(units.len, 0, recall, &all);
+    for (size_t i = 0; i < units.len; i++) {
+        /* A finding means that the preprocessor has failed on it, or would. */
+        if (!all.all[i].done && !units.at[i]->finding.len)
+            all.all[i].node = dry_run_node(all.plan, units.at[i]);
+    }
     task_group group = {0};
     for (size_t i = 0; i < w->request->slots && i < units.len; i++)
         task_spawn(&group, read_some, &all);

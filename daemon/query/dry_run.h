@@ -7,7 +7,8 @@
 #include "daemon/query/snapshot.h"
 
 plan *dry_run_plan(work *w, const snapshot *t, const executor *e);
-/* The node of a source, made on first use. Nothing has been discovered of a new one. */
+/* The node of a source, made on first use. Nothing has been discovered of a new one. Only one
+ * task at a time may make them. */
 node *dry_run_node(plan *p, const snapshot_unit *u);
 
 /* A node with its outcome for each command of the sources, in their order. `outcomes_only` is as

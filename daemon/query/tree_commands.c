@@ -174,12 +174,8 @@ static void find(void *arg)
     if (!launched &&
         (has_own_flags(w) || DB_RUN(w->services->db, a, "tree_was_built", DB_TEXT(w->root)).len))
         return;
-    search s = {.work = w,
-                .arena = a,
-                .listed.arena = a,
-                .taken.arena = a,
-                .made.arena = a,
-                .found = found};
+    search s = {.work = w, .arena = a, .found = found};
+    s.listed.arena = s.taken.arena = s.made.arena = a;
     s.sources =
         tree_sources(w->services->files, a, w->root, w->settings.exclude, w->settings.build_dir);
     VEC_EACH (path, s.sources)

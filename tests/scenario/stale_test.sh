@@ -20,13 +20,13 @@ then_compiles() {
     local source listed next
     same "$(stale | sed 's,.*/,,' | sort | tr '\n' ' ')" "$(sorted "$@")"
     for source in $SOURCES; do
-        listed=$(FILTER='. as $all | first(("compile", "spare", "restore") |
-            select(any($all[.][]; .file == "'$source'"))) // "nothing"' stale)
+        listed=$(bmi stale --json | jq -r --arg file "$source" '. as $all |
+            first(("compile", "spare", "restore") | select(any($all[.][]; .file == $file))) // "nothing"')
         next=$(bmi why "$source" --json | jq -r .next)
         same "$source $next" "$source $listed"
     done
     forget_compiles
-    run build
+    run "${build[@]}"
     compiled "$@"
     all_is_current
 }
@@ -46,7 +46,7 @@ write_sources() {
 
 # follows_edits [COPY]: with COPY, each interface is compiled a second time, for its BMI alone.
 follows_edits() {
-    run build
+    run "${build[@]}"
     all_is_current
     edit a.cxx 'return 2' 'return 3'
     then_compiles a.cxx ${1:+a.cxx}
@@ -71,10 +71,10 @@ each_after_make_with_two_builds_in_one_folder() {
     write_sources
     write_makefile
     run make O=release
-    build() { make; }
+    build=(make)
     follows_edits
-    build() { make O=release; }
-    run build
+    build=(make O=release)
+    run "${build[@]}"
     all_is_current
 }
 
@@ -83,7 +83,7 @@ each_after_ninja() {
     write_sources
     rm -r unused
     BMI_LINES=loose CXXFLAGS=-g run bmi ninja
-    build() { ninja; }
+    build=(ninja)
     follows_edits
 }
 
@@ -94,7 +94,7 @@ each_after_meson() {
         "a = static_library('a', 'part.cxx', 'a.cxx', cpp_args: '-DLIBRARY')" \
         "executable('program', 'main.cpp', 'other.cpp', 'c.c', link_with: a)"
     CXX="bmi $CXX" CC="bmi $CC" run meson setup out
-    build() { ninja -C out; }
+    build=(ninja -C out)
     follows_edits
 }
 
@@ -115,14 +115,14 @@ write_cmake_project() {
 each_after_cmake_out_of_the_tree() {
     write_cmake_project
     configure "$SCRATCH/out"
-    build() { ninja -C "$SCRATCH/out"; }
+    build=(ninja -C "$SCRATCH/out")
     follows_edits
 }
 
 each_after_cmake_with_bmi_only_copies() {
     write_cmake_project 'target_compile_options(program PRIVATE -O1)'
     configure out
-    build() { ninja -C out; }
+    build=(ninja -C out)
     follows_edits copy
 }
 
@@ -133,8 +133,8 @@ each_a_source_of_two_targets_is_judged_for_both() {
     write first.h '// first'
     write second.h '// second'
     configure out
-    build() { ninja -C out; }
-    run build
+    build=(ninja -C out)
+    run "${build[@]}"
     all_is_current
     write first.h 'int first;'
     then_compiles other.cpp
@@ -151,7 +151,7 @@ write_importers_of_std() {
 }
 
 follows_an_edit_to_main() {
-    run build
+    run "${build[@]}"
     all_is_current
     edit main.cpp '+f()' '-f()'
     then_compiles main.cpp
@@ -166,7 +166,7 @@ std_after_cmake() {
         'add_executable(program main.cpp alone.cpp)' \
         'target_sources(program PRIVATE FILE_SET CXX_MODULES FILES a.cxx)'
     configure "$SCRATCH/out" "$@"
-    build() { ninja -C "$SCRATCH/out"; }
+    build=(ninja -C "$SCRATCH/out")
     follows_an_edit_to_main
 }
 
@@ -182,7 +182,7 @@ test_the_std_of_cmake_may_be_that_of_libcxx() {
 # write_plain_makefile LINE...
 write_plain_makefile() {
     write Makefile "$@" "include $PROJECT/contrib/make/bmi.mk"
-    build() { make; }
+    build=(make)
 }
 
 gcc16_under_make_std_has_the_flags_of_its_deepest_importer() {
@@ -200,7 +200,7 @@ test_a_provider_may_lie_in_another_repository() {
     SOURCES=main.cpp
     spy
     run bmi "$CXX" -std=c++20 -fmodules-ts -fmodule-mapper=map -c ../far/a.cxx
-    build() { bmi "$CXX" -std=c++20 -fmodules-ts -fmodule-mapper=map -c main.cpp; }
+    build=(bmi "$CXX" -std=c++20 -fmodules-ts -fmodule-mapper=map -c main.cpp)
     follows_an_edit_to_main
     edit ../far/a.cxx 1 2
     same "$(stale | sed 's,.*/,,' | xargs)" 'a.cxx main.cpp'
@@ -236,7 +236,7 @@ each_a_bmi_that_the_launcher_did_not_make_is_taken_as_it_is() {
         run "$CXX" "${flags[@]}" -c "$SCRATCH/far.cxx"
         run bmi "$CXX" "${flags[@]}" -c a.cxx
     fi
-    build() { bmi "$CXX" "${flags[@]}" -c main.cpp; }
+    build=(bmi "$CXX" "${flags[@]}" -c main.cpp)
     follows_an_edit_to_main
 }
 

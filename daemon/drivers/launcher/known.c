@@ -60,7 +60,8 @@ command_entry known_whole_entry(const node *n, arena *a)
     entry.exact = n->plan->exact;
     entry.loose_lines = n->plan->work->settings.loose_lines;
     entry.object = c->output;
-    entry.verbatim = toolchain_verbatim(a, &n->compiler->toolchain, c);
+    if (!n->compiler->problem.len)
+        entry.verbatim = toolchain_verbatim(a, &n->compiler->toolchain, c);
     entry.bmi = n->bmi_output.len ? path_clean(a, n->bmi_output) : S("");
     VEC_EACH (e, n->imports) {
         strs_push(a, &entry.bmis, path_clean(a, e->provider->path));
