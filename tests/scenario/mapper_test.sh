@@ -130,12 +130,16 @@ test_a_listener_sends_an_imports_diagnostics_to_the_compiler() {
     says "undeclared"
 }
 
+is_unanswered() { ! rude_client "$1" 2>/dev/null; }
+
 test_a_listener_replaces_only_a_dead_socket_and_removes_its_own() {
     start_listener
     exits 1 bmi mapper --listen "$SCRATCH/mapper"
     says "Address already in use"
     kill -KILL "$LISTENER"
     ends_with 137 "$LISTENER"
+    # A child that it had just forked may hold the socket a little longer.
+    eventually is_unanswered "$SCRATCH/mapper"
     start_listener
     kill "$LISTENER"
     ends_with 143 "$LISTENER"
