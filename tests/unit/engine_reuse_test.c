@@ -363,7 +363,7 @@ ENGINE_TEST(nor_does_the_preprocessor_get_the_macros_of_such_a_header_unit)
     assert_non_null(reason_of(c, "main").unstored);
 }
 
-ENGINE_TEST(a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_each_time)
+ENGINE_TEST(an_unstored_result_gives_no_early_bmi_and_is_compiled_each_time)
 {
     chain();
     edit("a.cppm", "return 1", "return __TIME__");
@@ -428,7 +428,7 @@ int main(void)
         cmocka_unit_test(importers_start_again_if_the_source_changes_under_the_compiler),
         cmocka_unit_test(nothing_is_stored_above_a_bmi_whose_source_changed_after_its_hit),
         cmocka_unit_test(nor_does_the_preprocessor_get_the_macros_of_such_a_header_unit),
-        cmocka_unit_test(a_result_that_cannot_be_stored_gives_no_early_bmi_and_is_compiled_each_time),
+        cmocka_unit_test(an_unstored_result_gives_no_early_bmi_and_is_compiled_each_time),
         cmocka_unit_test(its_one_bmi_is_made_above_whole_ones_and_serves_all_importers),
         cmocka_unit_test(a_provider_takes_the_object_that_came_with_its_held_bmi),
     };
