@@ -94,11 +94,12 @@ plan *dry_run_plan(work *w, const snapshot *t, const executor *e)
     return p;
 }
 
-/* The launcher gives a compile one `std`, with the flags of the deepest unit that imports it. */
+/* The launcher gives a compile one `std`, with the flags of the deepest unit that imports it. A
+ * whole build has one for each dialect. */
 static const snapshot_unit *library_user(const snapshot *t, const snapshot_unit *u)
 {
     if (t->origin != ORIGIN_LAUNCHER || !t->library_varies)
-        return NULL;
+        return t->library_varies ? *u->library_user : NULL;
     arena scratch = {0};
     dependencies below = visibility_all(&scratch, u);
     const snapshot_unit *found = NULL;

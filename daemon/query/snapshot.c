@@ -117,7 +117,8 @@ const snapshot_unit *snapshot_find_file(const snapshot *t, work *w, str file)
 const snapshot_unit *snapshot_find(const snapshot *t, work *w, str name)
 {
     const snapshot_unit *u = snapshot_find_file(t, w, name);
-    return u || !snapshot_providers(t, name).len ? u : snapshot_providers(t, name).at[0];
+    snapshot_units all = snapshot_providers(t, name);
+    return u || !all.len ? u : all.at[0];
 }
 
 static str nearest_file(const snapshot *t, work *w, str name)

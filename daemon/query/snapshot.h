@@ -33,8 +33,9 @@ struct snapshot_unit {
     const snapshot_unit *primary; /* of its module; NULL if it has none */
     const snapshot_unit *duplicate; /* another unit that provides its name to the same program */
     command command;                /* a header unit has only the setup of its first importer */
-    digest source;                  /* the content */
-    str finding;                    /* why its imports may be incomplete */
+    const snapshot_unit **library_user; /* the last source of its dialect that imports `std` */
+    digest source;                      /* the content */
+    str finding;                        /* why its imports may be incomplete */
     bool imported;
     bool left_out; /* the launcher's last build did not try to compile it */
     bool stored;   /* the store knows this text */

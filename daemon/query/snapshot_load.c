@@ -23,6 +23,7 @@ typedef struct loader {
     nodes nodes;     /* by the index of a unit */
     map strings;     /* each is in the snapshot once */
     map setups;      /* the snapshot's copies, by compiler */
+    map dialects;    /* the `library_user` of each */
     map unlisted;    /* header units and the library's modules */
 } loader;
 
@@ -126,6 +127,9 @@ static void add_source(loader *s, node *n)
     VEC_EACH (file, n->command.names.files)
         VEC_PUSH(&t->arena, &u->command.names.files,
                  (module_file){intern(s, file->name), intern(s, file->path)});
+    str dialect = digest_str(&n->compiler->dialect);
+    if (!(u->library_user = map_get(&s->dialects, dialect)))
+        map_put(&s->dialects, dialect, u->library_user = NEW(&t->arena, const snapshot_unit *));
     u->source = n->source;
     u->finding = intern(s, n->finding.len || !n->problem.len ? n->finding : str_trim(n->problem));
     u->stored = digest_is_set(n->facts);
@@ -195,8 +199,11 @@ static void link_unit(loader *s, snapshot_unit *u, node *n)
         snapshot_unit *provider = named                ? find_named(s, n, import->name, true)
                                   : import->header.len ? find_header_unit(s, n, import->header)
                                                        : NULL;
-        if (!provider && named && stdlib_has_module(import->name))
+        if (!provider && named && stdlib_has_module(import->name)) {
             provider = find_library(s, n, import->name);
+            if (snapshot_is_source(u))
+                *u->library_user = u;
+        }
         if ((u->providers[i] = provider))
             provider->imported = unit_at(s, provider->index)->imported = true;
     }
@@ -271,7 +278,7 @@ bool snapshot_load(work *w, snapshot *t, error *err)
     t->origin = s.commands.origin;
     t->exact = s.commands.known && s.commands.launched.at[0].exact;
     t->loose_lines = s.commands.known && s.commands.launched.at[0].loose_lines;
-    s.strings.arena = s.setups.arena = s.unlisted.arena = &s.scratch;
+    s.strings.arena = s.setups.arena = s.dialects.arena = s.unlisted.arena = &s.scratch;
     task_offload(copy_tree, &s);
     arena_free(&s.scratch);
     return true;

@@ -1,4 +1,4 @@
-/* Making a snapshot. For tasks. */
+/* Loading a snapshot. For tasks. */
 #ifndef DAEMON_QUERY_SNAPSHOT_LOAD_H
 #define DAEMON_QUERY_SNAPSHOT_LOAD_H
 

@@ -191,6 +191,21 @@ gcc16_under_make_std_has_the_flags_of_its_deepest_importer() {
     follows_an_edit_to_main
 }
 
+test_with_a_database_all_share_the_std_of_the_whole_build() {
+    write "$SCRATCH/std.cxx" 'export module std;'
+    write "$SCRATCH/modules.json" '{"modules": [{"logical-name": "std", "source-path": "std.cxx"}]}'
+    export BMI_STD_MANIFEST=$SCRATCH/modules.json
+    write O1.cpp 'import std;'
+    write O2.cpp 'import std;'
+    jq -n --arg dir "$PWD" '["O1", "O2"] | map({directory: $dir, file: "\(.).cpp",
+        command: "g++ -std=c++20 -\(.) -c \(.).cpp -o \(.).o"})' >compile_commands.json
+    run bmi build -p .
+    prints 'nothing is stale' bmi stale -p .
+    for source in O1.cpp O2.cpp; do
+        same "$(bmi why -p . "$source" --json | jq -r .next)" nothing
+    done
+}
+
 test_a_provider_may_lie_in_another_repository() {
     export CXX=g++
     write ../far/a.cxx 'export module a;' 'export inline int f() { return 1; }'
