@@ -1,4 +1,4 @@
-/* Actions, and the executors that run them. The engine starts no process in any other way, so it
+/* Actions, and the executors that run them. All work on a unit is an action, so the engine
  * does not know whether the client runs an action, or a test's fake, or nobody. */
 #ifndef DAEMON_ENGINE_ACTION_H
 #define DAEMON_ENGINE_ACTION_H
