@@ -9,6 +9,8 @@
 #include "daemon/engine/placing.h"
 #include "daemon/engine/schedule.h"
 
+#include <ctype.h>
+
 /* All attempts at one compile. */
 typedef struct compile {
     node *node;
@@ -146,13 +148,23 @@ static bool has_better_bmis(attempt *t)
     return false;
 }
 
-/* What the compiler says above interface text may be of that text's making. */
+/* A driver's remark on an option has no "FILE:LINE". */
+static bool cites_a_line(str text)
+{
+    for (size_t at = 1; at < text.len; at++) {
+        if (text.ptr[at - 1] == ':' && isdigit((unsigned char)text.ptr[at]))
+            return true;
+    }
+    return false;
+}
+
+/* What the compiler says of the code above interface text may be of that text's making. */
 static bool doubts_text(attempt *t)
 {
     bool stripped = false;
     VEC_EACH (i, t->set.all)
         stripped |= bmi_in(&t->set, *i)->entry.stripped != 0;
-    return stripped && (t->result.status || t->result.err.len) && !t->node->problem.len &&
+    return stripped && (t->result.status || cites_a_line(t->result.err)) && !t->node->problem.len &&
            can_have(t->node, GRADE_WHOLE) &&
            (has_better_bmis(t) || schedule_has_stopped(t->node->plan));
 }

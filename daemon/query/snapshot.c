@@ -118,7 +118,7 @@ const snapshot_unit *snapshot_find(const snapshot *t, work *w, str name)
 {
     const snapshot_unit *u = snapshot_find_file(t, w, name);
     snapshot_units all = snapshot_providers(t, name);
-    return u || !all.len ? u : all.at[0];
+    return u || !all.at ? u : all.at[0];
 }
 
 static str nearest_file(const snapshot *t, work *w, str name)

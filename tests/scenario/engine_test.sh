@@ -181,6 +181,14 @@ test_verify_repeats_a_compile_that_gcc_optimizes_otherwise_above_interface_text(
     says 'differ only as interface text makes them: 1'
 }
 
+test_a_remark_of_the_driver_is_no_reason_to_doubt_interface_text() {
+    need clang++-22
+    fails_where "*' -c '*) echo 'driver: an option is unused' >&2 ;; never"
+    write_chain
+    spy
+    follows_the_hub build/main bmi build
+}
+
 each_show_prints_the_interface_text() {
     write_chain
     run bmi show --interface middle

@@ -201,7 +201,7 @@ static void perform(pending *p)
         if (str_has(*each, S("unfinished")))
             output = S("spoilt");
         if (str_has(p->text, S("fussy")) && str_has(*each, S("\ntext:")))
-            p->result->err = S("warning: a body is missing\n");
+            p->result->err = S("unit:1: warning: a body is missing\n");
     }
     output_bmi(p, true);
     write_output(p, S(".ii"), p->text);
