@@ -177,13 +177,9 @@ static void mention_all(exposure *e, item *it)
             part->is_dropped = false;
     }
     for (kept_runs r = kept_runs_of(o, it); kept_runs_next(&r);) {
-        bool is_argument = false; /* or may become one */
         for (uint32_t i = r.begin; i < r.end; i++) {
-            uint32_t w = word_at(t, i);
-            is_argument = w == W_LESS || w == W_USING || w == W_TYPEDEF ||
-                          class_at(t, i) == CLASS_TYPE_OF || (is_argument && w != W_SEMICOLON);
             if (is_name_at(t, i))
-                mention(e, word_at(t, i), is_argument || it->region == REGION_PRIVATE);
+                mention(e, word_at(t, i), it->region == REGION_PRIVATE);
         }
     }
 }
@@ -196,7 +192,8 @@ static void find_exposed(marks *m, summary_options options)
      * in a specialization that this unit made, or in debug info. */
     bool hides_classes = !options.positions;
     ITEM_EACH (it, o)
-        hides_classes &= it->is_system || !it->is_templated || it->region == REGION_PRIVATE;
+        hides_classes &=
+            it->kind != KIND_IMPORT && (!it->is_templated || it->region == REGION_PRIVATE);
     bool has_partition = false; /* which may declare what the private fragment defines */
     TOP_ITEM_EACH (it, o) {
         has_partition |= it->kind == KIND_IMPORT && word_at(o->tokens, it->begin + 1) == W_COLON;

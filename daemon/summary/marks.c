@@ -162,10 +162,11 @@ static void add_locals(const marks *m, value_list *values)
 {
     const outline *o = m->outline;
     TOP_ITEM_EACH (top, o) {
-        if (top->is_internal || (top->region == REGION_GLOBAL_FRAGMENT && o->is_module))
-            continue;
+        /* Importers come to the members of what they cannot name, by way of an alias. */
+        bool is_hidden =
+            top->is_internal || (top->region == REGION_GLOBAL_FRAGMENT && o->is_module);
         PART_EACH (it, o, top) {
-            for (uint32_t n = it->names; n < it->names_end; n++) {
+            for (uint32_t n = it->names; n < it->names_end && (it->owner || !is_hidden); n++) {
                 uint32_t name = o->names.at[n];
                 add_value(m, values, o->tokens->words.at[name].hash, m->of[name] & MARK_LOCAL);
             }

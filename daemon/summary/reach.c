@@ -21,6 +21,7 @@ typedef struct node {
     const summary *summary;
     uint32_t cause; /* the node that led to it, or 0 */
     bool is_reached, is_named;
+    bool is_met; /* reached from the unit, before the graph was used for other searches */
 } node;
 
 /* The nodes that one name leads to. */
@@ -279,8 +280,8 @@ static void start_again(graph *g, uint32_t low, uint32_t high)
     g->high = high;
 }
 
-/* Covers the names among `mentions` of what the purview may keep of its global fragment. A unit
- * that declares such a name itself meets that declaration only if it is kept. */
+/* Covers the names of what the unit comes to, and the purview may keep of its global fragment. What
+ * is declared elsewhere too meets that declaration only if it is kept. */
 static uint64_t retained_names(graph *g, side s, key_list mentions)
 {
     uint32_t end = s.first + (uint32_t)s.summary->decls.len;
@@ -293,10 +294,12 @@ static uint64_t retained_names(graph *g, side s, key_list mentions)
     uint64_t sum = 0;
     for (uint32_t i = s.first; i < end; i++) {
         const decl *d = g->nodes[i].decl;
-        bool is_retained = g->nodes[i].is_reached && d->region == REGION_GLOBAL_FRAGMENT &&
-                           d->kind != KIND_NAMESPACE;
+        bool is_retained = g->nodes[i].is_reached && d->region == REGION_GLOBAL_FRAGMENT;
+        /* By name, nearly every unit reaches most of what system headers declare. */
+        bool is_met =
+            g->nodes[i].is_met && (!(d->flags & DECL_SYSTEM) || d->kind == KIND_NAMESPACE);
         for (uint32_t n = 0; n < d->names.len && is_retained; n++)
-            sum += key_list_has(mentions, d->names.at[n]) ? d->names.at[n] : 0;
+            sum += is_met || key_list_has(mentions, d->names.at[n]) ? d->names.at[n] : 0;
     }
     return sum;
 }
@@ -368,6 +371,8 @@ static bool decide(arena *a, unit_names names, const reach_import *imports, size
         if (has_changed(&imports[i]) && !is_import_unaffected(&g, &sides[i * 2], named_count, why))
             return false;
     }
+    for (uint32_t i = 0; i < g.queued; i++)
+        g.nodes[g.queue[i]].is_met = true;
     for (size_t i = 0; i < count; i++) {
         const side *pair = &sides[i * 2];
         const char *risk = NULL;
@@ -377,7 +382,7 @@ static bool decide(arena *a, unit_names names, const reach_import *imports, size
             risk = "instantiate a template that this unit specializes";
         else if (retained_names(&g, pair[0], names.mentions) !=
                  retained_names(&g, pair[1], names.mentions))
-            risk = "decide whether something that this unit names is kept of the global fragment";
+            risk = "decide whether something that this unit uses is kept of the global fragment";
         if (risk) {
             *why = str_format(a, "%.*s; that may %s",
                               SA(summary_difference(a, imports[i].before, imports[i].after)), risk);

@@ -249,8 +249,11 @@ static void add_text(maker *mk, const item *it, bool is_system)
         if (!r.dropped)
             continue;
         buf_add(&mk->text, dropped_text(mk, r.dropped));
-        if (initializes_by_new(mk->t, r.dropped))
-            add_tokens(mk, r.dropped->body, mk->t->at[r.dropped->end - 1].mate);
+        if (initializes_by_new(mk->t, r.dropped)) {
+            uint32_t brace = mk->t->at[r.dropped->end - 1].mate;
+            add_tokens(mk, r.dropped->body, brace);
+            keys_mention(&mk->keys, it, r.dropped->body, brace);
+        }
         if (ends_in_doubtful_throw(mk->t, r.dropped))
             add_tokens(mk, r.dropped->body, r.dropped->end);
         if (mk->throwing && throwing_add(mk->throwing, &mk->text, r.dropped))

@@ -225,7 +225,8 @@ static bool is_local(const tokens *t, const item *it)
 {
     if (it->kind == KIND_NAMESPACE || (it->is_system && it->scope->is_library))
         return false;
-    bool is_entity = it->kind != KIND_ALIAS && it->kind != KIND_USING && !it->is_operator;
+    bool is_entity =
+        (it->kind != KIND_ALIAS || it->is_templated) && it->kind != KIND_USING && !it->is_operator;
     if (is_entity && !it->owner && (it->scope->is_unnamed || it->is_static))
         return true;
     bool is_constant = it->kind == KIND_VARIABLE && it->is_const && !it->owner && !it->is_extern;
@@ -372,8 +373,13 @@ static bool awaits_friend(const marks *m, const item *it)
 {
     const tokens *t = m->outline->tokens;
     const item *class = &m->outline->items.at[it->owner];
-    if (it->kind != KIND_FUNCTION || it->is_defined || (it->owner && !it->is_friend) ||
-        is_library_item(it) || !(m->of[it->name] & MARK_LENT))
+    if ((it->owner && !it->is_friend) || is_library_item(it) || !(marks_of_item(m, it) & MARK_LENT))
+        return false;
+    /* An alias can give a function its type, and it then looks like a variable. */
+    if (it->has_declarators || it->kind == KIND_UNKNOWN ||
+        (it->kind == KIND_VARIABLE && !it->is_defined))
+        return (marks_within(m, it->begin, it->end) & MARK_LENDER) != 0;
+    if (it->kind != KIND_FUNCTION || it->is_defined)
         return false;
     bool is_template = word_at(t, it->begin) == W_TEMPLATE;
     if (it->is_deduced || (!is_template && (class->is_generic || m->of[class->name] & MARK_LENDER)))

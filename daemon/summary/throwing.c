@@ -387,7 +387,7 @@ static bool read_scalars(throwing *th, uint32_t begin, uint32_t i, uint32_t end)
                        tokens_have(t, begin, i, W_AUTO) || tokens_have(t, begin, i, W_AMPERSAND);
     while (i < end) {
         uint32_t next = word_at(t, i + 1);
-        if (!is_name_at(t, i) || next == W_PAREN || next == W_SCOPE)
+        if (!is_name_at(t, i) || (i + 1 < end && !words_have("= , [ { :", text_at(t, i + 1))))
             return false;
         uint32_t stop = i + 1;
         while (stop < end && word_at(t, stop) != W_COMMA)
@@ -547,6 +547,17 @@ static uint32_t read_initializers(throwing *th, uint32_t i)
     return brace;
 }
 
+/* Whether a parameter is called size_t or the like. */
+static bool has_scalar_namesake(const tokens *t, const item *f)
+{
+    for (uint32_t i = f->parameters; i < t->at[f->parameters].mate; i++) {
+        if (is_scalar_name(text_at(t, i)) &&
+            !words_have("( , < :: const volatile", text_at(t, i - 1)))
+            return true;
+    }
+    return false;
+}
+
 static void start_function(throwing *th, const item *f)
 {
     const tokens *t = th->t;
@@ -561,7 +572,7 @@ static void start_function(throwing *th, const item *f)
     th->knows_calls = !has_outer_members && !(th->marks->traits & TRAIT_NO_RESULTS);
     th->calls.len = 0;
     th->surely_throws = false;
-    th->is_too_hard = th->marks->traits & TRAIT_NAMESAKES;
+    th->is_too_hard = th->marks->traits & TRAIT_NAMESAKES || has_scalar_namesake(t, f);
     th->takes_constants = !is_runtime_code(t, f->body, f->end);
     th->has_lambda = may_hold_lambda(t, f->body, f->end);
 }

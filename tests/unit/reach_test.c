@@ -429,6 +429,17 @@ TEST(a_change_can_steer_what_another_declaration_instantiates)
     SPARES(unit, TEMPLATE "using U = <<<long|||int>>>; constexpr int n = V<char>::n;");
 }
 
+TEST(what_is_kept_of_the_fragment_can_meet_another_import)
+{
+    AFFECTS(USES_F,
+            FRAGMENT("inline namespace v { int z(); }") "<<<|||inline int g() { return z(); }>>>");
+}
+
+TEST(a_constructor_reaches_what_its_new_names)
+{
+    AFFECTS("import a; S *s;", HUB "using T = int<<<|||[1]>>>; struct S { S() : p(new T) {} };");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -465,6 +476,8 @@ int main(void)
         cmocka_unit_test(a_compiler_that_loads_every_declaration_spares_nothing),
         cmocka_unit_test(a_name_before_an_arrow_need_not_be_a_pointer),
         cmocka_unit_test(a_change_can_steer_what_another_declaration_instantiates),
+        cmocka_unit_test(what_is_kept_of_the_fragment_can_meet_another_import),
+        cmocka_unit_test(a_constructor_reaches_what_its_new_names),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -205,7 +205,8 @@ TEST(the_private_fragment_counts_only_where_it_completes_something)
             MODULE "struct K { virtual int k(); };\nmodule :private;\ninline int K::k() " BODY,
             MODULE "int f();\nmodule :private;\nconstexpr int n = <<<1|||2>>>;"
                    "inline int f() { return n; }",
-            MODULE "struct P; Owner<P> p();\nmodule :private;\nstruct P { int n[<<<1|||2>>>]; };");
+            MODULE "template <class> struct Owner; struct P; Owner<P> p();\nmodule "
+                   ":private;\nstruct P { int n[<<<1|||2>>>]; };");
 }
 
 TEST(pragmas_count_wherever_they_stand)
@@ -679,7 +680,8 @@ TEST(clang_looks_at_a_new_among_the_initializers)
 TEST(what_is_hidden_can_be_exposed_from_any_side)
 {
     CHANGES(as_clang,
-            MODULE "struct P; using A = V<P const>; module :private; struct P { <<<|||int n;>>> };",
+            SYSTEM_FRAGMENT("template <class> struct V;") "struct P; using A = V<P const>; module "
+                                                          ":private; struct P { <<<|||int n;>>> };",
             MODULE "import :p; module :private; const int k = <<<1|||2>>>;",
             MODULE "static int g() " BODY
                    "\n# 1 \"/s.h\" 1 3\ninline int h() { return g(); }\n# 4 \"a.cppm\" 2\n",
@@ -690,6 +692,18 @@ TEST(what_is_hidden_can_be_exposed_from_any_side)
             MODULE HIDDEN
             "template <> struct std::tr<int> { using type = H; }; int f(std::tr_t<int>) " BODY,
             MODULE "<<<inline|||__forceinline>>> int f() {}");
+}
+
+TEST(a_declaration_can_have_a_less_usual_form)
+{
+    CHANGES(as_gcc, MODULE "void f() { int C<>::*p = 0; <<<|||C();>>> }",
+            MODULE "void f(Big size_t, int k) { <<<|||size_t * k;>>> }");
+    CHANGES(as_clang, MODULE "using Fn = int(Tag, B<int> *); Fn g;" LENDS("g") MAKES_B,
+            MODULE "int h(), g(Tag, B<int> *);" LENDS("g") MAKES_B,
+            MODULE "namespace { template <class T> using H = T; } int f(V<H>) " BODY);
+    const summary *below = summarize(
+        a, S(FRAGMENT(HIDDEN "struct S { using P = H *; };") "using T = S;"), as_clang, NULL);
+    assert_edits(a, false, as_clang, below, LIST(MODULE "int f(T::P) " BODY));
 }
 
 int main(void)
@@ -749,6 +763,7 @@ int main(void)
         cmocka_unit_test(under_gcc_a_declaration_is_no_call_and_a_library_has_namesakes),
         cmocka_unit_test(clang_looks_at_a_new_among_the_initializers),
         cmocka_unit_test(what_is_hidden_can_be_exposed_from_any_side),
+        cmocka_unit_test(a_declaration_can_have_a_less_usual_form),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
