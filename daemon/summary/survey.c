@@ -47,10 +47,12 @@ bool may_hold_lambda(const tokens *t, uint32_t begin, uint32_t end)
     return false;
 }
 
-bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32_t end)
+/* The tokens before `arguments_end` count as template arguments. */
+static bool has_local(const marks *m, const item *it, uint32_t begin, uint32_t end,
+                      uint32_t arguments_end)
 {
     const tokens *t = m->outline->tokens;
-    for (uint32_t i = begin, arguments_end = 0; i < end; i++) {
+    for (uint32_t i = begin; i < end; i++) {
         bool is_argument = i < arguments_end;
         /* What the standard library declares is no namesake of the unit's. */
         if (word_at(t, i) == W_STD) {
@@ -72,6 +74,11 @@ bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32
             arguments_end = after(t, i + 1);
     }
     return false;
+}
+
+bool may_spell_local_type(const marks *m, const item *it, uint32_t begin, uint32_t end)
+{
+    return has_local(m, it, begin, end, 0);
 }
 
 /* Gives the marks to the operators and destructors that the item's tokens may name. */
@@ -488,8 +495,8 @@ static bool spread_local(marks *m, const item *it)
     bool is_number =
         class_at(t, it->name_at - 1) == CLASS_TYPE && word_at(t, it->name_at - 1) != W_AUTO;
     bool takes_any = !is_number && (it->kind == KIND_VARIABLE || it->is_inline || it->is_deduced);
-    if (takes_any ? marks_within(m, it->begin, it->end) & MARK_LOCAL
-                  : may_spell_local_type(m, it, it->begin, end)) {
+    if (may_spell_local_type(m, it, it->begin, end) ||
+        (takes_any && has_local(m, it, it->owner ? it->name_at : it->begin, it->end, it->end))) {
         /* A template of the library may hand it on under any name. */
         const item *class = &m->outline->items.at[it->owner];
         if (it->owner && it->kind == KIND_ALIAS && class->is_specialization && !it->is_system &&
@@ -499,7 +506,7 @@ static bool spread_local(marks *m, const item *it)
         return give_local(m, it);
     }
     /* A class leads to all that its bases do. */
-    return it->kind == KIND_CLASS && marks_within(m, it->name_at + 1, end) & MARK_LOCAL &&
+    return it->kind == KIND_CLASS && has_local(m, it, it->name_at, end, end) &&
            marks_give(m, it, MARK_LOCAL_VALUE);
 }
 

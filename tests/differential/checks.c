@@ -259,7 +259,8 @@ static void check_names(checker *c, const item *top, const ast_node *n, bool is_
         name = text_at(c->t, token_at(c, n->at));
     if (is_free && is_identifier(name) && !goes_by_argument(c, top, n))
         check_name(c, top, n, name);
-    else if (is_outermost && ast_is(context, classes) && top->effect == EFFECT_NONE)
+    else if (is_outermost && ast_is(context, classes) && top->effect == EFFECT_NONE &&
+             !goes_by_argument(c, top, n))
         check_name(c, top, n, context->name);
     if (is_value(n, is_free) && is_identifier(name) && !ast_is(n->parent, "FriendDecl") &&
         !top->is_specialization && !(c->ours->marks->of[tokens_find(c->t, name)] & MARK_VALUE))

@@ -16,7 +16,7 @@ test_the_splitter_agrees_with_clang() {
     # To claim nothing would be safe too.
     same "$(count unread)" 6
     same "$(count 'plain bodies')" 15
-    same "$(count inert)" 58
+    same "$(count inert)" 61
 }
 
 test_each_comparison_with_clang_can_fail() {

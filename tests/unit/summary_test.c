@@ -554,6 +554,7 @@ TEST(a_type_without_linkage_can_enter_a_head_by_any_name)
             SYSTEM_FRAGMENT(HIDDEN) "int f(H) " BODY);
     KEEPS(as_clang, MODULE HIDDEN "int f(V<int> v, int release) " BODY,
           MODULE HIDDEN "int f(V<std::io::release>) " BODY,
+          MODULE HIDDEN "struct S { std::release m; Other release; }; int f(V<S>) " BODY,
           MODULE "namespace { using N = int; } int f(N) " BODY,
           MODULE HIDDEN "struct S { H *h; }; int f(S) " BODY);
     const summary *below =

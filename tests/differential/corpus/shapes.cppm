@@ -117,3 +117,9 @@ template <> struct Box<Pair> { int plain() { return 0; } };
 template <class... Ts> Ts...[0] first_of(Ts... all) { return all...[0]; }
 template <class... Ts> struct Friendly { friend Ts...; };
 static_assert(low < high, "ordered");
+
+struct Chooser {
+    template <class T> struct Case;
+};
+struct Choice {};
+template <> struct Chooser::Case<Choice> {};
