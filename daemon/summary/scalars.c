@@ -88,7 +88,7 @@ static void read_parameters(scalars *s)
         for (uint32_t j = i + 1; j < stop; j++) {
             bool is_scalar = j == name && (j + 1 == stop || word_at(t, j + 1) == W_ASSIGN);
             if (is_name_at(t, j))
-                scalars_declare(s, word_at(t, j), is_scalar, false);
+                scalars_declare(s, word_at(t, j), is_scalar ? 1 : 0, false);
         }
         i = stop;
     }
