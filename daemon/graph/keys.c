@@ -108,6 +108,7 @@ summary_options key_summary_options(const node *n)
     return (summary_options){.positions = node_emits_positions(n),
                              .contracts = n->features.contracts,
                              .strict = n->features.strict,
+                             .shares_counter = f->bmis_hold_counter,
                              .loads_all = n->features.loads_all,
                              .bodies_visible = n->features.reads_bodies,
                              .members_inline = toolchain_members_inline(&c->toolchain),

@@ -359,6 +359,25 @@ static void add_whole_files(maker *mk)
     VEC_PUSH(mk->arena, &mk->s->decls, d);
 }
 
+/* The text does not show how often __COUNTER__ was expanded, so any edit may have changed that. The
+ * C++ library does not use it. */
+static bool may_count(const tokens *t, const summary_input *input)
+{
+    map seen = {.arena = t->arena};
+    bool is_found = false;
+    VEC_EACH (from, t->inclusions) {
+        if (is_found || !input->read || (from->is_system && str_has(from->physical, S("/c++/"))) ||
+            !map_add(&seen, from->physical))
+            continue;
+        arena scratch = {0};
+        str bytes;
+        is_found = input->read(input->context, &scratch, from->physical, &bytes) &&
+                   str_has(bytes, S("__COUNTER__"));
+        arena_free(&scratch);
+    }
+    return is_found;
+}
+
 static void add_items(maker *mk)
 {
     size_t count = mk->t->pragmas.len + 16;
@@ -455,7 +474,8 @@ marks judge_unit(outline *o, const summary_input *input)
     survey_names(&m);
     m.traits |= reads_spelling(o) ? TRAIT_READS_SPELLING : 0;
     bool keeps_all = input->is_header_unit || !o->is_module || input->options.bodies_visible ||
-                     t->has_reflection || m.traits & TRAIT_UNKNOWN || has_odd_pragma(t);
+                     t->has_reflection || m.traits & TRAIT_UNKNOWN || has_odd_pragma(t) ||
+                     (input->options.shares_counter && may_count(t, input));
     judge_bodies(&m, input->options, keeps_all);
     return m;
 }
@@ -495,7 +515,7 @@ const summary *summary_make(arena *a, const summary_input *input)
     mk.throwing = options.ignores_throwing ? NULL : throwing_start(&m, mk.places);
     add_string(&mk, S(""));
     add_items(&mk);
-    if (input->is_header_unit)
+    if (input->is_header_unit || (options.shares_counter && may_count(&t, input)))
         add_whole_files(&mk);
     mk.s->values = keys_of_values(&mk.keys);
     mk.s->has_reflection = t.has_reflection;

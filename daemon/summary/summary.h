@@ -19,6 +19,7 @@ typedef struct summary_options {
     bool bodies_visible; /* importers may inline the bodies of functions that are not inline */
     bool contracts;      /* contract assertions are on, and record their positions */
     bool loads_all;      /* importers read every declaration, and so find any conflict */
+    bool shares_counter; /* an importer's __COUNTER__ goes on from the unit's */
     bool strict;         /* some warning is an error */
     /* Each of these lets more be left out; false is always safe. */
     bool ignores_throwing;  /* a BMI never says what a body throws, or had defined */

@@ -239,6 +239,7 @@ const family family_clang = {
     .editors_read_bmis = true,
     .checks_pch_times = true,
     .type_names_hold_lines = true,
+    .bmis_hold_counter = true,
     .finds_first_declaration = true,
     .libraries = libraries,
     .strangers = strangers,

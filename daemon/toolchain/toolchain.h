@@ -61,6 +61,7 @@ typedef struct family {
     bool editors_read_bmis;     /* its language server loads them */
     bool checks_pch_times;      /* a precompiled header is void once its inputs' times change */
     bool bmis_note_throwing;    /* a BMI says which bodies it found unable to throw */
+    bool bmis_hold_counter;     /* an importer's __COUNTER__ goes on from its import's */
     bool type_names_hold_lines; /* it names a lambda or an unnamed type by its position */
     bool finds_first_declaration; /* an importer's debug info has a free function's first line */
     const char *modules_macro;    /* a -D for what the modules flag defines, or NULL */

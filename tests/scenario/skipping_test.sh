@@ -188,3 +188,14 @@ test_under_gcc_a_body_that_defines_an_implicit_member_is_not() {
     start 'f()'
     rebuilt 'return 1;' 'Whole whole; return 2;' 2
 }
+
+test_an_importers_counter_follows_a_plain_body() {
+    need clang++-22
+    export CXX=clang++-22
+    write a.cppm 'export module a;' 'export int f() { return 0 * __COUNTER__; }'
+    write_main 'f() + __COUNTER__'
+    run bmi build
+    edit a.cppm '0 * __COUNTER__' 0
+    run bmi build --verify
+    prints 0 build/main
+}
