@@ -39,6 +39,15 @@ static void restore_section(arena *a, const elf *e, elf_section *s, const map *f
     }
     while (next < given.relocations.len)
         VEC_PUSH(a, &s->relocations, given.relocations.at[next++]);
+    /* From another section, such a call has a relocation of another type. */
+    VEC_EACH (r, s->relocations) {
+        if (ELF64_R_TYPE(r->r_info) != R_X86_64_PC32 || r->r_offset - 1 >= s->bytes.len)
+            continue;
+        elf_place to = elf_target(e, s, r);
+        unsigned char before = code[r->r_offset - 1];
+        if ((before == CALL || before == JUMP) && map_get(functions, place_key(&to)))
+            r->r_info = ELF64_R_INFO(ELF64_R_SYM(r->r_info), R_X86_64_PLT32);
+    }
 }
 
 void aliases_restore_calls(arena *a, elf *e)

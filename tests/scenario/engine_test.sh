@@ -189,6 +189,17 @@ test_a_remark_of_the_driver_is_no_reason_to_doubt_interface_text() {
     follows_the_hub build/main bmi build
 }
 
+test_verify_follows_a_call_through_a_local_alias_in_another_section() {
+    write a.cppm 'export module a;' 'export struct Base { int m = 1; virtual int f() { return m; } };' \
+        'export struct Derived : Base { int f() override { return 2; } };' \
+        'export int other() { return Base().m; }'
+    write_main 'static_cast<Base &&>(Derived()).f()'
+    run bmi build
+    edit a.cppm 'Base().m' '3'
+    run bmi build --verify
+    says 'differ only in where definitions are placed: 1'
+}
+
 each_show_prints_the_interface_text() {
     write_chain
     run bmi show --interface middle
