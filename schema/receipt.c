@@ -6,15 +6,16 @@ static const field commands_fields[] = {
 };
 const layout commands_layout = {commands_fields, COUNT_OF(commands_fields), sizeof(commands_entry)};
 
-static const field loan_fields[] = {
-    {FIELD_STR, offsetof(loan_entry, module), NULL},
-    {FIELD_DIGEST, offsetof(loan_entry, command), NULL},
-    {FIELD_DIGEST, offsetof(loan_entry, interface), NULL},
-    {FIELD_STR, offsetof(loan_entry, source), NULL},
-    {FIELD_STR, offsetof(loan_entry, output), NULL},
-    {FIELD_U64, offsetof(loan_entry, guessed), NULL},
+static const field assumption_fields[] = {
+    {FIELD_STR, offsetof(assumption_entry, module), NULL},
+    {FIELD_DIGEST, offsetof(assumption_entry, command), NULL},
+    {FIELD_DIGEST, offsetof(assumption_entry, interface), NULL},
+    {FIELD_STR, offsetof(assumption_entry, source), NULL},
+    {FIELD_STR, offsetof(assumption_entry, output), NULL},
+    {FIELD_U64, offsetof(assumption_entry, guessed), NULL},
 };
-static const layout loan_layout = {loan_fields, COUNT_OF(loan_fields), sizeof(loan_entry)};
+static const layout assumption_layout = {assumption_fields, COUNT_OF(assumption_fields),
+                                         sizeof(assumption_entry)};
 
 static const field receipt_fields[] = {
     {FIELD_U64, offsetof(receipt_entry, command.version), NULL},
@@ -34,7 +35,7 @@ static const field receipt_fields[] = {
     {FIELD_U64, offsetof(receipt_entry, followed), NULL},
     {FIELD_STR, offsetof(receipt_entry, module), NULL},
     {FIELD_DIGEST, offsetof(receipt_entry, interface), NULL},
-    {FIELD_LIST, offsetof(receipt_entry, loans), &loan_layout},
+    {FIELD_LIST, offsetof(receipt_entry, assumptions), &assumption_layout},
     {FIELD_DIGEST, offsetof(receipt_entry, compiler), NULL},
     {FIELD_U64, offsetof(receipt_entry, began), NULL},
     {FIELD_STRS, offsetof(receipt_entry, command.variables), NULL},

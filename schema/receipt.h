@@ -11,13 +11,13 @@ typedef struct commands_entry {
 } commands_entry;
 
 /* A BMI that the launcher chose for an object. */
-typedef struct loan_entry {
+typedef struct assumption_entry {
     str module;
     digest command; /* of the provider, as it was chosen */
     digest interface;
     str source, output; /* the provider's, absolute */
     uint64_t guessed;   /* its real command was yet to come */
-} loan_entry;
+} assumption_entry;
 
 /* How an object was made. It can be read as its command alone. */
 typedef struct receipt_entry {
@@ -32,7 +32,7 @@ typedef struct receipt_entry {
     uint64_t followed; /* a depfile lists the inputs of its imports */
     str module;        /* that it provides */
     digest interface;
-    VEC(loan_entry) loans;
+    VEC(assumption_entry) assumptions;
     digest compiler; /* its identity; none if it ran without us */
     uint64_t began;  /* its compile, as `time` is counted */
 } receipt_entry;

@@ -181,7 +181,7 @@ static bool answer_import(mapper *m)
         if (m->module.len)
             take_part_of_provider(m);
     }
-    m->managed->given = m->managed->loans.len;
+    m->managed->given = m->managed->assumptions.len;
     return true;
 }
 
@@ -201,7 +201,7 @@ static void find_own_source(void *arg)
     m->module = m->name;
     m->own_bmi = m->path;
     m->in_doubt = own->entry.output.len &&
-                  borrowing_is_in_doubt(w, &(provision){.entry = m->real.entry, .module = m->name});
+                  mismatch_is_possible(w, &(provision){.entry = m->real.entry, .module = m->name});
 }
 
 /* The asking compile's unit, as importers would have it built. NULL if its command is unsound. */
@@ -211,8 +211,8 @@ static node *add_own_unit(mapper *m, str output)
     if (!known_command(m->work, &m->work->arena, &m->real.entry, &c))
         return NULL;
     c.output = output;
-    node *n = managed_add_borrowed(m->managed, &c, &m->real);
-    n->borrowed = !output.len;
+    node *n = managed_add_intermediate(m->managed, &c, &m->real);
+    n->intermediate = !output.len;
     discover_imports(m->managed->plan, (nodes){&n, 1, 0});
     return n;
 }

@@ -229,7 +229,7 @@ static void write_manifest(void *arg)
     add_heading(m);
     add_removable_sources(m);
     VEC_EACH (n, m->project->plan->nodes) {
-        if (!(*n)->borrowed)
+        if (!(*n)->intermediate)
             add_unit(m, *n);
     }
     VEC_EACH (t, m->selection.targets)

@@ -35,7 +35,7 @@ static str key_of(const project *p, const node *n)
 
 static bool has_object(const node *n)
 {
-    return n->command.output.len && !n->borrowed && outcome_is_good(n->outcome);
+    return n->command.output.len && !n->intermediate && outcome_is_good(n->outcome);
 }
 
 static void show_progress(plan *p, node *n)
@@ -77,7 +77,7 @@ static bool build_clean(check *c, error *err)
     map by_key = {.arena = &w->arena};
     VEC_EACH (n, p->plan->nodes) {
         map_put(&by_key, key_of(p, *n), *n);
-        (*n)->borrowed = true;
+        (*n)->intermediate = true;
     }
     nodes goals = {0};
     VEC_EACH (s, c->subjects) {
@@ -87,7 +87,7 @@ static bool build_clean(check *c, error *err)
         if (!s->clean || !digest_eq(s->clean->source, s->built->source))
             return fail(err, "%.*s changed during the check; run it again",
                         SA(node_label(s->built)));
-        s->clean->borrowed = false;
+        s->clean->intermediate = false;
         redirect(c, s);
         VEC_PUSH(&w->arena, &goals, s->clean);
     }
@@ -255,7 +255,7 @@ bool verify_build(const project *built, error *err)
     work *w = built->work;
     check c = {.built = built, .scratch = work_scratch(w, &w->arena, ".verify")};
     VEC_EACH (n, built->plan->nodes) {
-        if (has_object(*n) || ((*n)->outcome == OUTCOME_FAILED && !(*n)->borrowed))
+        if (has_object(*n) || ((*n)->outcome == OUTCOME_FAILED && !(*n)->intermediate))
             VEC_PUSH(&w->arena, &c.subjects, (subject){.built = *n});
     }
     w->changed = true;

@@ -81,7 +81,7 @@ static void take_report(attempt *t)
         if (bmi_in(&t->set, *i)->entry.stripped)
             strs_push(&n->arena, &n->object.entry.from_text, node_name((*i)->node));
     }
-    bool kept = n->plan->launched && !n->borrowed;
+    bool kept = n->plan->launched && !n->intermediate;
     error why = {.arena = &t->arena};
     t->depfile = scratch_depfile(&t->files, &t->set, kept ? &n->arena : &t->arena, &why);
     /* A depfile that lacked the headers would leave the object stale after the next edit. */

@@ -38,7 +38,7 @@ void held_begin(work *w, lease *running)
 /* The provider's object, where that is known. */
 static str own_object(const node *n, arena *a)
 {
-    return n->borrowed ? n->own_output : node_output(n, a);
+    return n->intermediate ? n->own_output : node_output(n, a);
 }
 
 enum { FOR_OBJECT, FOR_ANY, KEY_COUNT };
@@ -90,13 +90,13 @@ static void put(const node *n, arena *a, const held_entry *held)
     store_label label = {S("held"), node_name(n)};
     str object = own_object(n, a);
     work_put(w, STORE_LOCAL, label, key_held(n, S("")), &held_layout, held);
-    if (!n->borrowed && object.len)
+    if (!n->intermediate && object.len)
         work_put(w, STORE_LOCAL, label, key_held(n, object), &held_layout, held);
 }
 
 static void set_owner(const node *n, arena *a, held_entry *held)
 {
-    held->owner = n->borrowed ? n->plan->goal : node_output(n, a);
+    held->owner = n->intermediate ? n->plan->goal : node_output(n, a);
     held->request = n->plan->work->started_us;
 }
 
@@ -139,7 +139,7 @@ static void choose(void *arg)
         struct stat owner;
         facts_entry read;
         if (!s->usable[i] || !(s->running[i] || file_stat(held->owner, &owner)) ||
-            !(n->borrowed || can_hand_over(n, held)) ||
+            !(n->intermediate || can_hand_over(n, held)) ||
             !facts_load(w, &n->arena, held->facts, &read) ||
             facts_first_broken(w, n->command.setup->cwd, read) || !(s->bmi = bmi_of(s, i)))
             continue;
@@ -162,7 +162,7 @@ static outcome use_found(search *s)
     if (!s->bmi)
         return OUTCOME_PENDING;
     interface_publish_unstored(n, s->bmi);
-    if (n->borrowed)
+    if (n->intermediate)
         return OUTCOME_CURRENT;
     if (placing_run(n, NULL))
         task_offload(hand_over, s);
@@ -249,7 +249,7 @@ const bmi *held_keep(node *n, const bmi_set *set, str file, str object, files_ma
                            .source_time =
                                (uint64_t)files_stat(w->services->files, n->path).mtime_ns};
         set_owner(n, a, &held);
-        if (n->borrowed && object.len && only_uses_time(n, a))
+        if (n->intermediate && object.len && only_uses_time(n, a))
             store_put_blob(w->local_view, (store_label){S("object"), n->command.source}, object,
                            &held.object, NULL);
         put(n, a, &held);

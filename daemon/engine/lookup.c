@@ -111,7 +111,7 @@ outcome lookup_deliver(node *n, outcome how)
     const plan *p = n->plan;
     work *w = p->work;
     const result_entry *result = &n->object.entry;
-    bool otherwise = !n->borrowed && is_worded_otherwise(n, result);
+    bool otherwise = !n->intermediate && is_worded_otherwise(n, result);
     if (p->launched && (otherwise || !facts_load(w, &n->arena, n->facts, &n->object.inputs)))
         return OUTCOME_PENDING;
     error err = {.arena = &n->arena};
@@ -120,7 +120,7 @@ outcome lookup_deliver(node *n, outcome how)
         return err.message.len ? outputs_fail(n, &err) : OUTCOME_PENDING;
     if (written && otherwise)
         return OUTCOME_PENDING;
-    if (how == OUTCOME_RESTORED && !written && (n->borrowed || !p->launched))
+    if (how == OUTCOME_RESTORED && !written && (n->intermediate || !p->launched))
         how = OUTCOME_CURRENT;
     if (how == OUTCOME_RESTORED)
         explain_cause(n, CAUSE_CACHED);

@@ -48,7 +48,7 @@ static bool restore(const node *n, str path, digest blob, bool *written, error *
 static str object_path(const node *n, arena *a)
 {
     const command *c = &n->command;
-    return c->output.len && !n->borrowed ? path_join(a, c->setup->cwd, c->output) : S("");
+    return c->output.len && !n->intermediate ? path_join(a, c->setup->cwd, c->output) : S("");
 }
 
 bool outputs_restore(node *n, bool *written, error *err)

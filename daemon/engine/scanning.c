@@ -108,7 +108,7 @@ void scanning_run(nodes units)
     task_parallel(units.len, 0, scan_node, &all);
     /* The launcher will run the plain compiler, which could not say why it finds no import. */
     const node *n = all.too_large;
-    if (n && n->plan->launched && !n->borrowed)
+    if (n && n->plan->launched && !n->intermediate)
         work_warn(n->plan->work, "compiling without the cache: %.*s", SA(n->finding));
 }
 

@@ -21,7 +21,7 @@ static str stem_of(const node *n)
 
 bool scratch_give_way(scratch *s, const node *n)
 {
-    s->in_place = n->command.output.len && !n->borrowed;
+    s->in_place = n->command.output.len && !n->intermediate;
     if (s->in_place)
         s->object = n->command.output;
     return s->in_place;
@@ -41,7 +41,7 @@ scratch scratch_open(const node *n, arena *a, bool in_place)
 {
     const command *c = &n->command;
     scratch s = scratch_open_for_bmi(n, a);
-    if (c->output.len && !n->borrowed)
+    if (c->output.len && !n->intermediate)
         work_make_dirs(n->plan->work, path_dir(path_join(a, c->setup->cwd, c->output)));
     /* The folder's name is unique, and so shows wherever the object's name has gone. */
     str unique = path_join(a, s.folder, path_base(s.folder));

@@ -230,8 +230,8 @@ str node_output(const node *n, arena *a)
 {
     const command *c = &n->command;
     str output = c->output.len || c->product == PRODUCT_NOTHING ? c->output : c->names.output;
-    return output.len && !n->borrowed && !c->temporary ? path_resolve(a, c->setup->cwd, output)
-                                                       : S("");
+    return output.len && !n->intermediate && !c->temporary ? path_resolve(a, c->setup->cwd, output)
+                                                           : S("");
 }
 
 str node_import_place(const node *n, const unit_import *import, arena *a)

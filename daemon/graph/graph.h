@@ -30,13 +30,13 @@ struct node {
     command command;
     compiler *compiler;
     position_features features;
-    str path;       /* of the source, absolute and clean */
-    bool indexed;   /* it is one of the workspace's sources */
-    bool borrowed;  /* it is built for an importer's sake; nobody asked for its outputs */
-    str own_output; /* but its own command, if one is known, has this object */
-    str bmi_output; /* where the caller wants its BMI, absolute; or empty */
-    bool bmi_read;  /* by compiles that may not go through us, so its lines must be current */
-    str named_bmi;  /* it stands for this BMI of the build system's, and has no source */
+    str path;          /* of the source, absolute and clean */
+    bool indexed;      /* it is one of the workspace's sources */
+    bool intermediate; /* it is built for an importer's sake; nobody asked for its outputs */
+    str own_output;    /* but its own command, if one is known, has this object */
+    str bmi_output;    /* where the caller wants its BMI, absolute; or empty */
+    bool bmi_read;     /* by compiles that may not go through us, so its lines must be current */
+    str named_bmi;     /* it stands for this BMI of the build system's, and has no source */
 
     node_stage stage;
     digest source; /* the content */

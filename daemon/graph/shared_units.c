@@ -11,7 +11,7 @@ static node *add_shared(plan *p, str key, const command *c)
     node *n = map_get(&p->shared, key);
     if (!n) {
         n = plan_add(p, c);
-        n->borrowed = !c->output.len;
+        n->intermediate = !c->output.len;
         map_put(&p->shared, key, n);
     }
     return n;

@@ -30,7 +30,7 @@ node *dry_run_node(plan *p, const snapshot_unit *u)
     if (n)
         return n;
     n = plan_add(p, &u->command);
-    n->borrowed = !u->command.output.len && !u->command.names.output.len;
+    n->intermediate = !u->command.output.len && !u->command.names.output.len;
     n->imported = u->imported || u->origin == ORIGIN_LAUNCHER;
     map_put(&d->nodes, str_copy(&p->arena, ADDRESS(u)), n);
     map_put(&d->units, str_copy(&p->arena, ADDRESS(n)), (void *)u);

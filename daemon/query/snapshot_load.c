@@ -226,9 +226,9 @@ static bool share_a_program(loader *s, const node *x, const node *y)
 {
     const project *p = s->project;
     if (p->from_database) {
-        str left = x->borrowed ? x->path : node_output(x, &s->scratch);
-        str right = y->borrowed ? y->path : node_output(y, &s->scratch);
-        return x->borrowed == y->borrowed && str_eq(path_dir(left), path_dir(right));
+        str left = x->intermediate ? x->path : node_output(x, &s->scratch);
+        str right = y->intermediate ? y->path : node_output(y, &s->scratch);
+        return x->intermediate == y->intermediate && str_eq(path_dir(left), path_dir(right));
     }
     bool in_any = false;
     VEC_EACH (target, p->work->settings.targets) {

@@ -2,8 +2,8 @@
 
 #include "base/path.h"
 #include "base/shell.h"
+#include "daemon/drivers/launcher/configuration.h"
 #include "daemon/drivers/launcher/known.h"
-#include "daemon/drivers/launcher/likeness.h"
 #include "daemon/watch/tree.h"
 
 typedef struct search {
@@ -81,7 +81,7 @@ static void find_launched(search *s, const command_entry *latest)
         bool in_tree = str_eq((*row)[1].text, w->root) || map_get(&s->listed, (*row)[2].text);
         if (!known_decode(a, (*row)[0].text, &entry))
             continue;
-        if (!likeness_same_build_tree(a, latest, &entry)) {
+        if (!configuration_same_build_tree(a, latest, &entry)) {
             if (in_tree)
                 VEC_PUSH(a, &others, entry);
         } else if (in_tree || entry.bmi.len || (*row)[3].number) {

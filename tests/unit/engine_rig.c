@@ -241,9 +241,9 @@ static nodes add_units(const client *c, plan *p)
                                          .language = LANGUAGE_CXX,
                                          .product = PRODUCT_OBJECT,
                                          .output = object_of(c->folder, stem_of(*source))});
-        n->borrowed = c->how.only && !str_is(stem_of(*source), c->how.only);
+        n->intermediate = c->how.only && !str_is(stem_of(*source), c->how.only);
         n->own_output = n->command.output;
-        if (!n->borrowed)
+        if (!n->intermediate)
             VEC_PUSH(memory, &goals, n);
     }
     return goals;

@@ -44,7 +44,7 @@ typedef struct build_options {
     int unused;     /* it lets the macros below take no argument */
     unsigned slots; /* 0 stands for 1 */
     bool keep_going, dry, exact, debug;
-    const char *only; /* as the launcher does, it builds this unit and borrows its providers */
+    const char *only; /* as the launcher does, it builds this unit and its providers for its sake */
 } build_options;
 
 typedef struct session client;

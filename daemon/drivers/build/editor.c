@@ -41,7 +41,7 @@ static strs words_for(const editing *e, const node *n, arena *a)
 
 static bool is_listed(const node *n)
 {
-    return !n->borrowed && !n->compiler->problem.len;
+    return !n->intermediate && !n->compiler->problem.len;
 }
 
 /* Formatting a large database takes longer than all the rest of a small rebuild, so its digest is

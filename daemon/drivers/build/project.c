@@ -47,7 +47,7 @@ static size_t affinity(const project *p, const node *importer, const node *provi
         size_t by_output = path_common_depth(node_output(importer, a), node_output(provider, a));
         size_t by_source = path_common_depth(importer->path, provider->path);
         return (by_output << 20) + (by_source << 2) +
-               2U * (importer->compiler == provider->compiler) + !provider->borrowed;
+               2U * (importer->compiler == provider->compiler) + !provider->intermediate;
     }
     return membership_affinity(p->work, a, importer->path, provider->path);
 }
@@ -163,7 +163,7 @@ void project_discover_commands(project *p, const command *list, size_t count)
     for (size_t i = 0; i < count; i++) {
         node *n = plan_add(p->plan, &list[i]);
         n->indexed = path_is_under(n->path, p->work->root);
-        n->borrowed = !list[i].output.len;
+        n->intermediate = !list[i].output.len;
         VEC_PUSH(a, &p->sources, n);
     }
     scanning_end_read_ahead(&sources);

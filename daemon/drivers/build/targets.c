@@ -46,7 +46,7 @@ static void add_imported(project *p, target *t, settings_targets used)
         VEC_EACH (n, t->units)
             map_add(&held, (*n)->path);
         VEC_EACH (n, all) {
-            if ((*n)->borrowed || is_in_any(p, used, *n))
+            if ((*n)->intermediate || is_in_any(p, used, *n))
                 continue;
             map_add(&modules, unit_module_of((*n)->unit.name));
             if (map_add(&held, (*n)->path))
@@ -209,7 +209,7 @@ bool targets_select(project *p, strs names, selection *s, error *err)
     }
     if (s->everything && !s->targets.len) {
         VEC_EACH (n, p->sources) {
-            if (!(*n)->borrowed)
+            if (!(*n)->intermediate)
                 VEC_PUSH(&w->arena, &s->units, *n);
         }
     }
@@ -231,7 +231,7 @@ bool targets_add_programs(project *p, selection *s, error *err)
     nodes all = nodes_in_order(s->units, a);
     bool *selected = NEW_ARRAY(a, bool, p->plan->nodes.len);
     VEC_EACH (n, all)
-        selected[(*n)->index] = !(*n)->borrowed;
+        selected[(*n)->index] = !(*n)->intermediate;
     map mains = {.arena = a};
     VEC_EACH (each, p->sources) {
         node *n = *each;

@@ -4,7 +4,7 @@
 #include "base/shell.h"
 #include "daemon/drivers/build/database.h"
 #include "daemon/drivers/build/membership.h"
-#include "daemon/drivers/launcher/likeness.h"
+#include "daemon/drivers/launcher/configuration.h"
 #include "daemon/drivers/launcher/parent_make.h"
 #include "daemon/drivers/launcher/receipts.h"
 #include "daemon/toolchain/stdlib.h"
@@ -182,7 +182,7 @@ choice choose_guess(chooser *c, const choice *importer, str source)
 {
     arena *a = c->arena;
     choice guess = *importer;
-    pattern rule = likeness_pattern(a, &importer->entry);
+    pattern rule = configuration_pattern(a, &importer->entry);
     str below = path_is_under(source, rule.source_dir) ? path_relative(a, rule.source_dir, source)
                                                        : path_base(source);
     str name =
@@ -231,11 +231,11 @@ static bool find_twin(chooser *c, const command_entry *importer, const command_e
                       command_entry *twin)
 {
     arena *a = c->arena;
-    str rule = likeness_pattern(a, provider).output;
+    str rule = configuration_pattern(a, provider).output;
     command_entries all = known_for_source(c->work, a, known_source(a, importer));
     VEC_EACH (entry, all) {
         if (!str_eq(entry->output, importer->output) &&
-            str_eq(likeness_pattern(a, entry).output, rule)) {
+            str_eq(configuration_pattern(a, entry).output, rule)) {
             *twin = *entry;
             return true;
         }
@@ -247,21 +247,21 @@ enum { SAME_RULE = 1 << 20, WAS_LINKED = 1 << 21, LINKED = 1 << 22 };
 
 /* How surely the provider's command is of the importer's build; 0 if it is not. In doubt it is
  * taken to be, because only then does a real command follow to correct the choice. */
-static size_t kinship(chooser *c, const command_entry *importer, const command_entry *provider)
+static size_t closeness(chooser *c, const command_entry *importer, const command_entry *provider)
 {
     arena *a = c->arena;
     size_t nearness = 1 + 2 * path_common_depth(importer->output, provider->output) +
                       strs_eq(importer->words, provider->words);
     if (is_in_link(c, provider))
         return LINKED + nearness;
-    if (!likeness_same_dialect(a, importer, provider, c->failed_at > 0))
+    if (!configuration_same_dialect(a, importer, provider, c->failed_at > 0))
         return 0;
     if (was_linked_with(c, importer, provider))
         return WAS_LINKED + nearness;
-    if (!likeness_same_build_tree(a, importer, provider))
+    if (!configuration_same_build_tree(a, importer, provider))
         return 0;
-    pattern own = likeness_pattern(a, importer);
-    pattern other = likeness_pattern(a, provider);
+    pattern own = configuration_pattern(a, importer);
+    pattern other = configuration_pattern(a, provider);
     if (str_eq(own.output, other.output))
         return SAME_RULE + nearness;
     command_entry twin;
@@ -281,7 +281,7 @@ static size_t best_of(chooser *c, const command_entry *importer, str source,
     size_t most = 0;
     VEC_EACH (entry, entries) {
         bool fits = !source.len || str_eq(known_source(c->arena, entry), source);
-        size_t score = fits ? kinship(c, importer, entry) : 0;
+        size_t score = fits ? closeness(c, importer, entry) : 0;
         if (score > most) {
             most = score;
             *best = *entry;
@@ -310,7 +310,7 @@ static choice guess_flags(chooser *c, const choice *importer, str source, comman
     command_entry model;
     VEC_EACH (other, others) {
         if (str_eq(other->cwd, own->cwd) && find_twin(c, own, other, &model)) {
-            guess.entry.words = likeness_follow(a, other->words, model.words, own->words);
+            guess.entry.words = configuration_follow(a, other->words, model.words, own->words);
             return guess;
         }
     }
@@ -334,14 +334,14 @@ static bool is_due(const chooser *c, const choice *importer, const command_entry
             !str_eq(own->words.at[0], driver));
 }
 
-/* Returns the kinship of the command that it found. */
+/* Returns the closeness of the command that it found. */
 static size_t find_flags(chooser *c, const choice *importer, str source, choice *chosen)
 {
     arena *a = c->arena;
     const command_entry *own = &importer->entry;
     c->loaded.arena = a;
     receipts_load(c->work, path_dir(source), false, &c->loaded);
-    receipts_load(c->work, likeness_mirror(a, own, path_dir(source)), false, &c->loaded);
+    receipts_load(c->work, configuration_mirror(a, own, path_dir(source)), false, &c->loaded);
     command_entries known = known_for_source(c->work, a, source);
     *chosen = (choice){0};
     size_t score = best_of(c, own, source, known, &chosen->entry);
@@ -365,7 +365,7 @@ static size_t find_flags(chooser *c, const choice *importer, str source, choice 
             chosen->entry.variables = own->variables;
         if (moved_on)
             chosen->entry.words =
-                likeness_follow(a, chosen->entry.words, importer->earlier_words, own->words);
+                configuration_follow(a, chosen->entry.words, importer->earlier_words, own->words);
     }
     if (!score)
         score = best_of(c, own, source, *database(c), &chosen->entry);

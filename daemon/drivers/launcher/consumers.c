@@ -57,7 +57,7 @@ static digest old_digest(const remake *r)
 }
 
 /* One that cannot be read may have it. One that has the provider too is about to be made again. */
-static bool archive_has(arena *a, str path, const remake *r, const borrower *b)
+static bool archive_has(arena *a, str path, const remake *r, const mismatch *b)
 {
     int fd = file_open(path, O_RDONLY | O_NONBLOCK, 0);
     digest old = old_digest(r);
@@ -123,7 +123,7 @@ static bool seems_to_have(arena *a, str path, str object)
                                    : names_symbol_of(a, bytes, object);
 }
 
-static bool has_object(const consumers *c, str library, const remake *r, const borrower *b)
+static bool has_object(const consumers *c, str library, const remake *r, const mismatch *b)
 {
     arena scratch = {0};
     bool has;
@@ -144,7 +144,7 @@ static bool is_newer(const consumers *c, str path, const remake *r)
     return info.kind == FILE_REGULAR && info.mtime_ns >= r->time;
 }
 
-str consumers_find(consumers *c, const remake *r, const borrower *b)
+str consumers_find(consumers *c, const remake *r, const mismatch *b)
 {
     digest old = old_digest(r);
     db_rows linked = DB_RUN(c->work->services->db, c->arena, "links_without", DB_TEXT(b->output),

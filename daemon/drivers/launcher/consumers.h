@@ -16,6 +16,6 @@ typedef struct consumers {
 
 /* One that has the object's old bytes, or the empty string. One that has the provider's object too
  * does not count, since the build system is about to make it again. */
-str consumers_find(consumers *c, const remake *r, const borrower *b);
+str consumers_find(consumers *c, const remake *r, const mismatch *b);
 
 #endif

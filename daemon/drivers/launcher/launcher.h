@@ -2,7 +2,7 @@
 #ifndef DAEMON_DRIVERS_LAUNCHER_LAUNCHER_H
 #define DAEMON_DRIVERS_LAUNCHER_LAUNCHER_H
 
-#include "daemon/drivers/launcher/borrowing.h"
+#include "daemon/drivers/launcher/mismatch.h"
 
 typedef struct launching {
     const command *list; /* each has one source, and they may import one another */

@@ -12,7 +12,7 @@ typedef struct linked_object {
 } linked_object;
 typedef VEC(linked_object) linked_objects;
 
-/* Those that provide or have borrowed a module; an object that the command names may do neither. */
+/* Those that provide or import a module; an object that the command names may do neither. */
 linked_objects linked_find(const work *w, arena *a, const command *link);
 /* Notes what the link's output holds. */
 void linked_note(const work *w, const command *link, linked_objects objects);

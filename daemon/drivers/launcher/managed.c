@@ -7,11 +7,11 @@
 #include "daemon/engine/engine.h"
 #include "daemon/engine/report.h"
 
-typedef struct loan {
+typedef struct assumption {
     const choice *importer;
     str module;
     node *provider;
-} loan;
+} assumption;
 
 const choice *managed_choice(const managed *m, const node *n)
 {
@@ -25,10 +25,10 @@ void managed_set_choice(managed *m, const node *n, const choice *c)
     m->choices.at[n->index] = arena_copy(&m->plan->arena, c, sizeof *c);
 }
 
-node *managed_add_borrowed(managed *m, const command *c, const choice *chosen)
+node *managed_add_intermediate(managed *m, const command *c, const choice *chosen)
 {
     node *n = plan_add(m->plan, c);
-    n->borrowed = true;
+    n->intermediate = true;
     n->own_output = chosen->entry.output;
     managed_set_choice(m, n, chosen);
     return n;
@@ -62,9 +62,9 @@ static node *find_provider(plan *p, node *importer, const unit_import *import, e
     command made;
     if (!c.ok || !known_command(p->work, &p->arena, &c.chosen.entry, &made))
         return NULL;
-    n = managed_add_borrowed(m, &made, &c.chosen);
+    n = managed_add_intermediate(m, &made, &c.chosen);
     map_put(&m->providers, import->name, n);
-    VEC_PUSH(&p->arena, &m->loans, (loan){c.importer, import->name, n});
+    VEC_PUSH(&p->arena, &m->assumptions, (assumption){c.importer, import->name, n});
     discover_units(p, (nodes){&n, 1, 0});
     if (!n->problem.len && !str_eq(n->unit.name, import->name)) {
         fail(err,
@@ -83,10 +83,10 @@ static strs list_modules(plan *p, arena *a)
 }
 
 /* A provider's warnings belong to its own compile, which will replay them. */
-static void show_borrowed(plan *p, node *n)
+static void show_intermediate(plan *p, node *n)
 {
     (void)p;
-    if (n->borrowed && node_is_header_unit(n) && n->outcome == OUTCOME_COMPILED)
+    if (n->intermediate && node_is_header_unit(n) && n->outcome == OUTCOME_COMPILED)
         report_node(n);
 }
 
@@ -94,7 +94,7 @@ void managed_report(managed *m)
 {
     VEC_EACH (each, m->plan->nodes) {
         node *n = *each;
-        if (!n->borrowed || n->outcome != OUTCOME_FAILED)
+        if (!n->intermediate || n->outcome != OUTCOME_FAILED)
             continue;
         report_node(n);
         const choice *chosen = managed_choice(m, n);
@@ -111,7 +111,7 @@ void managed_report(managed *m)
 managed *managed_new(work *w, const managed *previous)
 {
     static const plan_host host = {
-        .provider = find_provider, .modules = list_modules, .finished = show_borrowed};
+        .provider = find_provider, .modules = list_modules, .finished = show_intermediate};
     managed *m = NEW(&w->arena, managed);
     m->plan = engine_plan(w, &host, m);
     m->plan->launched = true;
@@ -128,8 +128,8 @@ managed *managed_new(work *w, const managed *previous)
 
 static bool would_choose_otherwise(managed *m)
 {
-    for (size_t i = m->given; i < m->loans.len; i++) {
-        const loan *l = &m->loans.at[i];
+    for (size_t i = m->given; i < m->assumptions.len; i++) {
+        const assumption *l = &m->assumptions.at[i];
         choice now;
         if (choose_provider(&m->chooser, l->importer, l->module, &now, NULL) &&
             !digest_eq(known_digest(&now.entry),
@@ -157,7 +157,7 @@ static bool may_lack_flags(const managed *m)
 {
     const choice *own = m->first;
     bool may = own->earlier_words.len && !strs_eq(own->earlier_words, own->entry.words);
-    VEC_EACH (l, m->loans) {
+    VEC_EACH (l, m->assumptions) {
         may |= managed_choice(m, l->provider)->guessed || l->provider->outcome == OUTCOME_FAILED ||
                !str_eq(l->provider->unit.name, l->module);
     }
@@ -166,7 +166,7 @@ static bool may_lack_flags(const managed *m)
 
 bool managed_reconsider(managed *m)
 {
-    if (!m->loans.len || session_is_gone(m->plan->work->session))
+    if (!m->assumptions.len || session_is_gone(m->plan->work->session))
         return false;
     if (!m->chooser.failed_at) {
         m->chooser.failed_at = known_now();
@@ -309,10 +309,10 @@ static receipt_entry receipt_of(const managed *m, const node *n, arena *a)
     VEC_EACH (provider, closure) {
         const choice *chosen = managed_choice(m, *provider);
         if (chosen && (*provider)->interface)
-            VEC_PUSH(a, &receipt.loans,
-                     (loan_entry){(*provider)->unit.name, known_digest(&chosen->entry),
-                                  meaning_of(*provider), (*provider)->path, chosen->entry.output,
-                                  chosen->guessed});
+            VEC_PUSH(a, &receipt.assumptions,
+                     (assumption_entry){(*provider)->unit.name, known_digest(&chosen->entry),
+                                        meaning_of(*provider), (*provider)->path,
+                                        chosen->entry.output, chosen->guessed});
     }
     return receipt;
 }
@@ -326,7 +326,7 @@ static bool was_overtaken(const managed *m, const node *provider, arena *a)
            !digest_eq(real.interface, meaning_of(provider));
 }
 
-/* A receipt goes in before its choices are checked, and before its borrowers are. So of an importer
+/* A receipt goes in before its choices are checked, and before its importers are. So of an importer
  * and a provider that race, one sees the other. */
 static void record(void *arg)
 {
@@ -335,7 +335,7 @@ static void record(void *arg)
     work *w = m->plan->work;
     arena scratch = {0};
     receipt_entry receipt = receipt_of(m, r->node, &scratch);
-    if (receipt.module.len || receipt.loans.len) {
+    if (receipt.module.len || receipt.assumptions.len) {
         receipt_put(w, receipt, r->replaces);
     } else {
         known_put(w, w->root, &receipt.command, S(""), (digest){0});
@@ -343,7 +343,7 @@ static void record(void *arg)
     }
     work_sync(w);
     VEC_EACH (other, m->plan->nodes) {
-        if ((*other)->borrowed && (*other)->interface)
+        if ((*other)->intermediate && (*other)->interface)
             r->holds &= !was_edited(m, *other) && !was_overtaken(m, *other, &scratch);
     }
     r->holds = r->holds && !would_choose_otherwise(m);

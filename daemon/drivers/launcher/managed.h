@@ -4,18 +4,18 @@
 #ifndef DAEMON_DRIVERS_LAUNCHER_MANAGED_H
 #define DAEMON_DRIVERS_LAUNCHER_MANAGED_H
 
-#include "daemon/drivers/launcher/borrowing.h"
+#include "daemon/drivers/launcher/mismatch.h"
 
 typedef struct managed {
     plan *plan;
     chooser chooser;
     files_mark start;
-    map providers;                  /* nodes by name: a compile can load only one of each */
-    VEC(choice *) choices;          /* by the node's index; NULL for a shared unit */
-    const choice *first;            /* of the first unit that the caller asked for */
-    const struct managed *previous; /* the attempt that this one repeats, or NULL */
-    VEC(struct loan) loans;         /* in the order they were chosen */
-    size_t given;                   /* how many of them a compiler has already been told of */
+    map providers;                      /* nodes by name: a compile can load only one of each */
+    VEC(choice *) choices;              /* by the node's index; NULL for a shared unit */
+    const choice *first;                /* of the first unit that the caller asked for */
+    const struct managed *previous;     /* the attempt that this one repeats, or NULL */
+    VEC(struct assumption) assumptions; /* in the order they were chosen */
+    size_t given;                       /* how many of them a compiler has already been told of */
 } managed;
 
 /* `previous` may be NULL. */
@@ -23,7 +23,7 @@ managed *managed_new(work *w, const managed *previous);
 /* Adds a unit that the caller asked for, and finds what it provides and imports. */
 node *managed_add(managed *m, const command *c);
 /* Adds a unit to be built for its BMI. */
-node *managed_add_borrowed(managed *m, const command *c, const choice *chosen);
+node *managed_add_intermediate(managed *m, const command *c, const choice *chosen);
 /* Adds an importer whose source is unknown. It is never compiled. */
 node *managed_add_importer(managed *m, const command *c);
 

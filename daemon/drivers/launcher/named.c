@@ -391,7 +391,7 @@ static node *plan_at_depth(work *w, const command *c, unsigned depth)
                       ? plan_at_depth(w, &its, depth + 1)
                       : NULL;
         if (n) {
-            n->borrowed = true;
+            n->intermediate = true;
             replaced |= schedule_run(n->plan, (nodes){&n, 1, 0});
         }
     }

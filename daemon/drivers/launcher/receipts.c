@@ -50,10 +50,10 @@ static void put_rows(const work *w, arena *a, const receipt_entry *r, str encode
            DB_NUMBER(r->time), DB_BLOB(digest_str(&stamp)), DB_BLOB(digest_str(&r->object)),
            DB_BLOB(r->replaced), DB_BLOB(encoded));
     DB_RUN(index, a, "borrowings_remove", DB_TEXT(output));
-    VEC_EACH (loan, r->loans) {
-        DB_RUN(index, a, "borrowing_add", DB_TEXT(output), DB_TEXT(loan->module),
-               DB_BLOB(digest_str(&loan->command)), DB_BLOB(digest_str(&loan->interface)),
-               DB_TEXT(loan->source), DB_TEXT(loan->output), DB_NUMBER(loan->guessed));
+    VEC_EACH (each, r->assumptions) {
+        DB_RUN(index, a, "borrowing_add", DB_TEXT(output), DB_TEXT(each->module),
+               DB_BLOB(digest_str(&each->command)), DB_BLOB(digest_str(&each->interface)),
+               DB_TEXT(each->source), DB_TEXT(each->output), DB_NUMBER(each->guessed));
     }
 }
 

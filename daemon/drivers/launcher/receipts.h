@@ -1,4 +1,4 @@
-/* Receipts: how each object that provides or borrows a module was made, and against which
+/* Receipts: how each object that provides or imports a module was made, and against which
  * interfaces. With one, the object can be checked and compiled again.
  *
  * A receipt is a file in .bmi/ in the compile's working directory, because objects outlive a

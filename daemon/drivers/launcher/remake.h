@@ -5,7 +5,7 @@
 #ifndef DAEMON_DRIVERS_LAUNCHER_REMAKE_H
 #define DAEMON_DRIVERS_LAUNCHER_REMAKE_H
 
-#include "daemon/drivers/launcher/borrowing.h"
+#include "daemon/drivers/launcher/mismatch.h"
 
 typedef enum remake_state {
     REMAKE_READY,

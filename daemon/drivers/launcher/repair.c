@@ -18,8 +18,8 @@ typedef struct repair {
     provisions queue;
     size_t next;      /* in the queue */
     size_t real;      /* how many at its head are the build system's own compiles */
-    borrowers found;  /* of the provision or link at hand */
-    borrower at_hand; /* among those */
+    mismatches found; /* of the provision or link at hand */
+    mismatch at_hand; /* among those */
     remake remake;    /* of that one */
     bool wanted;      /* it is to be compiled */
 
@@ -97,11 +97,11 @@ static bool conclude(const repair *r, error *err)
 
 /* When a provider's real command has come. */
 
-static void find_borrowers(void *arg)
+static void find_mismatches(void *arg)
 {
     repair *r = arg;
     work_sync(r->work);
-    r->found = borrowing_check(&r->chooser, &r->queue.at[r->next]);
+    r->found = mismatches_with(&r->chooser, &r->queue.at[r->next]);
 }
 
 /* A time in the future says nothing of the order of events. */
@@ -112,7 +112,7 @@ static bool was_edited_since(int64_t edit, const remake *made)
 
 static bool build_will_remake(repair *r)
 {
-    const borrower *b = &r->at_hand;
+    const mismatch *b = &r->at_hand;
     const remake *made = &r->remake;
     const receipt_entry *receipt = &made->receipt;
     if (made->state != REMAKE_READY)
@@ -129,7 +129,7 @@ static bool build_will_remake(repair *r)
  * here, one by one and with their old flags, is a waste. */
 static bool can_wait(repair *r)
 {
-    const borrower *b = &r->at_hand;
+    const mismatch *b = &r->at_hand;
     return !b->guessed &&
            (parent_make_remakes_all(r->work) || !b->same_compiler ||
             (!b->same_command && DB_RUN(r->work->services->db, &r->remake.arena, "links_of_both",
@@ -143,7 +143,7 @@ static void decide(void *arg)
     const remake *made = &r->remake;
     r->wanted = false;
     if (made->state == REMAKE_GONE || made->state == REMAKE_UNKNOWN ||
-        !borrowing_is_wrong(r->work, &r->at_hand) || build_will_remake(r))
+        !mismatch_remains(r->work, &r->at_hand) || build_will_remake(r))
         return;
     if (can_wait(r)) {
         remake_set_time(made->path, REMAKE_OUT_OF_DATE);
@@ -160,7 +160,7 @@ static void decide(void *arg)
 static void check_consumers(void *arg)
 {
     repair *r = arg;
-    borrower b = r->at_hand;
+    mismatch b = r->at_hand;
     if (r->next >= r->real && r->real)
         b.provider = r->queue.at[0];
     str consumer = consumers_find(&r->consumers, &r->remake, &b);
@@ -180,7 +180,7 @@ static void remove_object(void *arg)
 }
 
 /* A provider that can be stored has a new interface only through its imports, and all who import it
- * have borrowed those too. */
+ * have used those too. */
 static bool compile_again(repair *r, const linked_objects *linked, bool silent)
 {
     provisions provided = {0};
@@ -204,7 +204,7 @@ static void check_environment(void *arg)
     repair *r = arg;
     arena *a = &r->remake.arena;
     receipt_entry provider;
-    if (!borrowing_is_wrong(r->work, &r->at_hand) ||
+    if (!mismatch_remains(r->work, &r->at_hand) ||
         !receipt_get(r->work, a, r->at_hand.provider.entry.output, &provider) ||
         strs_eq(toolchain_environment(a, provider.environment),
                 toolchain_environment(a, r->remake.receipt.environment)))
@@ -214,10 +214,10 @@ static void check_environment(void *arg)
     r->other_environment = true;
 }
 
-static void repair_borrower(repair *r)
+static void repair_mismatch(repair *r)
 {
     work *w = r->work;
-    const borrower *b = &r->at_hand;
+    const mismatch *b = &r->at_hand;
     linked_object provider = {.path = b->provider.entry.output};
     remake_begin(&r->remake, w, b->output);
     task_offload(decide, r);
@@ -235,10 +235,10 @@ static void repair_borrower(repair *r)
 static void drain_queue(repair *r)
 {
     for (; r->next < r->queue.len && !session_is_gone(r->work->session); r->next++) {
-        task_offload(find_borrowers, r);
+        task_offload(find_mismatches, r);
         VEC_EACH (b, r->found) {
             r->at_hand = *b;
-            repair_borrower(r);
+            repair_mismatch(r);
         }
     }
 }
@@ -273,18 +273,18 @@ static void find_linked(void *arg)
     repair *r = arg;
     arena *a = &r->work->arena;
     r->linked = linked_find(r->work, a, r->link);
-    r->found = borrowing_check_link(r->work, a, r->linked);
+    r->found = mismatches_in_link(r->work, a, r->linked);
 }
 
 static void decide_for_link(void *arg)
 {
     repair *r = arg;
-    const borrower *b = &r->at_hand;
+    const mismatch *b = &r->at_hand;
     const remake *made = &r->remake;
     if (!b->same_command)
         DB_RUN(r->work->services->db, &r->remake.arena, "link_partner_add", DB_TEXT(b->output),
                DB_TEXT(b->provider.module), DB_TEXT(b->provider.entry.output));
-    r->wanted = borrowing_is_wrong(r->work, b);
+    r->wanted = mismatch_remains(r->work, b);
     if (!r->wanted || made->state == REMAKE_READY || made->state == REMAKE_GONE)
         return;
     r->wanted = false;

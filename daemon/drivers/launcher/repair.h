@@ -6,7 +6,7 @@
 #ifndef DAEMON_DRIVERS_LAUNCHER_REPAIR_H
 #define DAEMON_DRIVERS_LAUNCHER_REPAIR_H
 
-#include "daemon/drivers/launcher/borrowing.h"
+#include "daemon/drivers/launcher/mismatch.h"
 
 /* Each is false, with a message, if the build must stop. */
 

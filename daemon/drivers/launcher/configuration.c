@@ -1,9 +1,9 @@
-#include "daemon/drivers/launcher/likeness.h"
+#include "daemon/drivers/launcher/configuration.h"
 
 #include "base/path.h"
 #include "daemon/toolchain/command.h"
 
-pattern likeness_pattern(arena *a, const command_entry *entry)
+pattern configuration_pattern(arena *a, const command_entry *entry)
 {
     str source = path_resolve(a, entry->cwd, entry->source);
     str name = path_base(entry->output);
@@ -65,7 +65,8 @@ static strs dialect_of(arena *a, strs words, bool strictly)
     return chosen;
 }
 
-bool likeness_same_dialect(arena *a, const command_entry *x, const command_entry *y, bool strictly)
+bool configuration_same_dialect(arena *a, const command_entry *x, const command_entry *y,
+                                bool strictly)
 {
     return strs_eq(dialect_of(a, x->words, strictly), dialect_of(a, y->words, strictly));
 }
@@ -84,7 +85,7 @@ static str top_of_build(arena *a, const command_entry *entry)
     return top;
 }
 
-str likeness_mirror(arena *a, const command_entry *importer, str dir)
+str configuration_mirror(arena *a, const command_entry *importer, str dir)
 {
     str top = top_of_build(a, importer);
     str source = path_resolve(a, importer->cwd, importer->source);
@@ -95,8 +96,8 @@ str likeness_mirror(arena *a, const command_entry *importer, str dir)
     return path_resolve(a, top, path_relative(a, at ? str_head(source, at) : S("/"), dir));
 }
 
-bool likeness_same_build_tree(arena *a, const command_entry *importer,
-                              const command_entry *provider)
+bool configuration_same_build_tree(arena *a, const command_entry *importer,
+                                   const command_entry *provider)
 {
     str top = top_of_build(a, importer);
     if (str_eq(importer->cwd, provider->cwd) || str_eq(top, top_of_build(a, provider)))
@@ -117,7 +118,7 @@ static map spellings_of(arena *a, options flags)
     return set;
 }
 
-strs likeness_follow(arena *a, strs words, strs before, strs after)
+strs configuration_follow(arena *a, strs words, strs before, strs after)
 {
     if (strs_eq(words, before))
         return after;

@@ -1,10 +1,10 @@
-#include "daemon/drivers/launcher/borrowing.h"
+#include "daemon/drivers/launcher/mismatch.h"
 
 #include <stdlib.h>
 
 enum { ROW_ENTRY, ROW_COMMAND, ROW_INTERFACE, ROW_GUESSED, ROW_PROVIDER };
 
-static db_rows doubtful_borrowers(const work *w, arena *a, const provision *real)
+static db_rows doubtful_importers(const work *w, arena *a, const provision *real)
 {
     digest id = known_digest(&real->entry);
     return DB_RUN(w->services->db, a, "borrowings_in_doubt", DB_TEXT(real->module),
@@ -13,29 +13,29 @@ static db_rows doubtful_borrowers(const work *w, arena *a, const provision *real
                   DB_BLOB(digest_str(&real->interface)), DB_NUMBER(real->earlier_time));
 }
 
-bool borrowing_is_in_doubt(const work *w, const provision *real)
+bool mismatch_is_possible(const work *w, const provision *real)
 {
     arena scratch = {0};
-    bool any = doubtful_borrowers(w, &scratch, real).len > 0;
+    bool any = doubtful_importers(w, &scratch, real).len > 0;
     arena_free(&scratch);
     return any;
 }
 
-static int compare_loans(const void *x, const void *y)
+static int compare_depths(const void *x, const void *y)
 {
-    const borrower *first = x, *second = y;
-    return first->loans != second->loans ? (first->loans < second->loans ? -1 : 1)
+    const mismatch *first = x, *second = y;
+    return first->depth != second->depth ? (first->depth < second->depth ? -1 : 1)
                                          : str_compare(first->output, second->output);
 }
 
-static borrowers in_order(const work *w, arena *a, borrowers found)
+static mismatches in_order(const work *w, arena *a, mismatches found)
 {
     VEC_EACH (b, found) {
         db_rows rows = DB_RUN(w->services->db, a, "borrowings_count", DB_TEXT(b->output));
-        b->loans = rows.len ? rows.at[0][0].number : 0;
+        b->depth = rows.len ? rows.at[0][0].number : 0;
     }
     if (found.len)
-        qsort(found.at, found.len, sizeof *found.at, compare_loans);
+        qsort(found.at, found.len, sizeof *found.at, compare_depths);
     return found;
 }
 
@@ -48,13 +48,13 @@ static bool is_of_build(chooser *c, const choice *importer, const db_value *row,
             str_eq(now.entry.output, real->entry.output));
 }
 
-borrowers borrowing_check(chooser *c, const provision *real)
+mismatches mismatches_with(chooser *c, const provision *real)
 {
     const work *w = c->work;
     arena *a = c->arena;
     digest id = known_digest(&real->entry);
-    borrowers found = {0};
-    db_rows rows = doubtful_borrowers(w, a, real);
+    mismatches found = {0};
+    db_rows rows = doubtful_importers(w, a, real);
     VEC_EACH (row, rows) {
         choice importer = {0};
         if (!known_decode(a, (*row)[ROW_ENTRY].text, &importer.entry) ||
@@ -68,7 +68,7 @@ borrowers borrowing_check(chooser *c, const provision *real)
             continue;
         }
         VEC_PUSH(a, &found,
-                 (borrower){.output = importer.entry.output,
+                 (mismatch){.output = importer.entry.output,
                             .provider = *real,
                             .guessed = (*row)[ROW_GUESSED].number != 0,
                             .same_command = str_eq((*row)[ROW_COMMAND].text, digest_str(&id)),
@@ -112,10 +112,10 @@ static bool differs(const db_value *row, const provision *provider)
     return !str_eq(row[1].text, digest_str(&id));
 }
 
-borrowers borrowing_check_link(const work *w, arena *a, linked_objects objects)
+mismatches mismatches_in_link(const work *w, arena *a, linked_objects objects)
 {
     map providers = providers_among(w, a, objects);
-    borrowers found = {0};
+    mismatches found = {0};
     for (size_t i = 0; i < objects.len && providers.len; i++) {
         const linked_object *object = &objects.at[i];
         db_rows rows = DB_RUN(w->services->db, a, "borrowings_of_output", DB_TEXT(object->path));
@@ -127,7 +127,7 @@ borrowers borrowing_check_link(const work *w, arena *a, linked_objects objects)
                 continue;
             digest id = known_digest(&provider->entry);
             VEC_PUSH(a, &found,
-                     (borrower){.output = object->path,
+                     (mismatch){.output = object->path,
                                 .provider = *provider,
                                 .same_command = str_eq((*row)[1].text, digest_str(&id))});
         }
@@ -135,7 +135,7 @@ borrowers borrowing_check_link(const work *w, arena *a, linked_objects objects)
     return in_order(w, a, found);
 }
 
-bool borrowing_is_wrong(const work *w, const borrower *b)
+bool mismatch_remains(const work *w, const mismatch *b)
 {
     arena scratch = {0};
     bool wrong = false;

@@ -1,8 +1,8 @@
-/* An object that was compiled against a BMI of our choosing has borrowed it, as its receipt says.
+/* A receipt says which BMIs of our choosing its object was compiled against.
  * This finds the objects whose provider turns out to have another interface; repair.h deals with
  * them. Everything here may block. */
-#ifndef DAEMON_DRIVERS_LAUNCHER_BORROWING_H
-#define DAEMON_DRIVERS_LAUNCHER_BORROWING_H
+#ifndef DAEMON_DRIVERS_LAUNCHER_MISMATCH_H
+#define DAEMON_DRIVERS_LAUNCHER_MISMATCH_H
 
 #include "daemon/drivers/launcher/choose.h"
 
@@ -18,24 +18,24 @@ typedef struct provision {
 } provision;
 typedef VEC(provision) provisions;
 
-typedef struct borrower {
+typedef struct mismatch {
     str output;
     provision provider; /* at a link, with only the first three fields */
     bool guessed;       /* the provider's command was yet to come when it was compiled */
     bool same_command;  /* it chose the provider's present command */
     bool same_compiler;
-    int64_t loans; /* how many it has, which is more than any of its providers has */
-} borrower;
-typedef VEC(borrower) borrowers;
+    int64_t depth; /* how many modules it imports, which is more than any of its providers does */
+} mismatch;
+typedef VEC(mismatch) mismatches;
 
-/* Whether any output has borrowed the module with a command that is not known to be this one. */
-bool borrowing_is_in_doubt(const work *w, const provision *real);
+/* Whether any output has imported the module with a command that is not known to be this one. */
+bool mismatch_is_possible(const work *w, const provision *real);
 /* Those that have another interface than the provider's, providers first. The others are noted as
  * right. A mere edit of the provider is left to the build system, and to the link. */
-borrowers borrowing_check(chooser *c, const provision *real);
+mismatches mismatches_with(chooser *c, const provision *real);
 /* The same for the objects of a link, edits included. An object comes once for each module. */
-borrowers borrowing_check_link(const work *w, arena *a, linked_objects objects);
+mismatches mismatches_in_link(const work *w, arena *a, linked_objects objects);
 /* Whether it still has another interface. */
-bool borrowing_is_wrong(const work *w, const borrower *b);
+bool mismatch_remains(const work *w, const mismatch *b);
 
 #endif
