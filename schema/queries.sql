@@ -44,15 +44,15 @@ INSERT INTO include VALUES (?, ?, nullif(?, ''), ?);
 -- name: file_get
 SELECT digest, seal, time FROM file WHERE path = ?;
 
--- name: file_outline
-SELECT outline, outline_seal FROM file WHERE path = ?;
+-- name: file_directives
+SELECT directive_list, directives_seal FROM file WHERE path = ?;
 
 -- name: file_put
 INSERT INTO file VALUES (?, ?, ?, ?, ?, ?)
 ON CONFLICT DO UPDATE
 SET digest = ?2, seal = ?3, time = ?4,
-    outline_seal = iif(digest = ?2 AND length(?6) = 0, outline_seal, ?5),
-    outline = iif(digest = ?2 AND length(?6) = 0, outline, ?6);
+    directives_seal = iif(digest = ?2 AND length(?6) = 0, directives_seal, ?5),
+    directive_list = iif(digest = ?2 AND length(?6) = 0, directive_list, ?6);
 
 -- name: file_remove
 DELETE FROM file WHERE path = ?;

@@ -6,8 +6,8 @@
 
 enum { UNUSED_SECONDS = 30 * 24 * 60 * 60 };
 
-/* Another build of the daemon may lex otherwise, so an outline is sealed with the program's stamp.
- * There is then no version to forget to raise. */
+/* Another build of the daemon may lex otherwise, so a directive list is sealed with the program's
+ * stamp. There is then no version to forget to raise. */
 static hasher program;
 static bool program_is_known;
 
@@ -19,19 +19,19 @@ static void identify_program(void)
         return;
     const int64_t parts[] = {(int64_t)st.st_ino, st.st_size, st.st_mtim.tv_sec, st.st_ctim.tv_sec,
                              st.st_ctim.tv_nsec};
-    program = hasher_start("outline");
+    program = hasher_start("directive_list");
     hasher_add(&program, (str){(const char *)parts, sizeof parts});
 }
 
-static bool seal_outline(digest content, str outline, digest *seal)
+static bool seal_directives(digest content, str directive_list, digest *seal)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, identify_program);
-    if (!program_is_known || !outline.len)
+    if (!program_is_known || !directive_list.len)
         return false;
     hasher h = program;
     hasher_add_digest(&h, content);
-    hasher_add(&h, outline);
+    hasher_add(&h, directive_list);
     *seal = hasher_finish(&h);
     return true;
 }
@@ -49,24 +49,24 @@ bool known_files_get(db *d, str path, file_record *record)
     return found;
 }
 
-str known_files_outline(db *d, arena *a, str path, digest content)
+str known_files_directives(db *d, arena *a, str path, digest content)
 {
     db_hold(d);
-    db_rows rows = DB_RUN(d, a, "file_outline", DB_TEXT(path));
+    db_rows rows = DB_RUN(d, a, "file_directives", DB_TEXT(path));
     digest seal;
-    bool whole = rows.len && seal_outline(content, rows.at[0][0].text, &seal) &&
+    bool whole = rows.len && seal_directives(content, rows.at[0][0].text, &seal) &&
                  str_eq(rows.at[0][1].text, digest_str(&seal));
     return whole ? rows.at[0][0].text : S("");
 }
 
-void known_files_put(db *d, str path, const file_record *record, str outline)
+void known_files_put(db *d, str path, const file_record *record, str directive_list)
 {
     arena scratch = {0};
     digest seal;
-    bool sealed = seal_outline(record->content, outline, &seal);
+    bool sealed = seal_directives(record->content, directive_list, &seal);
     DB_RUN(d, &scratch, "file_put", DB_TEXT(path), DB_BLOB(digest_str(&record->content)),
            DB_BLOB(digest_str(&record->seal)), DB_NUMBER(record->time),
-           DB_BLOB(sealed ? digest_str(&seal) : S("")), DB_BLOB(sealed ? outline : S("")));
+           DB_BLOB(sealed ? digest_str(&seal) : S("")), DB_BLOB(sealed ? directive_list : S("")));
     arena_free(&scratch);
 }
 

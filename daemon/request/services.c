@@ -63,10 +63,10 @@ static str real_path(void *context, arena *a, str path)
     return files_real_path(files_of(context), a, path);
 }
 
-static str packed_outline(void *context, arena *a, str path, digest content)
+static str packed_directives(void *context, arena *a, str path, digest content)
 {
     const services *s = context;
-    return known_files_outline(s->db, a, files_real_path(s->files, a, path), content);
+    return known_files_directives(s->db, a, files_real_path(s->files, a, path), content);
 }
 
 static bool get_record(void *context, str path, file_record *record)
@@ -120,7 +120,7 @@ services *services_open(struct uv_loop_s *loop, str dir, error *err)
     files_use_ledger(s->files, (files_ledger){s, get_record, put_record});
     s->arrivals = arrivals_open(loop);
     s->scanner = scanner_new(
-        (scan_files){s, is_file, is_folder, identify, read_file, real_path, packed_outline});
+        (scan_files){s, is_file, is_folder, identify, read_file, real_path, packed_directives});
     summaries_open(&s->summaries);
     s->started = time(NULL);
     return s;
@@ -137,7 +137,8 @@ static void tidy(void *arg)
             sources_forget_workspace(s->db, (*row)[0].text);
     }
     arena_free(&scratch);
-    /* The files' records take their outlines from the scanner, so it is trimmed after them. */
+    /* The files' records take their directive lists from the scanner, so it is trimmed after them.
+     */
     files_trim(s->files);
     known_files_expire(s->db);
     db_commit(s->db);

@@ -60,7 +60,8 @@ finding scan_finding(const checker *k, rule r, scan_position at, scan_position o
 void scan_report(checker *k, rule r, scan_position at, scan_position other, str name);
 
 /* The rules on a settled module directive. */
-void scan_check_directive(checker *k, const outline *o, const directive *d, module_name parsed);
+void scan_check_directive(checker *k, const directive_list *o, const directive *d,
+                          module_name parsed);
 /* The rules on where an `export` may be. False after a finding. */
 bool scan_check_purview(checker *k, scan_position at);
 /* The rules that the end of the unit settles. */

@@ -37,7 +37,7 @@ bool scan_set_changes(scan_context *c, header_set set, uint32_t hash)
     for (size_t i = 0; i < set.len; i++) {
         for (uint64_t word = set.at[i]; word; word &= word - 1) {
             const header *h = headers[i * WORD_BITS + (size_t)__builtin_ctzll(word)];
-            if (scan_outline_changes(h->outline, hash))
+            if (scan_directives_changes(h->directive_list, hash))
                 return true;
         }
     }

@@ -232,7 +232,7 @@ static value parse_conditional(parser *p)
     return (value){test.bits ? yes.bits : no.bits, yes.is_unsigned || no.is_unsigned, true};
 }
 
-truth scan_condition(scan_expander *e, const outline *o, const directive *d)
+truth scan_condition(scan_expander *e, const directive_list *o, const directive *d)
 {
     if (d->kind == DIRECTIVE_ELSE)
         return TRUTH_YES;

@@ -8,7 +8,7 @@
 
 static header not_found;
 
-static outline *outline_of_options(strs options)
+static directive_list *directives_of_options(strs options)
 {
     buf text = {0};
     VEC_EACH (option, options) {
@@ -22,12 +22,12 @@ static outline *outline_of_options(strs options)
         else
             buf_format(&text, "#define %.*s %.*s /**/\n", SA(str_head(rest, equals)), SA(value));
     }
-    outline *o = scan_outline_new(buf_str(&text), false);
+    directive_list *o = scan_directives_new(buf_str(&text), false);
     buf_free(&text);
     return o;
 }
 
-static void follow_all(macro_table *t, const outline *o)
+static void follow_all(macro_table *t, const directive_list *o)
 {
     for (uint32_t i = 0; i < o->count; i++)
         scan_macros_follow(t, o, &o->directives[i], TRUTH_YES);
@@ -52,8 +52,8 @@ scan_context *scan_context_new(scanner *s, const scan_config *config)
     pthread_mutex_init(&c->lock, NULL);
     strs_append(&c->arena, &c->dirs, config->quote_dirs);
     strs_append(&c->arena, &c->dirs, config->angle_dirs);
-    c->predefined = scan_outline_new(config->predefined, false);
-    c->options = outline_of_options(config->macro_options);
+    c->predefined = scan_directives_new(config->predefined, false);
+    c->options = directives_of_options(config->macro_options);
     c->first_macros.arena = &c->arena;
     follow_all(&c->first_macros, c->predefined);
     learn_language(c);
@@ -216,7 +216,8 @@ static bool is_not_cplusplus(void *context, str name, bool never_defined)
 }
 
 /* Half of libc++ is a copy for C++03, so it pays to settle the conditions on the standard. */
-static truth standard_allows(const scan_context *c, arena *a, const outline *o, const directive *d)
+static truth standard_allows(const scan_context *c, arena *a, const directive_list *o,
+                             const directive *d)
 {
     if (d->kind != DIRECTIVE_IF || !str_has(scan_directive_text(o, d), S("__cplusplus")))
         return TRUTH_MAYBE;
@@ -231,7 +232,7 @@ static truth standard_allows(const scan_context *c, arena *a, const outline *o, 
 static header_list find_includes(scan_context *c, arena *a, header *h)
 {
     header_list found = {0};
-    const outline *o = h->outline;
+    const directive_list *o = h->directive_list;
     for (uint32_t i = 0; i < o->count;) {
         const directive *d = &o->directives[i];
         i = standard_allows(c, a, o, d) == TRUTH_NO ? d->next : i + 1;
@@ -248,10 +249,10 @@ static header_list find_includes(scan_context *c, arena *a, header *h)
     return found;
 }
 
-static bool changes_standard(const outline *o)
+static bool changes_standard(const directive_list *o)
 {
-    return scan_outline_changes(o, scan_macro_hash(S("__cplusplus"), true)) ||
-           scan_outline_changes(o, scan_macro_hash(S("__cplusplus"), false));
+    return scan_directives_changes(o, scan_macro_hash(S("__cplusplus"), true)) ||
+           scan_directives_changes(o, scan_macro_hash(S("__cplusplus"), false));
 }
 
 /* Each hash has both its bits in one word. */
@@ -269,7 +270,8 @@ static void load(scan_context *c, header *h)
 {
     arena scratch = {0};
     error err = {.arena = &scratch};
-    const outline *o = h->outline = scanner_outline(c->scanner, h->path, &h->content, &err);
+    const directive_list *o = h->directive_list =
+        scanner_directives(c->scanner, h->path, &h->content, &err);
     h->loud = !o || (o->has_modules && !c->is_c) || o->changes_any_macro || changes_standard(o);
     header_list found = o ? find_includes(c, &scratch, h) : (header_list){0};
     for (uint32_t i = 0; o && i < o->changed_count; i++)

@@ -24,7 +24,7 @@ typedef struct header {
     pthread_mutex_t loading;
     atomic_bool loaded;
     /* scan_header_load sets these. */
-    const outline *outline; /* NULL if it cannot be read */
+    const directive_list *directive_list; /* NULL if it cannot be read */
     digest content;
     str problem; /* why not */
     int problem_code;
@@ -37,7 +37,7 @@ struct scan_context {
     scanner *scanner;
     const scan_config *config;
     strs dirs; /* the quote folders, then the angle ones */
-    outline *predefined, *options;
+    directive_list *predefined, *options;
     macro_table first_macros; /* after both of those */
 
     bool is_c;

@@ -2,7 +2,7 @@
 #ifndef DAEMON_SCAN_DECLARATION_H
 #define DAEMON_SCAN_DECLARATION_H
 
-#include "daemon/scan/outline.h"
+#include "daemon/scan/directives.h"
 #include "daemon/scan/token.h"
 #include "schema/unit.h"
 

@@ -21,7 +21,7 @@ bool scan_expand(scan_expander *e, str text, bool condition, pp_tokens *tokens);
 /* The header that replaced tokens start by naming. Returns how many tokens that took, or 0. */
 size_t scan_expanded_header(arena *a, pp_tokens tokens, str *name, bool *angled);
 /* The condition of an #if, an #ifdef or the like; true for #else. A faulty one is a maybe. */
-truth scan_condition(scan_expander *e, const outline *o, const directive *d);
+truth scan_condition(scan_expander *e, const directive_list *o, const directive *d);
 
 /* A #define, taken apart. */
 typedef struct macro_definition {

@@ -35,13 +35,13 @@ static truth is_left_out(walk *w, const header *h)
 
 static bool is_guarded(const walk *w, const header *h)
 {
-    return h->outline->guard.len &&
-           scan_macro_value(&w->macros, h->outline->guard).defined == TRUTH_YES;
+    return h->directive_list->guard.len &&
+           scan_macro_value(&w->macros, h->directive_list->guard).defined == TRUTH_YES;
 }
 
 static void blur_file(walk *w, const header *h)
 {
-    const outline *o = h->outline;
+    const directive_list *o = h->directive_list;
     for (const directive *d = o->directives; d < o->directives + o->count; d++) {
         if (scan_directive_changes_macro(d)) {
             scan_macros_follow(&w->macros, o, d, TRUTH_MAYBE);
@@ -60,8 +60,8 @@ static void blur_closure(walk *w, header *root)
     for (size_t i = 0; i < queue.len && scan_walk_spend(w, 1); i++) {
         header *h = queue.at[i];
         if (is_guarded(w, h)) {
-            scan_macro(&w->macros, h->outline->guard)->watched = true;
-        } else if (is_left_out(w, h) != TRUTH_YES && scan_walk_spend(w, h->outline->count)) {
+            scan_macro(&w->macros, h->directive_list->guard)->watched = true;
+        } else if (is_left_out(w, h) != TRUTH_YES && scan_walk_spend(w, h->directive_list->count)) {
             blur_file(w, h);
             VEC_EACH (included, h->includes) {
                 if (scan_set_add(&w->arena, &w->blurred, *included))
@@ -130,7 +130,7 @@ static void include_header(walk *w, header *h, str name, uint32_t line, truth re
         scan_set_merge(&w->arena, &w->passed, quiet->members);
         return;
     }
-    if (!h->outline) {
+    if (!h->directive_list) {
         if (reached == TRUTH_YES) {
             w->failure = h->problem;
             w->failure_code = h->problem_code;
@@ -187,7 +187,7 @@ static header *include(walk *w, const header *from, header_query q, uint32_t lin
 
 void scan_walk_include(walk *w, const directive *d, truth reached)
 {
-    str text = scan_directive_text(w->frame->file->outline, d);
+    str text = scan_directive_text(w->frame->file->directive_list, d);
     header_query q = {.next = d->kind == DIRECTIVE_INCLUDE_NEXT};
     pp_tokens tokens;
     if (!scan_token_take_header(&text, &q.name, &q.angled) &&

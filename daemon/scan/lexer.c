@@ -1,6 +1,6 @@
-/* Makes a file's outline. The lexer does not walk tokens or lines. It jumps from one possible
- * comment, literal, directive or keyword to the next, and looks back from there to learn whether
- * it stands first on its line. */
+/* Makes a file's directive list. The lexer does not walk tokens or lines. It jumps from one
+ * possible comment, literal, directive or keyword to the next, and looks back from there to learn
+ * whether it stands first on its line. */
 #include "daemon/scan/draft.h"
 #include "daemon/scan/scope.h"
 #include "daemon/scan/skip.h"
@@ -442,7 +442,7 @@ static const char *read_literal(lexer *x, const char *p)
     return x->floor = p + literal.len;
 }
 
-outline *scan_outline_new(str bytes, bool preprocessed)
+directive_list *scan_directives_new(str bytes, bool preprocessed)
 {
     lexer x = {.preprocessed = preprocessed};
     x.draft.source = scan_text_of(&x.draft.arena, bytes);

@@ -61,7 +61,7 @@ static void note_found(recorder *r, str path)
         return;
     strs_push(r->a, &r->out.also_read, path);
     if (map_add(&r->aliases, clean))
-        VEC_PUSH(r->a, &r->files, (read_file){path, file->outline, content});
+        VEC_PUSH(r->a, &r->files, (read_file){path, file->directive_list, content});
 }
 
 /* Looks for `name` in one folder. */
@@ -111,7 +111,7 @@ static void search(recorder *r, str includer, header_query q)
 
 static void search_includes(recorder *r, const read_file *file)
 {
-    const outline *o = file->outline;
+    const directive_list *o = file->directive_list;
     bool computes = false;
     for (const directive *d = o->directives; d < o->directives + o->count; d++) {
         if (!scan_directive_includes(d))
@@ -195,10 +195,10 @@ static void search_probes(recorder *r)
 static void add_file(recorder *r, read_file file)
 {
     VEC_PUSH(r->a, &r->files, file);
-    r->out.uses_time |= file.outline->uses_time;
-    if (file.outline->hidden_read && !r->out.unknown.len)
+    r->out.uses_time |= file.directive_list->uses_time;
+    if (file.directive_list->hidden_read && !r->out.unknown.len)
         r->out.unknown = str_format(r->a, "%.*s uses %s, which reads files that are not listed",
-                                    SA(file.path), file.outline->hidden_read);
+                                    SA(file.path), file.directive_list->hidden_read);
 }
 
 static void load_file(recorder *r, str path)
@@ -207,8 +207,8 @@ static void load_file(recorder *r, str path)
     error err = {.arena = r->a};
     str full = absolute(r, path);
     file->path = path;
-    file->outline = scanner_outline(r->context->scanner, full, &file->content, &err);
-    if (!file->outline) {
+    file->directive_list = scanner_directives(r->context->scanner, full, &file->content, &err);
+    if (!file->directive_list) {
         r->out.unknown = err.message.len ? err.message : S("a file cannot be read");
         return;
     }
@@ -236,8 +236,8 @@ void scan_find_lookups(scan_context *c, arena *a, str source, strs read, scan_lo
     VEC_EACH (path, read)
         load_file(&r, *path);
     size_t file_count = r.files.len;
-    add_file(&r, (read_file){.path = S("<command line>"), .outline = c->options});
-    add_file(&r, (read_file){.path = S("<built-in>"), .outline = c->predefined});
+    add_file(&r, (read_file){.path = S("<command line>"), .directive_list = c->options});
+    add_file(&r, (read_file){.path = S("<built-in>"), .directive_list = c->predefined});
 
     VEC_EACH (name, c->config->forced_includes)
         search(&r, S(""), (header_query){.name = *name});

@@ -122,7 +122,7 @@ static bool is_surely_defined(const macro *m)
     return (m->untracked ? m->ever : m->value).defined == TRUTH_YES;
 }
 
-void scan_macros_follow(macro_table *t, const outline *o, const directive *d, truth reached)
+void scan_macros_follow(macro_table *t, const directive_list *o, const directive *d, truth reached)
 {
     if (!scan_directive_changes_macro(d))
         return;

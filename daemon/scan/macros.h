@@ -3,7 +3,7 @@
 #define DAEMON_SCAN_MACROS_H
 
 #include "base/map.h"
-#include "daemon/scan/outline.h"
+#include "daemon/scan/directives.h"
 
 /* In this order, `and` is the least of two and `or` the greatest. */
 typedef enum truth { TRUTH_NO, TRUTH_MAYBE, TRUTH_YES } truth;
@@ -62,6 +62,6 @@ macro *scan_macro(macro_table *t, str name);
 macro_value scan_macro_value(const macro_table *t, str name);
 /* Follows a directive that changes a macro, and that is reached for certain or maybe. Other kinds
  * of directive are ignored. */
-void scan_macros_follow(macro_table *t, const outline *o, const directive *d, truth reached);
+void scan_macros_follow(macro_table *t, const directive_list *o, const directive *d, truth reached);
 
 #endif

@@ -5,12 +5,12 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-/* An outline outlives this many trims after its last use. */
+/* A directive list outlives this many trims after its last use. */
 enum { IDLE_TRIMS = 4 };
 
 typedef struct remembered {
     digest content;
-    outline *outline;
+    directive_list *directive_list;
     unsigned idle;
 } remembered;
 
@@ -31,7 +31,7 @@ scanner *scanner_new(scan_files files)
 
 static void forget(remembered *r)
 {
-    free(r->outline);
+    free(r->directive_list);
     free(r);
 }
 
@@ -88,14 +88,14 @@ bool scanner_read(scanner *s, arena *a, str path, str *bytes, digest *content, e
                              SA(path), encoding);
 }
 
-/* The content's outline. If there is none yet, `fresh` becomes it, unless that is NULL. */
-static const outline *recall(scanner *s, digest content, outline *fresh)
+/* The content's directive list. If there is none yet, `fresh` becomes it, unless that is NULL. */
+static const directive_list *recall(scanner *s, digest content, directive_list *fresh)
 {
     pthread_mutex_lock(&s->lock);
     remembered *r = map_get(&s->by_content, digest_str(&content));
     if (!r && fresh) {
         r = mem_alloc(sizeof *r);
-        *r = (remembered){.content = content, .outline = fresh};
+        *r = (remembered){.content = content, .directive_list = fresh};
         map_put(&s->by_content, digest_str(&r->content), r);
     } else {
         free(fresh);
@@ -104,49 +104,50 @@ static const outline *recall(scanner *s, digest content, outline *fresh)
         r->idle = 0;
     s->used = true;
     pthread_mutex_unlock(&s->lock);
-    return r ? r->outline : NULL;
+    return r ? r->directive_list : NULL;
 }
 
-const outline *scanner_outline_of(scanner *s, str bytes, digest content)
+const directive_list *scanner_directives_of(scanner *s, str bytes, digest content)
 {
-    const outline *o = recall(s, content, NULL);
-    return o ? o : recall(s, content, scan_outline_new(bytes, false));
+    const directive_list *o = recall(s, content, NULL);
+    return o ? o : recall(s, content, scan_directives_new(bytes, false));
 }
 
-static const outline *read_outline(scanner *s, str path, digest *content, error *err)
+static const directive_list *read_directives(scanner *s, str path, digest *content, error *err)
 {
     arena scratch = {0};
     str bytes;
-    const outline *o = scanner_read(s, &scratch, path, &bytes, content, err)
-                           ? scanner_outline_of(s, bytes, *content)
-                           : NULL;
+    const directive_list *o = scanner_read(s, &scratch, path, &bytes, content, err)
+                                  ? scanner_directives_of(s, bytes, *content)
+                                  : NULL;
     arena_free(&scratch);
     return o;
 }
 
-static const outline *unpack(scanner *s, str path, digest content)
+static const directive_list *unpack(scanner *s, str path, digest content)
 {
     if (!s->files.packed)
         return NULL;
     arena scratch = {0};
-    outline *o = scan_outline_unpack(s->files.packed(s->files.context, &scratch, path, content));
+    directive_list *o =
+        scan_directives_unpack(s->files.packed(s->files.context, &scratch, path, content));
     arena_free(&scratch);
     return recall(s, content, o);
 }
 
-const outline *scanner_outline(scanner *s, str path, digest *content, error *err)
+const directive_list *scanner_directives(scanner *s, str path, digest *content, error *err)
 {
     bool known = s->files.identify(s->files.context, path, content);
-    const outline *o = known ? recall(s, *content, NULL) : NULL;
+    const directive_list *o = known ? recall(s, *content, NULL) : NULL;
     if (known && !o)
         o = unpack(s, path, *content);
-    return o ? o : read_outline(s, path, content, err);
+    return o ? o : read_directives(s, path, content, err);
 }
 
 bool scanner_identify(scanner *s, str path, digest *content)
 {
     return s->files.identify(s->files.context, path, content) ||
-           read_outline(s, path, content, NULL);
+           read_directives(s, path, content, NULL);
 }
 
 str scanner_pack(scanner *s, arena *a, digest content)
@@ -154,5 +155,5 @@ str scanner_pack(scanner *s, arena *a, digest content)
     pthread_mutex_lock(&s->lock);
     const remembered *r = map_get(&s->by_content, digest_str(&content));
     pthread_mutex_unlock(&s->lock);
-    return r ? scan_outline_pack(a, r->outline) : S("");
+    return r ? scan_directives_pack(a, r->directive_list) : S("");
 }

@@ -61,7 +61,7 @@ static void read_marker(reader *r, const directive *d, str text)
         r->depth--;
 }
 
-static const directive *directive_at_line(const outline *o, uint32_t line)
+static const directive *directive_at_line(const directive_list *o, uint32_t line)
 {
     uint32_t low = 0;
     for (uint32_t high = o->count; low < high;) {
@@ -81,7 +81,7 @@ static void name_as_written(reader *r, unit_import *import)
     arena *a = &r->scratch;
     str spelling = import->file.len ? import->file : r->source;
     header from = {.path = path_join(a, c->config->cwd, spelling), .dir = SCAN_OFF_PATH};
-    const outline *o = scanner_outline(c->scanner, from.path, &from.content, NULL);
+    const directive_list *o = scanner_directives(c->scanner, from.path, &from.content, NULL);
     const directive *d = o ? directive_at_line(o, import->line) : NULL;
     str text = d ? scan_directive_text(o, d) : S("");
     header_query q = {0};
@@ -143,7 +143,7 @@ void scan_preprocessed(scan_context *c, arena *a, str source, str text, unit *u)
 {
     *u = (unit){0};
     reader r = {.context = c, .a = a, .source = source, .unit = u};
-    outline *o = scan_outline_new(str_head(text, UINT32_MAX), true);
+    directive_list *o = scan_directives_new(str_head(text, UINT32_MAX), true);
     for (const directive *d = o->directives; d < o->directives + o->count; d++) {
         str rest = scan_directive_text(o, d);
         if (d->kind == DIRECTIVE_MARKER)

@@ -48,8 +48,8 @@ static strs definitions_of(finder *f, str name)
     strs bodies = {0};
     uint32_t hash = scan_macro_hash(name, true);
     VEC_EACH (file, f->files) {
-        const outline *o = file->outline;
-        for (uint32_t i = scan_outline_changes(o, hash) ? 0 : o->count; i < o->count; i++) {
+        const directive_list *o = file->directive_list;
+        for (uint32_t i = scan_directives_changes(o, hash) ? 0 : o->count; i < o->count; i++) {
             str body;
             if (o->directives[i].kind == DIRECTIVE_DEFINE &&
                 str_eq(scan_directive_name(o, &o->directives[i], &body), name))
@@ -125,7 +125,7 @@ static bool follow_macro(finder *f, str name, bool next, bool may_be_module)
 
 static void find_imports(finder *f, const read_file *file)
 {
-    const outline *o = file->outline;
+    const directive_list *o = file->directive_list;
     for (const directive *d = o->directives; d < o->directives + o->count; d++) {
         if (d->kind != DIRECTIVE_IMPORT)
             continue;
@@ -181,9 +181,9 @@ static bool follow_operand(finder *f, const mention *m, prober p, str rest)
 
 static void find_mentions(finder *f, mention m, prober p)
 {
-    str rest = scan_directive_text(m.file->outline, m.directive);
+    str rest = scan_directive_text(m.file->directive_list, m.directive);
     if (m.directive->kind == DIRECTIVE_DEFINE) {
-        m.macro = scan_directive_name(m.file->outline, m.directive, &rest);
+        m.macro = scan_directive_name(m.file->directive_list, m.directive, &rest);
         if (!scan_definition_parse(f->a, rest, &m.definition))
             m.definition.replacement = rest;
         rest = m.definition.replacement;
@@ -208,7 +208,7 @@ static void find_mentions(finder *f, mention m, prober p)
 
 static void find_uses(finder *f, const read_file *file, prober p)
 {
-    const outline *o = file->outline;
+    const directive_list *o = file->directive_list;
     bool built_in = str_starts(p.name, S("__has_include"));
     if (built_in ? !o->probes : !str_has(o->text, p.name))
         return;
@@ -225,7 +225,7 @@ str scan_find_probes(arena *a, read_files files, header_probes *probes)
     finder f = {
         .a = a, .files = files, .probes = probes, .followed.arena = a, .definitions.arena = a};
     VEC_EACH (file, files) {
-        if (file->outline->has_modules)
+        if (file->directive_list->has_modules)
             find_imports(&f, file);
     }
     VEC_PUSH(a, &f.probers, (prober){.name = S("__has_include")});

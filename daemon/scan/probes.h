@@ -8,7 +8,7 @@
 /* A file that a compile read, or the macros of its command line. */
 typedef struct read_file {
     str path; /* as the compiler spells it */
-    const outline *outline;
+    const directive_list *directive_list;
     digest content;
 } read_file;
 typedef VEC(read_file) read_files;

@@ -1,4 +1,4 @@
-/* Reads a source's tokens beside its outline, on which a walk has noted what is reached. */
+/* Reads a source's tokens beside its directive list, on which a walk has noted what is reached. */
 #include "daemon/scan/rules.h"
 
 #include "base/path.h"
@@ -9,11 +9,11 @@ typedef struct reader {
     scope_reader scopes;
     scan_text text;
     str rest;
-    const outline *outline;
+    const directive_list *directive_list;
     uint32_t next; /* the first directive not yet passed */
 } reader;
 
-static bool is_shape_known(const walk *w, const outline *o)
+static bool is_shape_known(const walk *w, const directive_list *o)
 {
     for (uint32_t i = 0; i < o->count; i++) {
         const directive *d = &o->directives[i];
@@ -31,11 +31,11 @@ static bool comes_before(scan_position x, scan_position y)
     return x.line < y.line || (x.line == y.line && x.column < y.column);
 }
 
-/* The directive that starts at this token, if the outline has one. */
+/* The directive that starts at this token, if the directive list has one. */
 static const directive *directive_at(reader *r, pp_token t)
 {
     scan_position at = scan_text_locate(&r->text, t.text.ptr);
-    const outline *o = r->outline;
+    const directive_list *o = r->directive_list;
     while (r->next < o->count && comes_before(o->directives[r->next].at, at))
         r->next++;
     bool here = r->next < o->count && !comes_before(at, o->directives[r->next].at);
@@ -86,7 +86,7 @@ static void read_module_directive(reader *r, const directive *d, pp_token first)
     const walk_note *note = &r->checker.walk.notes[r->next];
     if (!note->settled)
         return;
-    scan_check_directive(&r->checker, r->outline, d, note->parsed);
+    scan_check_directive(&r->checker, r->directive_list, d, note->parsed);
     if (d->kind == DIRECTIVE_IMPORT)
         scan_scopes_import(&r->scopes, d->at, note->parsed.name);
 }
@@ -125,7 +125,7 @@ static void read_tokens(reader *r)
 static void check(reader *r, str bytes, findings *found)
 {
     checker *k = &r->checker;
-    k->shape_known = is_shape_known(&k->walk, r->outline);
+    k->shape_known = is_shape_known(&k->walk, r->directive_list);
     r->text = scan_text_of(&k->walk.arena, bytes);
     r->rest = r->text.chars;
     r->scopes = scan_scopes_start(k, &r->text);
@@ -153,11 +153,11 @@ bool scan_check_rules(scan_context *c, arena *a, str source, rules_subject subje
                                 .source = str_copy(a, source),
                                 .subject = subject,
                                 .reached = TRUTH_YES},
-                    .outline = scanner_outline_of(c->scanner, bytes, content)};
+                    .directive_list = scanner_directives_of(c->scanner, bytes, content)};
         walk *w = &r.checker.walk;
-        scan_walk(w, c, source, r.outline, true);
+        scan_walk(w, c, source, r.directive_list, true);
         ok = !w->failure.len || fail(err, "%.*s", SA(w->failure));
-        if (ok && !c->is_c && !r.outline->unbalanced)
+        if (ok && !c->is_c && !r.directive_list->unbalanced)
             check(&r, bytes, found);
         scan_walk_free(w);
     }

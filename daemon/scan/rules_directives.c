@@ -102,7 +102,7 @@ static void check_declaration(checker *k, scan_position at, str name)
     k->part_code = nowhere;
 }
 
-static void check_module(checker *k, const outline *o, const directive *d, str name)
+static void check_module(checker *k, const directive_list *o, const directive *d, str name)
 {
     bool is_private = str_is(name, ":private");
     bool is_named = name.len && name.ptr[0] != ':';
@@ -168,7 +168,8 @@ static void check_import(checker *k, const directive *d, module_name parsed)
         check_import_place(k, d->at, parsed.name, named);
 }
 
-void scan_check_directive(checker *k, const outline *o, const directive *d, module_name parsed)
+void scan_check_directive(checker *k, const directive_list *o, const directive *d,
+                          module_name parsed)
 {
     if (d->kind == DIRECTIVE_IMPORT)
         check_import(k, d, parsed);

@@ -38,8 +38,8 @@ bool scan_unit(scan_context *c, arena *a, str source, scan_result *result, error
 {
     *result = (scan_result){0};
     digest content;
-    const outline *o =
-        scanner_outline(c->scanner, path_join(a, c->config->cwd, source), &content, err);
+    const directive_list *o =
+        scanner_directives(c->scanner, path_join(a, c->config->cwd, source), &content, err);
     if (!o)
         return false;
     walk w;
@@ -57,8 +57,8 @@ strs scan_headers(scan_context *c, arena *a, str source)
 {
     strs paths = {0};
     digest content;
-    const outline *o =
-        scanner_outline(c->scanner, path_join(a, c->config->cwd, source), &content, NULL);
+    const directive_list *o =
+        scanner_directives(c->scanner, path_join(a, c->config->cwd, source), &content, NULL);
     if (!o)
         return paths;
     walk w;
@@ -91,7 +91,7 @@ strs scan_provided_names(scanner *s, arena *a, str path)
 {
     strs names = {0};
     digest content;
-    const outline *o = scanner_outline(s, path, &content, NULL);
+    const directive_list *o = scanner_directives(s, path, &content, NULL);
     if (!o || !o->has_modules)
         return names;
     arena scratch = {0};

@@ -64,7 +64,7 @@ static bool has_macro(const walk *w, pp_tokens tokens)
  * tokens are taken as they stand. */
 static bool parse_operand(walk *w, const directive *d, module_name *parsed, bool *known)
 {
-    str text = scan_directive_text(w->frame->file->outline, d);
+    str text = scan_directive_text(w->frame->file->directive_list, d);
     bool is_import = d->kind == DIRECTIVE_IMPORT;
     bool angled;
     *known = true;
@@ -122,7 +122,8 @@ static void follow_module_directive(walk *w, const directive *d, truth reached)
         scan_walk_doubt(w, d->at.line, "a module directive has an unusual form");
     if (w->notes && !w->frame->includer && valid && known && reached == TRUTH_YES &&
         !redefines_keyword(w, d))
-        w->notes[d - w->frame->file->outline->directives] = (walk_note){reached, true, parsed};
+        w->notes[d - w->frame->file->directive_list->directives] =
+            (walk_note){reached, true, parsed};
     if (d->kind == DIRECTIVE_IMPORT) {
         if (valid && known)
             follow_import(w, d, parsed, reached);
@@ -141,7 +142,7 @@ static void follow(walk *w, const directive *d, truth reached)
     if (scan_directive_includes(d)) {
         scan_walk_include(w, d, reached);
     } else if (scan_directive_changes_macro(d)) {
-        const outline *o = w->frame->file->outline;
+        const directive_list *o = w->frame->file->directive_list;
         scan_macros_follow(&w->macros, o, d, reached);
         w->changed_standard |= str_starts(scan_directive_text(o, d), S("__cplusplus"));
     } else if (d->kind == DIRECTIVE_ONCE) {
@@ -165,7 +166,7 @@ static truth condition(walk *w, const directive *d)
     bool wary = w->notes && !w->frame->includer;
     bool blind = w->macros.blind;
     w->macros.blind |= wary && w->lost;
-    truth holds = scan_condition(&w->expander, w->frame->file->outline, d);
+    truth holds = scan_condition(&w->expander, w->frame->file->directive_list, d);
     w->macros.blind = blind;
     w->unsure |= wary && holds == TRUTH_MAYBE && !w->lost;
     return holds;
@@ -196,7 +197,7 @@ void scan_walk_file(walk *w, const header *file, str spelling, truth reached)
     const walk_frame *includer = w->frame;
     walk_frame frame = {file, spelling, includer, includer ? includer->depth + 1 : 0};
     w->frame = &frame;
-    const outline *o = file->outline;
+    const directive_list *o = file->directive_list;
     if (o->unbalanced)
         scan_walk_doubt(w, o->unbalanced, "a conditional lacks its partner");
     conditionals open = {0};
@@ -218,7 +219,7 @@ void scan_walk_file(walk *w, const header *file, str spelling, truth reached)
     w->frame = includer;
 }
 
-static void walk_once(walk *w, str source, const outline *o, bool wary)
+static void walk_once(walk *w, str source, const directive_list *o, bool wary)
 {
     scan_context *c = w->context;
     w->once.arena = w->reported.arena = &w->arena;
@@ -234,22 +235,23 @@ static void walk_once(walk *w, str source, const outline *o, bool wary)
                                   .context = w,
                                   .elifdef_unsure = c->elifdef_unsure};
     w->notes = wary ? NEW_ARRAY(&w->arena, walk_note, o->count + 1) : NULL;
-    header file = {
-        .path = path_join(&w->arena, c->config->cwd, source), .dir = SCAN_OFF_PATH, .outline = o};
+    header file = {.path = path_join(&w->arena, c->config->cwd, source),
+                   .dir = SCAN_OFF_PATH,
+                   .directive_list = o};
     if (c->options->has_modules && !c->is_c)
         w->result.doubt = S("a macro on the command line may hold an import");
     scan_walk_forced_includes(w);
     scan_walk_file(w, &file, source, TRUTH_YES);
 }
 
-static void walk_again(walk *w, walk_reach reach, str source, const outline *o, bool wary)
+static void walk_again(walk *w, walk_reach reach, str source, const directive_list *o, bool wary)
 {
     scan_walk_free(w);
     *w = (walk){.context = w->context, .reach = reach};
     walk_once(w, source, o, wary);
 }
 
-void scan_walk(walk *w, scan_context *c, str source, const outline *o, bool wary)
+void scan_walk(walk *w, scan_context *c, str source, const directive_list *o, bool wary)
 {
     *w = (walk){.context = c, .reach = ENTER_NONE};
     walk_once(w, source, o, wary);

@@ -53,7 +53,7 @@ typedef struct walk {
 /* Walks the source, entering no more headers than its module directives need. A `wary` walk tries
  * to settle all of the source's conditions, and lets a missing header define anything in them.
  * `w` must not move until it is freed. */
-void scan_walk(walk *w, scan_context *c, str source, const outline *o, bool wary);
+void scan_walk(walk *w, scan_context *c, str source, const directive_list *o, bool wary);
 void scan_walk_free(walk *w);
 
 /* For the walk's own files. */

@@ -26,7 +26,7 @@ CREATE TABLE file (
     digest BLOB NOT NULL,
     seal BLOB NOT NULL, -- of the file's stamp, `digest` and `time`
     time INTEGER NOT NULL, -- when the row was last found true, to within a day
-    outline_seal BLOB NOT NULL, -- of `digest`, `outline`, and the program that made it
-    outline BLOB NOT NULL -- the file's directives; empty if it was never scanned
+    directives_seal BLOB NOT NULL, -- of `digest`, `directive_list`, and the program that made it
+    directive_list BLOB NOT NULL -- the file's directives; empty if it was never scanned
 );
 CREATE INDEX file_by_time ON file (time);

@@ -193,7 +193,7 @@ test_damage_to_the_index_costs_only_a_reading() {
     imports a
     local damage
     for damage in "digest = (SELECT digest FROM file WHERE path LIKE '%/b.cppm')" \
-        "outline = substr(outline, 1, length(outline) - 1) || '2'" 'outline = 7' 'seal = 7' \
+        "directive_list = substr(directive_list, 1, length(directive_list) - 1) || '2'" 'directive_list = 7' 'seal = 7' \
         "time = 'never'"; do
         stop
         sqlite3 "$BMI_DIR/index.db" "UPDATE file SET $damage WHERE path LIKE '%/choice.h'"

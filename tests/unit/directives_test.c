@@ -1,11 +1,11 @@
-/* An outline that was packed is the outline of the text. */
+/* A directive list that was packed is the directive list of the text. */
 #include "tests/unit/check.h"
 
-#include "daemon/scan/outline.h"
+#include "daemon/scan/directives.h"
 
 #include <stdlib.h>
 
-static void assert_same(const outline *x, const outline *y)
+static void assert_same(const directive_list *x, const directive_list *y)
 {
     assert_true(str_eq(x->text, y->text) && str_eq(x->guard, y->guard));
     assert_true(str_eq(str_of(x->hidden_read), str_of(y->hidden_read)));
@@ -28,12 +28,12 @@ TEST(unpacking_gives_back_every_field)
         "#endif\n_Pragma(STRING(pop_macro(name)))\n",
     };
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
-        outline *made = scan_outline_new(str_of(texts[i]), false);
-        str packed = scan_outline_pack(a, made);
-        outline *unpacked = scan_outline_unpack(packed);
+        directive_list *made = scan_directives_new(str_of(texts[i]), false);
+        str packed = scan_directives_pack(a, made);
+        directive_list *unpacked = scan_directives_unpack(packed);
         assert_non_null(unpacked);
         assert_same(made, unpacked);
-        assert_null(scan_outline_unpack(str_head(packed, packed.len / 2)));
+        assert_null(scan_directives_unpack(str_head(packed, packed.len / 2)));
         free(made);
         free(unpacked);
     }

@@ -40,7 +40,7 @@ directive *scan_draft_add(scan_draft *d, directive_kind kind, const char *at, st
     return directive_at(d, index);
 }
 
-str scan_directive_name(const outline *o, const directive *d, str *rest)
+str scan_directive_name(const directive_list *o, const directive *d, str *rest)
 {
     str text = scan_directive_text(o, d);
     pp_token name = scan_token_next(&text);
@@ -50,7 +50,7 @@ str scan_directive_name(const outline *o, const directive *d, str *rest)
 }
 
 /* X, for `#ifndef X` and `#if !defined(X)`. */
-static str name_tested_undefined(const outline *o, const directive *d)
+static str name_tested_undefined(const directive_list *o, const directive *d)
 {
     if (d->kind == DIRECTIVE_IFNDEF)
         return scan_directive_name(o, d, NULL);
@@ -64,7 +64,7 @@ static str name_tested_undefined(const outline *o, const directive *d)
     return whole ? name : S("");
 }
 
-static str find_guard(const outline *o)
+static str find_guard(const directive_list *o)
 {
     const directive *first = o->directives;
     if (o->count < 3 || o->unbalanced || first->next != o->count - 1 ||
@@ -74,13 +74,13 @@ static str find_guard(const outline *o)
     return str_eq(name, scan_directive_name(o, first + 1, NULL)) ? name : S("");
 }
 
-bool scan_outline_changes(const outline *o, uint32_t hash)
+bool scan_directives_changes(const directive_list *o, uint32_t hash)
 {
     _Static_assert(sizeof(wchar_t) == sizeof hash, "wmemchr searches the hashes");
     return wmemchr((const wchar_t *)o->changed, (wchar_t)hash, o->changed_count);
 }
 
-static void take_stock(outline *o, uint32_t *changed)
+static void take_stock(directive_list *o, uint32_t *changed)
 {
     o->changed = changed;
     o->guard = find_guard(o);
@@ -95,7 +95,7 @@ static void take_stock(outline *o, uint32_t *changed)
     }
 }
 
-outline *scan_draft_finish(scan_draft *d)
+directive_list *scan_draft_finish(scan_draft *d)
 {
     uint32_t count = (uint32_t)(d->directives.len / sizeof(directive));
     VEC_EACH (open, d->branches) {
@@ -107,16 +107,16 @@ outline *scan_draft_finish(scan_draft *d)
     for (uint32_t i = 0; i < count; i++)
         changes += scan_directive_changes_macro(directive_at(d, i));
     size_t hidden = d->hidden_read ? strlen(d->hidden_read) + 1 : 0;
-    outline *o = mem_resize(NULL, sizeof(outline) + d->directives.len + changes * sizeof(uint32_t) +
-                                      d->text.len + hidden);
+    directive_list *o = mem_resize(NULL, sizeof(directive_list) + d->directives.len +
+                                             changes * sizeof(uint32_t) + d->text.len + hidden);
     uint32_t *changed = (uint32_t *)(o->directives + count);
     char *text = (char *)(changed + changes);
-    *o =
-        (outline){.text = {text, d->text.len},
-                  .hidden_read = hidden ? memcpy(text + d->text.len, d->hidden_read, hidden) : NULL,
-                  .unbalanced = d->unbalanced,
-                  .uses_time = d->uses_time,
-                  .count = count};
+    *o = (directive_list){.text = {text, d->text.len},
+                          .hidden_read =
+                              hidden ? memcpy(text + d->text.len, d->hidden_read, hidden) : NULL,
+                          .unbalanced = d->unbalanced,
+                          .uses_time = d->uses_time,
+                          .count = count};
     memcpy(o->directives, str_chars(buf_str(&d->directives)), d->directives.len);
     memcpy(text, str_chars(buf_str(&d->text)), d->text.len);
     take_stock(o, changed);
@@ -131,7 +131,7 @@ typedef struct packed_head {
     uint32_t count, text_len, unbalanced, uses_time;
 } packed_head;
 
-str scan_outline_pack(arena *a, const outline *o)
+str scan_directives_pack(arena *a, const directive_list *o)
 {
     packed_head head = {o->count, (uint32_t)o->text.len, o->unbalanced, o->uses_time};
     buf packed = {0};
@@ -142,7 +142,7 @@ str scan_outline_pack(arena *a, const outline *o)
     return buf_finish(&packed, a);
 }
 
-outline *scan_outline_unpack(str packed)
+directive_list *scan_directives_unpack(str packed)
 {
     packed_head head;
     if (packed.len < sizeof head)

@@ -1,6 +1,6 @@
 /* A file reduced to its directives. It depends on the file's bytes alone. */
-#ifndef DAEMON_SCAN_OUTLINE_H
-#define DAEMON_SCAN_OUTLINE_H
+#ifndef DAEMON_SCAN_DIRECTIVES_H
+#define DAEMON_SCAN_DIRECTIVES_H
 
 #include "daemon/scan/text.h"
 
@@ -40,7 +40,7 @@ typedef struct directive {
     uint32_t next;       /* in a conditional, the index of its next #elif, #else or #endif */
 } directive;
 
-typedef struct outline {
+typedef struct directive_list {
     str text;                /* of all the directives */
     str guard;               /* the macro that, once defined, turns all the directives off */
     const char *hidden_read; /* a construct that reads files unknown to a depfile, or NULL */
@@ -54,17 +54,17 @@ typedef struct outline {
     uint32_t changed_count;
     uint32_t count;
     directive directives[];
-} outline;
+} directive_list;
 
 /* For free(). `bytes` must be shorter than 4 GB. In `preprocessed` text, whatever Clang takes for
  * a module declaration or an import counts as one. */
-outline *scan_outline_new(str bytes, bool preprocessed);
-/* An outline as bytes, which depend on this program's layout of it. */
-str scan_outline_pack(arena *a, const outline *o);
+directive_list *scan_directives_new(str bytes, bool preprocessed);
+/* A directive list as bytes, which depend on this program's layout of it. */
+str scan_directives_pack(arena *a, const directive_list *o);
 /* For free(). NULL unless the sizes add up; all else is taken on trust. */
-outline *scan_outline_unpack(str packed);
+directive_list *scan_directives_unpack(str packed);
 
-static inline str scan_directive_text(const outline *o, const directive *d)
+static inline str scan_directive_text(const directive_list *o, const directive *d)
 {
     return (str){o->text.ptr + d->start, d->len};
 }
@@ -87,8 +87,8 @@ static inline uint32_t scan_macro_hash(str name, bool defines)
 }
 
 /* Whether any directive changes a macro with this hash. */
-bool scan_outline_changes(const outline *o, uint32_t hash);
+bool scan_directives_changes(const directive_list *o, uint32_t hash);
 /* The name that the text starts with. `rest`, if given, gets what follows it. */
-str scan_directive_name(const outline *o, const directive *d, str *rest);
+str scan_directive_name(const directive_list *o, const directive *d, str *rest);
 
 #endif
