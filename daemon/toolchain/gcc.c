@@ -25,7 +25,8 @@ static const char *language_options(const invocation *run)
 static void add_mapper(arena *a, const invocation *run, job *j)
 {
     strs_push(a, &j->args, S("-fmodules-ts"));
-    if (run->preprocess)
+    /* GCC 16 crashes over a header unit's rules if its search path has a ".." in it. */
+    if (run->preprocess || language_is_header_unit(run->command->language))
         strs_push(a, &j->args, S("-Mno-modules"));
     strs_push(a, &j->args, str_format(a, "-fmodule-mapper=<>%d", JOB_MAPPER_FD));
     j->mapper = true;

@@ -12,9 +12,9 @@ export inline int converted() { return take(7); }
 export int second(int value)
 {
     // A comment to move things by.
-    return value + __COUNTER__;
+    return value + 2;
 }
-export inline constexpr int id = __COUNTER__;
+export inline constexpr int id = 1;
 export inline constexpr int declared_at = __LINE__;
 export inline int stamped() { return Stamp{}.line; }
 export template <class T> int late(T value) { return value + line_of(); }
