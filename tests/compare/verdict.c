@@ -33,17 +33,17 @@ typedef struct form {
 } form;
 
 #define MAPPED "-fmodules-ts -fmodule-mapper=modules.map"
-#define NAMED "-fmodule-file=a=out/a.bmi -fmodule-file=b=b.bmi"
+#define NAMED "-fmodule-file=a=out/a.pcm -fmodule-file=b=b.bmi"
 static const form forms[2][FORM_COUNT] = {
     {{MAPPED, NULL, "-MD -MP -o out/a.o", "out/a.bmi", ""},
      {"-fmodules-ts", NULL, "-MMD -Mno-modules", "gcm.cache/a.gcm", ""},
      {MAPPED, "", "-DIMPORTS -MMD -MT 'x y' -MF out/d -o out/a.o", "out/a.bmi", ""}},
-    {{"", NULL, "-MD -MP -fmodule-output=out/a.bmi -o out/a.o", "out/a.bmi", NAMED},
+    {{"", NULL, "-MD -MP -fmodule-output=out/a.pcm -o out/a.o", "out/a.pcm", NAMED},
      {"", NULL, "-MMD", "a.pcm", "-fmodule-file=a=a.pcm"},
      {"", "-fmodule-output=b.bmi",
-      "-DIMPORTS -MMD -MT 'x y' -MF out/d -fmodule-file=b=b.bmi -fmodule-output=out/a.bmi -o "
+      "-DIMPORTS -MMD -MT 'x y' -MF out/d -fmodule-file=b=b.bmi -fmodule-output=out/a.pcm -o "
       "out/a.o",
-      "out/a.bmi", NAMED}},
+      "out/a.pcm", NAMED}},
 };
 
 typedef struct comparison {

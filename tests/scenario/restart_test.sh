@@ -42,9 +42,11 @@ restarted() {
     rm "$SCRATCH/daemon"
 }
 
-# opened [NAME...]: that daemon opened just these sources and headers, the system's included.
+# opened [NAME...]: that daemon opened just these sources and headers, the system's included. Each
+# daemon probes a compiler that has a specs file anew, and a probe reads stdc-predef.h.
 opened() {
-    same "$(sed -nE 's,.*/([^/"]+\.(h|c|cpp|cppm))".*,\1,p' "$SCRATCH/opened" | sort -u | xargs)" "$*"
+    same "$(sed -nE 's,.*/([^/"]+\.(h|c|cpp|cppm))".*,\1,p' "$SCRATCH/opened" |
+        grep -vx stdc-predef.h | sort -u | xargs)" "$*"
 }
 
 imports() {
