@@ -72,7 +72,7 @@ test_a_crash_on_a_bad_page_costs_one_restart() {
     fill_store
     # The compiler cuts the file after the request has checked it, so the next read faults.
     write "$SCRATCH/cutter/g++" '#!/bin/sh' \
-        "case \"\$*\" in *' -c '*) ! mkdir '$SCRATCH/cut' 2>/dev/null || {" \
+        "case \"\$*\" in *' -c '*.cpp*) ! mkdir '$SCRATCH/cut' 2>/dev/null || {" \
         "    bmi cache stats >/dev/null && truncate -s 8192 '$DATA'; } ;; esac" \
         "exec '$CXX' \"\$@\""
     chmod +x "$SCRATCH/cutter/g++"
@@ -169,7 +169,7 @@ test_a_cache_smaller_than_one_bmi_still_builds() {
 test_clearing_the_cache_in_mid_build_leaves_what_compiles_read() {
     write_project
     write "$SCRATCH/clearer/g++" '#!/bin/sh' \
-        "case \"\$*\" in *' -c '*) bmi cache clear >/dev/null || exit ;; esac" "exec g++ \"\$@\""
+        "case \"\$*\" in *' -c '*.cpp*) bmi cache clear >/dev/null || exit ;; esac" "exec g++ \"\$@\""
     chmod +x "$SCRATCH/clearer/g++"
     CXX=$SCRATCH/clearer/g++ rebuilds 42
     run bmi cache verify
