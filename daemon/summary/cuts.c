@@ -24,6 +24,7 @@ typedef struct chooser {
     str bytes; /* of the source */
     VEC(source_token) source;
     incomplete *incomplete; /* by word */
+    bool *is_global;        /* by word: it names something of the global module */
     cuts cuts;
 } chooser;
 
@@ -202,10 +203,18 @@ static void cut_function(chooser *s, const item *function)
         add_cut(s, function->body, function->end, semicolon);
 }
 
+/* GCC takes a C function such as `abs` for its built-in one, unless it sees a definition. */
+static bool may_be_built_in(const chooser *s, const item *function)
+{
+    return !function->owner && !function->is_qualified && s->is_global[function->name];
+}
+
 static void add_cuts(chooser *s)
 {
     s->incomplete = NEW_ARRAY(s->arena, incomplete, s->t->words.len);
+    s->is_global = NEW_ARRAY(s->arena, bool, s->t->words.len);
     ITEM_EACH (it, &s->o) {
+        s->is_global[it->name] |= it->is_global && !it->owner && !it->scope->is_library;
         incomplete *range = &s->incomplete[it->name];
         if (it->kind == KIND_CLASS && it->name && it->body)
             range->to = it->begin;
@@ -213,7 +222,8 @@ static void add_cuts(chooser *s)
             range->from = it->begin;
     }
     ITEM_EACH (it, &s->o) {
-        if (it->is_dropped && !body_shows(s->t, it) && !meets_incomplete_class(s, it))
+        if (it->is_dropped && !body_shows(s->t, it) && !meets_incomplete_class(s, it) &&
+            !may_be_built_in(s, it))
             cut_function(s, it);
     }
 }

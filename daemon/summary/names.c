@@ -18,11 +18,24 @@ static void put_keys(buf *out, key_vec keys)
         varint_put(out, keys.at[i] - (i ? keys.at[i - 1] : 0));
 }
 
+/* Notes the module, if the `module` at `i` starts a primary interface unit. */
+static void add_primary(arena *a, const tokens *t, uint32_t i, key_vec *keys)
+{
+    buf name = {0};
+    for (i++; is_name_at(t, i) || word_at(t, i) == W_DOT; i++)
+        buf_add(&name, text_at(t, i));
+    if (word_at(t, i) != W_COLON)
+        VEC_PUSH(a, keys, primary_key(buf_str(&name)));
+    buf_free(&name);
+}
+
 static key_vec find_mentions(arena *a, const tokens *t)
 {
     key_vec keys = {0};
     bool *is_met = NEW_ARRAY(a, bool, t->words.len * 2);
     for (uint32_t i = TOKEN_MARGIN; i < t->end; i++) {
+        if (word_at(t, i) == W_MODULE && word_at(t, i - 1) == W_EXPORT)
+            add_primary(a, t, i, &keys);
         if (!is_name_at(t, i))
             continue;
         uint32_t narrow = is_member_name(t, i) ? KEY_NARROW : 0;
@@ -77,6 +90,19 @@ static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec
     }
 }
 
+/* What Clang emits for an explicit instantiation depends on whether an import has made the same
+ * one implicitly. */
+static void add_instantiated(arena *a, const tokens *t, uint32_t keyword, key_vec *keys)
+{
+    uint32_t before = word_at(t, keyword - 1);
+    if (before == W_DOT || before == W_ARROW || before == W_SCOPE || before == W_EXTERN)
+        return;
+    uint32_t key = ANY_TEMPLATE;
+    if (spells_its_template(t, keyword + 1))
+        key = t->words.at[word_at(t, read_name(t, skip_attributes(t, keyword + 2)).last)].hash;
+    VEC_PUSH(a, keys, key);
+}
+
 void reach_names(buf *out, str text)
 {
     arena scratch = {0};
@@ -84,8 +110,11 @@ void reach_names(buf *out, str text)
     tokens t = tokens_read(&scratch, is_too_long ? S("") : text, S(""));
     key_vec specialized = {0};
     for (uint32_t i = TOKEN_MARGIN; i < t.end && t.is_balanced; i++) {
-        if (word_at(&t, i) == W_TEMPLATE && word_at(&t, i + 1) == W_LESS &&
-            !t.inclusions.at[t.at[i].inclusion].is_system)
+        if (word_at(&t, i) != W_TEMPLATE)
+            continue;
+        if (word_at(&t, i + 1) != W_LESS)
+            add_instantiated(&scratch, &t, i, &specialized);
+        else if (!t.inclusions.at[t.at[i].inclusion].is_system)
             add_specialized(&scratch, &t, i, &specialized);
     }
     varint_put(out, REACH_VERSION);

@@ -28,6 +28,7 @@ typedef struct node {
 typedef struct bucket {
     uint32_t name; /* with the low bit set; 0 in a free slot */
     uint32_t first_link;
+    uint32_t partition; /* the last of the unit's own that declares it, plus one; or 0 */
     bool is_narrowly_used, is_used, is_changed;
 } bucket;
 
@@ -172,6 +173,27 @@ static void reach_unnamed(graph *g, const side *sides, size_t count)
             reach_node(g, i, 0);
     }
     close_over(g);
+}
+
+static bool is_own_partition(key_list mentions, str name)
+{
+    str module;
+    return str_has(name, S(":")) && str_next(&name, ':', &module) &&
+           key_list_has(mentions, primary_key(module));
+}
+
+/* GCC merges the partitions into the primary interface unit's BMI, so there a name that two of them
+ * declare can be an error without being used. */
+static void reach_merged(graph *g, side s, uint32_t partition)
+{
+    VEC_EACH (d, s.summary->decls) {
+        for (uint32_t n = 0; n < d->names.len && !(d->flags & DECL_SYSTEM); n++) {
+            bucket *b = find_bucket(g, d->names.at[n]);
+            if (b->partition && b->partition != partition + 1)
+                use_key(g, d->names.at[n], 0);
+            b->partition = partition + 1;
+        }
+    }
 }
 
 /* What a template finds in its unit's global fragment depends on what has not been discarded there
@@ -354,6 +376,20 @@ static bool may_preempt(graph *g, const side sides[2], key_list specialized)
     return false;
 }
 
+/* The templates for which it matters to the unit whether an import has instantiated them. */
+static key_list contested_templates(const graph *g, key_list specialized)
+{
+    VEC(uint32_t) keys = {0};
+    for (uint32_t n = 0; n < specialized.len; n++)
+        VEC_PUSH(g->arena, &keys, specialized.at[n]);
+    for (uint32_t i = 0; i < g->queued; i++) {
+        const decl *d = g->nodes[g->queue[i]].decl;
+        for (uint32_t n = 0; n < d->names.len && d->flags & DECL_CLAIMED; n++)
+            VEC_PUSH(g->arena, &keys, d->names.at[n]);
+    }
+    return (key_list){keys.at, (uint32_t)keys.len};
+}
+
 static bool decide(arena *a, unit_names names, const reach_import *imports, size_t count, str *why)
 {
     side *sides = NEW_ARRAY(a, side, count * 2);
@@ -361,6 +397,10 @@ static bool decide(arena *a, unit_names names, const reach_import *imports, size
     use_keys(&g, names.mentions, 0);
     uint32_t named_count = g.queued;
     close_over(&g);
+    for (uint32_t i = 0; i < count * 2; i++) {
+        if (is_own_partition(names.mentions, imports[i / 2].name))
+            reach_merged(&g, sides[i], i / 2);
+    }
     reach_unnamed(&g, sides, count * 2);
     for (size_t i = 0; i < count * 2; i++) {
         if (has_changed(&imports[i / 2]))
@@ -373,13 +413,14 @@ static bool decide(arena *a, unit_names names, const reach_import *imports, size
     }
     for (uint32_t i = 0; i < g.queued; i++)
         g.nodes[g.queue[i]].is_met = true;
+    key_list contested = contested_templates(&g, names.specialized);
     for (size_t i = 0; i < count; i++) {
         const side *pair = &sides[i * 2];
         const char *risk = NULL;
         if (!has_changed(&imports[i]))
             continue;
-        if (names.specialized.len && may_preempt(&g, pair, names.specialized))
-            risk = "instantiate a template that this unit specializes";
+        if (contested.len && may_preempt(&g, pair, contested))
+            risk = "instantiate a template that this unit specializes or instantiates";
         else if (retained_names(&g, pair[0], names.mentions) !=
                  retained_names(&g, pair[1], names.mentions))
             risk = "decide whether something that this unit uses is kept of the global fragment";

@@ -6,7 +6,7 @@
 #include "daemon/summary/summary.h"
 
 /* Part of the key under which names are stored. */
-enum { REACH_VERSION = 4 };
+enum { REACH_VERSION = 5 };
 
 /* Encodes all that a unit's own preprocessed text can start a look-up with. */
 void reach_names(buf *out, str text);

@@ -27,7 +27,7 @@ typedef struct maker {
     buf text, place;
     size_t next_pragma;
     uint32_t kept_count;
-    bool is_strict, loads_all;
+    bool is_strict, loads_all, loses_statics;
     bool has_fragment, has_hooks; /* functions in the global fragment; the project's own there */
     hasher headers;               /* of the current run of system declarations */
     const item *first_header;     /* of that run, or NULL */
@@ -288,6 +288,16 @@ static str shown_name(maker *mk, const item *it)
     return buf_finish(&name, mk->arena);
 }
 
+/* Whether an instantiation may have a variable of static storage, other than a constant. */
+static bool has_static_data(const tokens *t, const item *it)
+{
+    if (!it->is_generic || it->kind == KIND_CLASS)
+        return false;
+    if (it->kind == KIND_VARIABLE)
+        return !it->is_constexpr && (it->is_static || !it->owner);
+    return tokens_have(t, it->body ? it->body : it->end, it->end, W_STATIC);
+}
+
 static unsigned item_flags(const maker *mk, item *it, bool is_system)
 {
     unsigned flags = (it->is_exported ? DECL_EXPORTED : 0U) | (it->is_inline ? DECL_INLINE : 0U) |
@@ -300,6 +310,8 @@ static unsigned item_flags(const maker *mk, item *it, bool is_system)
     PART_EACH (part, mk->o, it) {
         if (part->is_templated && (is_library ? mk->has_hooks : mk->has_fragment))
             flags |= DECL_DISCARDS;
+        if (mk->loses_statics && !is_system && has_static_data(mk->t, part))
+            flags |= DECL_CLAIMED;
     }
     return flags;
 }
@@ -505,6 +517,7 @@ const summary *summary_make(arena *a, const summary_input *input)
 
     maker mk = {.arena = a, .s = NEW(a, summary), .o = &o, .t = &t, .marks = &m};
     mk.source = input->source;
+    mk.loses_statics = options.loses_statics;
     mk.loads_all = options.loads_all;
     mk.is_strict = options.strict || has_error_pragma(&t);
     mk.strings.arena = &scratch;

@@ -7,7 +7,7 @@
 #include "base/digest.h"
 
 /* Part of every key made from a summary. It rises whenever the same text could give another one. */
-enum { SUMMARY_VERSION = 10 };
+enum { SUMMARY_VERSION = 11 };
 
 /* Read-only once made. It lives in the arena that it was made in. */
 typedef struct summary summary;
@@ -20,6 +20,7 @@ typedef struct summary_options {
     bool contracts;      /* contract assertions are on, and record their positions */
     bool loads_all;      /* importers read every declaration, and so find any conflict */
     bool shares_counter; /* an importer's __COUNTER__ goes on from the unit's */
+    bool loses_statics;  /* a template's static data is left to the first unit to instantiate it */
     bool strict;         /* some warning is an error */
     /* Each of these lets more be left out; false is always safe. */
     bool ignores_throwing;  /* a BMI never says what a body throws, or had defined */

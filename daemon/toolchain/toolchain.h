@@ -71,7 +71,9 @@ typedef struct family {
     bool guards_input;    /* it refuses an output that is its source */
     /* It takes HEADER.gch for a first #include, and not only for a -include. */
     bool finds_precompiled;
-    bool wp_hides_output;        /* under -Wp,-MD, the depfile's target is not the -o */
+    bool wp_hides_output; /* under -Wp,-MD, the depfile's target is not the -o */
+    /* The first version known to emit a template's static data that an import has instantiated. */
+    unsigned emits_statics_from;
     unsigned lists_mapping_from; /* the first version whose depfiles list a mapping file */
 
     /* These lists end in NULL. */

@@ -440,6 +440,62 @@ TEST(a_constructor_reaches_what_its_new_names)
     AFFECTS("import a; S *s;", HUB "using T = int<<<|||[1]>>>; struct S { S() : p(new T) {} };");
 }
 
+TEST(an_explicit_instantiation_sees_what_may_instantiate_its_template)
+{
+#define W MODULE "export template <class T> struct W { virtual int v(); };\n"
+    AFFECTS("import a; template struct W<int>;", W "<<<|||struct H { W<int> w; };>>>");
+    AFFECTS("import a; template int W<int>::v();", W "<<<|||struct H { W<int> w; };>>>");
+    SPARES("import a; template struct W<int>;", W "<<<|||struct H {};>>>");
+    SPARES("import a; W<int> w; int n = w.template f<1>();", W "<<<|||struct H { W<int> w; };>>>");
+    AFFECTS("import a;\n# 1 \"s.h\" 1 3\ntemplate struct W<int>;",
+            W "<<<|||struct H { W<int> w; };>>>");
+#undef W
+}
+
+TEST(a_template_with_static_data_may_be_left_to_its_first_user)
+{
+    const char *const templates[] = {"template <class T> struct W { static int n; };",
+                                     "template <class T> int W = 4;",
+                                     "template <class T> int &W() { static int n; return n; }"};
+    const char *unit = "import a; int n = g<W<int>>();";
+    summary_options loses = as_gcc;
+    loses.loses_statics = true;
+    for (size_t i = 0; i < COUNT_OF(templates); i++) {
+        str why;
+        str edit = str_format(a, MODULE "%s <<<|||inline int h() { return g<W<int>>(); }>>>",
+                              templates[i]);
+        str other = str_format(a, MODULE "%s <<<|||inline int h() { return 1; }>>>", templates[i]);
+        assert_verdict(edit.ptr, is_spared(a, unit, edit.ptr, loses, &why), false);
+        assert_verdict(edit.ptr, is_spared(a, unit, edit.ptr, as_gcc, &why), true);
+        assert_verdict(other.ptr, is_spared(a, unit, other.ptr, loses, &why), true);
+    }
+}
+
+/* Whether the unit is spared when a:p gains the declaration, beside a:q. */
+static bool spares_partition(arena *a, const char *unit, const char *gained)
+{
+    const summary *q = summarize(a, S("export module a.b:q;\nint twin();"), as_gcc, NULL);
+    str p = S("export module a.b:p;\nint own();");
+    reach_import imports[] = {
+        {S("a.b:p"), summarize(a, p, as_gcc, NULL),
+         summarize(a, str_concat(a, p, str_of(gained)), as_gcc, NULL)},
+        {S("a.b:q"), q, q},
+    };
+    buf names = {0};
+    str why;
+    reach_names(&names, str_of(unit));
+    return reach_is_unaffected(a, buf_finish(&names, a), imports, COUNT_OF(imports), &why);
+}
+
+TEST(a_primary_interface_sees_what_two_partitions_declare)
+{
+    const char *primary = "export module a.b;\nexport import :p;\nexport import :q;";
+    assert_false(spares_partition(a, primary, "long twin();"));
+    assert_true(spares_partition(a, primary, "int own(int);"));
+    assert_true(spares_partition(a, "export module c;\nimport a.b;", "long twin();"));
+    assert_true(spares_partition(a, "export module a.b:r;\nimport :p;", "long twin();"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -478,6 +534,9 @@ int main(void)
         cmocka_unit_test(a_change_can_steer_what_another_declaration_instantiates),
         cmocka_unit_test(what_is_kept_of_the_fragment_can_meet_another_import),
         cmocka_unit_test(a_constructor_reaches_what_its_new_names),
+        cmocka_unit_test(an_explicit_instantiation_sees_what_may_instantiate_its_template),
+        cmocka_unit_test(a_template_with_static_data_may_be_left_to_its_first_user),
+        cmocka_unit_test(a_primary_interface_sees_what_two_partitions_declare),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,8 +36,7 @@ TEST(a_plain_body_becomes_a_semicolon)
            "int f() <<<{ return 1; }|||;            >>> int x;",
            "int f()\n<<<{\n  return 1; // }\n}|||;\n\n>>>\nint x;",
            "int f() <<<try { return 1; } catch (...) { return 2; }|||;>>>",
-           "extern \"C\" int f() <<<{ return 1; }|||;>>>", "static int f() <<<{ return 1; }|||;>>>",
-           "int f() <<<<% return 1; %>|||;>>>",
+           "static int f() <<<{ return 1; }|||;>>>", "int f() <<<<% return 1; %>|||;>>>",
            "struct S { int x; S() <<<: x{1} { x++; }|||;>>>\n};",
            "struct S { virtual int f() const <<<{ return 1; }|||;>>>\n};",
            "struct S { friend int f(S) <<<{ return 1; }|||;>>>\n};",
@@ -130,6 +129,13 @@ TEST(a_body_that_importers_can_tell_stays)
            "extern \"C++\" { struct S { int f() { return 1; } }; }");
 }
 
+TEST(a_function_that_may_be_built_in_keeps_its_definition)
+{
+    STRIPS("extern \"C\" int abs(int) { return 7; }", "extern \"C\" { int abs(int) { return 7; } }",
+           "extern \"C\" int abs(int);\nint abs(int) { return 7; }",
+           "extern \"C\" int abs(int);\nstruct S { int abs(int) <<<{ return 7; }|||;>>>\n};");
+}
+
 TEST(one_use_of_an_internal_variable_stays)
 {
     STRIPS("static int n;\nint f() <<<{ return n + 1; }|||;>>>\nint g() { return n; }",
@@ -204,6 +210,7 @@ int main(void)
         cmocka_unit_test(bodies_stay_where_a_template_can_tell_who_instantiated_it),
         cmocka_unit_test(a_friend_that_must_be_a_definition_stays),
         cmocka_unit_test(a_body_that_importers_can_tell_stays),
+        cmocka_unit_test(a_function_that_may_be_built_in_keeps_its_definition),
         cmocka_unit_test(one_use_of_an_internal_variable_stays),
         cmocka_unit_test(lines_and_columns_stay_whatever_the_bytes),
         cmocka_unit_test(directives_in_a_body_stay),
