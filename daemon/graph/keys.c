@@ -109,7 +109,7 @@ summary_options key_summary_options(const node *n)
                              .contracts = n->features.contracts,
                              .strict = n->features.strict,
                              .shares_counter = f->bmis_hold_counter,
-                             .loses_statics = c->toolchain.major < f->emits_statics_from,
+                             .loses_instances = c->toolchain.major < f->emits_instances_from,
                              .loads_all = n->features.loads_all,
                              .bodies_visible = n->features.reads_bodies,
                              .members_inline = toolchain_members_inline(&c->toolchain),

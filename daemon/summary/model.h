@@ -34,7 +34,7 @@ typedef enum decl_flag {
     DECL_RETAINS = 1 << 6,  /* may keep a declaration of the global fragment from being discarded */
     DECL_DISCARDS = 1 << 7, /* a template whose calls depend on what its unit has discarded */
     DECL_STATEFUL = 1 << 8, /* may instantiate something that others can find */
-    DECL_CLAIMED = 1 << 9,  /* a template with data that only its first user may emit */
+    DECL_CLAIMED = 1 << 9,  /* a template whose instances only their first user may emit */
 } decl_flag;
 
 /* A key is a name_hash. With KEY_NARROW it is the name of a member, or one in a system header that

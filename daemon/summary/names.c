@@ -95,7 +95,10 @@ static void add_specialized(arena *a, const tokens *t, uint32_t keyword, key_vec
 static void add_instantiated(arena *a, const tokens *t, uint32_t keyword, key_vec *keys)
 {
     uint32_t before = word_at(t, keyword - 1);
-    if (before == W_DOT || before == W_ARROW || before == W_SCOPE || before == W_EXTERN)
+    if (before == W_DOT || before == W_ARROW || before == W_SCOPE)
+        return;
+    /* The standard library has many such declarations, all for its own types. */
+    if (before == W_EXTERN && t->inclusions.at[t->at[keyword].inclusion].is_system)
         return;
     uint32_t key = ANY_TEMPLATE;
     if (spells_its_template(t, keyword + 1))

@@ -386,6 +386,9 @@ static key_list contested_templates(const graph *g, key_list specialized)
         const decl *d = g->nodes[g->queue[i]].decl;
         for (uint32_t n = 0; n < d->names.len && d->flags & DECL_CLAIMED; n++)
             VEC_PUSH(g->arena, &keys, d->names.at[n]);
+        /* Code can use an operator without any name. */
+        if (d->flags & DECL_CLAIMED && d->kind == KIND_FUNCTION && d->flags & DECL_ALWAYS)
+            VEC_PUSH(g->arena, &keys, ANY_TEMPLATE);
     }
     return (key_list){keys.at, (uint32_t)keys.len};
 }

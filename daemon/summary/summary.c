@@ -27,7 +27,7 @@ typedef struct maker {
     buf text, place;
     size_t next_pragma;
     uint32_t kept_count;
-    bool is_strict, loads_all, loses_statics;
+    bool is_strict, loads_all, loses_instances;
     bool has_fragment, has_hooks; /* functions in the global fragment; the project's own there */
     hasher headers;               /* of the current run of system declarations */
     const item *first_header;     /* of that run, or NULL */
@@ -288,14 +288,11 @@ static str shown_name(maker *mk, const item *it)
     return buf_finish(&name, mk->arena);
 }
 
-/* Whether an instantiation may have a variable of static storage, other than a constant. */
-static bool has_static_data(const tokens *t, const item *it)
+/* Whether the item is a template of the module's own that gives code or data. */
+static bool has_instances(const item *it)
 {
-    if (!it->is_generic || it->kind == KIND_CLASS)
-        return false;
-    if (it->kind == KIND_VARIABLE)
-        return !it->is_constexpr && (it->is_static || !it->owner);
-    return tokens_have(t, it->body ? it->body : it->end, it->end, W_STATIC);
+    return it->is_generic && it->region != REGION_GLOBAL_FRAGMENT &&
+           (it->kind == KIND_FUNCTION || it->kind == KIND_VARIABLE);
 }
 
 static unsigned item_flags(const maker *mk, item *it, bool is_system)
@@ -310,7 +307,7 @@ static unsigned item_flags(const maker *mk, item *it, bool is_system)
     PART_EACH (part, mk->o, it) {
         if (part->is_templated && (is_library ? mk->has_hooks : mk->has_fragment))
             flags |= DECL_DISCARDS;
-        if (mk->loses_statics && !is_system && has_static_data(mk->t, part))
+        if (mk->loses_instances && has_instances(part))
             flags |= DECL_CLAIMED;
     }
     return flags;
@@ -517,7 +514,7 @@ const summary *summary_make(arena *a, const summary_input *input)
 
     maker mk = {.arena = a, .s = NEW(a, summary), .o = &o, .t = &t, .marks = &m};
     mk.source = input->source;
-    mk.loses_statics = options.loses_statics;
+    mk.loses_instances = options.loses_instances;
     mk.loads_all = options.loads_all;
     mk.is_strict = options.strict || has_error_pragma(&t);
     mk.strings.arena = &scratch;

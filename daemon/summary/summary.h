@@ -20,7 +20,8 @@ typedef struct summary_options {
     bool contracts;      /* contract assertions are on, and record their positions */
     bool loads_all;      /* importers read every declaration, and so find any conflict */
     bool shares_counter; /* an importer's __COUNTER__ goes on from the unit's */
-    bool loses_statics;  /* a template's static data is left to the first unit to instantiate it */
+    bool
+        loses_instances; /* an instance of a template may be left to the first unit that makes it */
     bool strict;         /* some warning is an error */
     /* Each of these lets more be left out; false is always safe. */
     bool ignores_throwing;  /* a BMI never says what a body throws, or had defined */

@@ -204,7 +204,7 @@ const family family_gcc = {
     .newest = 16,
     .needs_modules_flag = true,
     .mapper_names_bmis = true,
-    .emits_statics_from = 16,
+    .emits_instances_from = 15,
     .bmis_note_throwing = true,
     .modules_macro = "-D__cpp_modules=201810L",
     .programs = programs,

@@ -72,8 +72,8 @@ typedef struct family {
     /* It takes HEADER.gch for a first #include, and not only for a -include. */
     bool finds_precompiled;
     bool wp_hides_output; /* under -Wp,-MD, the depfile's target is not the -o */
-    /* The first version known to emit a template's static data that an import has instantiated. */
-    unsigned emits_statics_from;
+    /* The first version known to emit an instance of a template that an import has made too. */
+    unsigned emits_instances_from;
     unsigned lists_mapping_from; /* the first version whose depfiles list a mapping file */
 
     /* These lists end in NULL. */

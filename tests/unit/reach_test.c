@@ -445,6 +445,7 @@ TEST(an_explicit_instantiation_sees_what_may_instantiate_its_template)
 #define W MODULE "export template <class T> struct W { virtual int v(); };\n"
     AFFECTS("import a; template struct W<int>;", W "<<<|||struct H { W<int> w; };>>>");
     AFFECTS("import a; template int W<int>::v();", W "<<<|||struct H { W<int> w; };>>>");
+    AFFECTS("import a; extern template struct W<int>;", W "<<<|||struct H { W<int> w; };>>>");
     SPARES("import a; template struct W<int>;", W "<<<|||struct H {};>>>");
     SPARES("import a; W<int> w; int n = w.template f<1>();", W "<<<|||struct H { W<int> w; };>>>");
     AFFECTS("import a;\n# 1 \"s.h\" 1 3\ntemplate struct W<int>;",
@@ -452,14 +453,15 @@ TEST(an_explicit_instantiation_sees_what_may_instantiate_its_template)
 #undef W
 }
 
-TEST(a_template_with_static_data_may_be_left_to_its_first_user)
+TEST(an_instance_of_a_template_may_be_left_to_its_first_user)
 {
     const char *const templates[] = {"template <class T> struct W { static int n; };",
                                      "template <class T> int W = 4;",
-                                     "template <class T> int &W() { static int n; return n; }"};
+                                     "template <class T> int &W() { static int n; return n; }",
+                                     "template <class T> struct W { W(); };"};
     const char *unit = "import a; int n = g<W<int>>();";
     summary_options loses = as_gcc;
-    loses.loses_statics = true;
+    loses.loses_instances = true;
     for (size_t i = 0; i < COUNT_OF(templates); i++) {
         str why;
         str edit = str_format(a, MODULE "%s <<<|||inline int h() { return g<W<int>>(); }>>>",
@@ -469,6 +471,11 @@ TEST(a_template_with_static_data_may_be_left_to_its_first_user)
         assert_verdict(edit.ptr, is_spared(a, unit, edit.ptr, as_gcc, &why), true);
         assert_verdict(other.ptr, is_spared(a, unit, other.ptr, loses, &why), true);
     }
+    str why;
+    assert_false(is_spared(a, "import a; int n = s + 1;",
+                           MODULE "struct S {} ; template <class T> int operator+(S, T); "
+                                  "<<<|||inline int h() { return S() + 1; }>>>",
+                           loses, &why));
 }
 
 /* Whether the unit is spared when a:p gains the declaration, beside a:q. */
@@ -535,7 +542,7 @@ int main(void)
         cmocka_unit_test(what_is_kept_of_the_fragment_can_meet_another_import),
         cmocka_unit_test(a_constructor_reaches_what_its_new_names),
         cmocka_unit_test(an_explicit_instantiation_sees_what_may_instantiate_its_template),
-        cmocka_unit_test(a_template_with_static_data_may_be_left_to_its_first_user),
+        cmocka_unit_test(an_instance_of_a_template_may_be_left_to_its_first_user),
         cmocka_unit_test(a_primary_interface_sees_what_two_partitions_declare),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
