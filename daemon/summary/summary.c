@@ -288,11 +288,16 @@ static str shown_name(maker *mk, const item *it)
     return buf_finish(&name, mk->arena);
 }
 
-/* Whether the item is a template of the module's own that gives code or data. */
-static bool has_instances(const item *it)
+/* Whether the item is a template of the module's own that gives code or data, or may hand out a
+ * lambda that is one. */
+static bool has_instances(const tokens *t, const item *it)
 {
-    return it->is_generic && it->region != REGION_GLOBAL_FRAGMENT &&
-           (it->kind == KIND_FUNCTION || it->kind == KIND_VARIABLE);
+    if (it->region == REGION_GLOBAL_FRAGMENT || it->kind == KIND_CLASS ||
+        it->kind == KIND_NAMESPACE)
+        return false;
+    bool is_function = it->kind == KIND_FUNCTION;
+    return (it->is_generic && (is_function || it->kind == KIND_VARIABLE)) ||
+           may_hold_lambda(t, it->begin, is_function && !it->is_deduced ? head_end(it) : it->end);
 }
 
 static unsigned item_flags(const maker *mk, item *it, bool is_system)
@@ -307,7 +312,7 @@ static unsigned item_flags(const maker *mk, item *it, bool is_system)
     PART_EACH (part, mk->o, it) {
         if (part->is_templated && (is_library ? mk->has_hooks : mk->has_fragment))
             flags |= DECL_DISCARDS;
-        if (mk->loses_instances && has_instances(part))
+        if (mk->loses_instances && has_instances(mk->t, part))
             flags |= DECL_CLAIMED;
     }
     return flags;

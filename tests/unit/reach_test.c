@@ -455,10 +455,10 @@ TEST(an_explicit_instantiation_sees_what_may_instantiate_its_template)
 
 TEST(an_instance_of_a_template_may_be_left_to_its_first_user)
 {
-    const char *const templates[] = {"template <class T> struct W { static int n; };",
-                                     "template <class T> int W = 4;",
-                                     "template <class T> int &W() { static int n; return n; }",
-                                     "template <class T> struct W { W(); };"};
+    const char *const templates[] = {
+        "template <class T> struct W { static int n; };", "template <class T> int W = 4;",
+        "template <class T> int &W() { static int n; return n; }",
+        "template <class T> struct W { W(); };", "inline auto W() { return [](auto) {}; }"};
     const char *unit = "import a; int n = g<W<int>>();";
     summary_options loses = as_gcc;
     loses.loses_instances = true;
