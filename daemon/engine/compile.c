@@ -260,6 +260,18 @@ static bool run_compiler(compile *c, attempt *t)
     return ran && !session_is_gone(n->plan->work->session);
 }
 
+/* A unit may define a function of its own module again, and must then be told so. */
+static bool lacks_own_bodies(const attempt *t)
+{
+    const node *n = t->node;
+    VEC_EACH (i, t->set.all) {
+        if (bmi_in(&t->set, *i)->entry.stripped && n->unit.name.len &&
+            str_eq(unit_module_of((*i)->node->unit.name), unit_module_of(n->unit.name)))
+            return can_have(n, GRADE_WHOLE);
+    }
+    return false;
+}
+
 static outcome make_attempt(compile *c, attempt *t)
 {
     node *n = c->node;
@@ -268,6 +280,8 @@ static outcome make_attempt(compile *c, attempt *t)
         return do_without_bmis(c, t, problem);
     if (schedule_has_stopped(n->plan) || schedule_is_overtaken(n))
         return schedule_is_overtaken(n) ? OUTCOME_PENDING : OUTCOME_BLOCKED;
+    if (lacks_own_bodies(t) && has_better_bmis(t))
+        return try_better_bmis(c, t);
     task_offload(attempt_prepare, t);
     if (t->moved.import)
         return try_current_lines(c, t);

@@ -200,6 +200,18 @@ test_verify_follows_a_call_through_a_local_alias_in_another_section() {
     says 'differ only in where definitions are placed: 1'
 }
 
+test_a_unit_sees_the_bodies_of_its_own_module() {
+    need clang++-19
+    export CXX=clang++-19
+    write_chain
+    write impl.cpp 'module middle;'
+    run bmi build
+    add_to_hub added 100
+    echo 'int twice() { return 0; }' >>impl.cpp
+    exits 1 bmi build
+    says redefinition
+}
+
 each_show_prints_the_interface_text() {
     write_chain
     run bmi show --interface middle
