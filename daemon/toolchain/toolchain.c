@@ -31,6 +31,9 @@ job toolchain_job(arena *a, const toolchain *t, const invocation *run)
     strs_append(a, &j.args, s->driver);
     const uint32_t writers = ROLE_BIT(ROLE_SIDE_EFFECT) | ROLE_BIT(ROLE_SCAN_RECORD);
     t->family->add_flags(a, run, run->preprocess || run->bmi_alone ? writers : 0, &j);
+    /* -H writes no file, and with it Clang lists the system's headers even under -MMD. */
+    if (run->lists_own_headers && strs_has(setup_words(a, s, 0), S("-H")))
+        strs_push(a, &j.args, S("-H"));
     strs_push(a, &j.env, S(NO_OTHER_CACHE));
     if (s->portable) {
         strs_push(a, &j.env, S("PWD=" PORTABLE_CWD));

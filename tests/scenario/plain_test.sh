@@ -65,6 +65,7 @@ each_a_depfile_lists_what_the_compiler_takes_for_the_users_headers() {
         as_plain out.d "$CC" -I. -isystem vendor $flags -c ./x.c -o ./out.o
     done
     same "$(counter compiles)" "$(is_clang && echo 2 || echo 1)"
+    as_plain out.d "$CC" -I. -isystem vendor -MMD -H -c ./x.c -o ./out.o
     write x.c '#include "vendor/near/near.h"' 'broken'
     as_plain x.d "$CC" -isystem vendor -MMD -c x.c
 }
