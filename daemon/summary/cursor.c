@@ -235,3 +235,12 @@ bool cursor_next(cursor *c, piece *p)
     p->text = (str){start, (size_t)(c->at - start)};
     return true;
 }
+
+str cursor_directive_name(str directive)
+{
+    cursor c = cursor_start(directive);
+    piece first;
+    if (!cursor_next(&c, &first))
+        return S("");
+    return first.class == CLASS_NUMBER ? S("line") : first.text;
+}

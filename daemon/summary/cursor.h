@@ -21,5 +21,7 @@ typedef struct piece {
 cursor cursor_start(str text);
 /* Moves past white space and comments to the next piece. False at the end. */
 bool cursor_next(cursor *c, piece *p);
+/* A directive's name, or "line" for a line marker. */
+str cursor_directive_name(str directive);
 
 #endif

@@ -30,16 +30,6 @@ typedef struct chooser {
 
 /* Finding tokens in the source */
 
-/* A directive's name, or "line" for a line marker. */
-static str directive_name(str directive)
-{
-    cursor c = cursor_start(directive);
-    piece first;
-    if (!cursor_next(&c, &first))
-        return S("");
-    return first.class == CLASS_NUMBER ? S("line") : first.text;
-}
-
 /* False if the source numbers its lines itself, so that the markers do not lead to them. */
 static bool read_source(chooser *s, str source)
 {
@@ -48,7 +38,7 @@ static bool read_source(chooser *s, str source)
     for (piece p; cursor_next(&c, &p);) {
         if (!p.is_directive)
             VEC_PUSH(s->arena, &s->source, (source_token){p.text, p.line});
-        else if (str_is(directive_name(p.text), "line"))
+        else if (str_is(cursor_directive_name(p.text), "line"))
             return false;
     }
     return true;
@@ -146,7 +136,7 @@ static bool has_plain_directives(str text)
     for (piece p; cursor_next(&c, &p);) {
         if (p.is_directive &&
             !words_have("if ifdef ifndef elif elifdef elifndef else endif define undef error",
-                        directive_name(p.text)))
+                        cursor_directive_name(p.text)))
             return false;
     }
     return true;

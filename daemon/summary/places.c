@@ -44,13 +44,6 @@ places *places_start(arena *a, const tokens *t, const summary_input *input)
     return arena_copy(a, &p, sizeof p);
 }
 
-static bool renumbers_lines(str directive)
-{
-    cursor c = cursor_start(directive);
-    piece first;
-    return cursor_next(&c, &first) && (first.class == CLASS_NUMBER || str_is(first.text, "line"));
-}
-
 static void read_tokens(places *p, raw_file *file, str bytes)
 {
     cursor c = cursor_start(bytes);
@@ -63,7 +56,7 @@ static void read_tokens(places *p, raw_file *file, str bytes)
             gap = c.at;
             VEC_PUSH(p->arena, &file->tokens, raw);
             file->has_long_token |= c.line != next.line;
-        } else if (renumbers_lines(next.text)) {
+        } else if (str_is(cursor_directive_name(next.text), "line")) {
             file->tokens.len = 0;
             return;
         }
